@@ -1,0 +1,3 @@
+from ecg_review.cli import main
+
+raise SystemExit(main())
