@@ -1,0 +1,138 @@
+"""What every kind of recording offers."""
+
+import hashlib
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ecg_review.arrays import Floats, Span
+from ecg_review.errors import InputError, reading
+from ecg_review.recording.annotation import Annotation, in_order
+from ecg_review.recording.channel import Channel, Kind
+from ecg_review.recording.timeline import Timeline
+
+_FINGERPRINT_BLOCKS = 16
+_FINGERPRINT_BLOCK_BYTES = 16384
+
+
+class Recording(ABC):
+    """Signals on one time axis: seconds from the first sample, gaps included. Never written to."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.duration = 0.0
+        self.channels: tuple[Channel, ...] = ()
+        self.gaps: list[Span] = []
+        self.start: datetime | None = None
+        self.start_date_known = False
+        self.is_simulated = False
+        self.notes: list[str] = []
+        """What was odd about the file, in sentences for the user."""
+        self.sources: list[Path] = [path]
+        """Every file that this recording is read from."""
+        self.beats: Floats | None = None
+        """Beat times, when the file holds those instead of signals."""
+        self.companion_annotations: list[Annotation] = []
+        """Those of an event table that lies beside the file."""
+
+    @cached_property
+    def annotations(self) -> list[Annotation]:
+        """Read at first use, because an EDF+ spreads them over the whole file."""
+        own = in_order(self._read_annotations())
+        known = {(round(each.onset, 2), round(each.duration, 2), each.is_seizure) for each in own}
+        beside = [
+            each
+            for each in self.companion_annotations
+            if not each.is_seizure or (round(each.onset, 2), round(each.duration, 2), True) not in known
+        ]
+        return list(in_order([*own, *beside]))
+
+    @property
+    def seizures(self) -> list[Annotation]:
+        return [annotation for annotation in self.annotations if annotation.is_seizure]
+
+    @property
+    def timeline(self) -> Timeline:
+        return Timeline(self.path.name, self.duration, self.start, self.start_date_known)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Names the content, wherever the file is. Workspaces store it, so it must never change."""
+        digest = hashlib.sha256()
+        for path in self._content_files():
+            with reading(path), path.open("rb") as file:
+                size = file.seek(0, 2)
+                digest.update(str(size).encode())
+                last_offset = max(size - _FINGERPRINT_BLOCK_BYTES, 0)
+                for block in range(_FINGERPRINT_BLOCKS):
+                    file.seek(last_offset * block // (_FINGERPRINT_BLOCKS - 1))
+                    digest.update(file.read(_FINGERPRINT_BLOCK_BYTES))
+        return digest.hexdigest()[:32]
+
+    def read(self, index: int, start: float, stop: float) -> Floats:
+        """The samples from `start` up to `stop`, cut to the recording; NaN in gaps."""
+        start = min(max(start, 0.0), self.duration)
+        stop = min(max(stop, start), self.duration)
+        rate = self.channels[index].rate
+        values: Floats = self.read_samples([index], sample_at(start, rate), sample_at(stop, rate))[0]
+        return values
+
+    def read_samples(self, indices: Sequence[int], first: int, last: int) -> Floats:
+        """Samples `first` up to `last` of channels that share a rate, a row each; NaN where none exist."""
+        values = np.full((len(indices), max(last - first, 0)), np.nan)
+        low, high = max(first, 0), min(last, self.sample_count(indices[0]))
+        if low < high:
+            self._fill(indices, low, values[:, low - first : high - first])
+        return values
+
+    def sample_count(self, index: int) -> int:
+        return sample_at(self.duration, self.channels[index].rate)
+
+    def indices(self, kind: Kind) -> list[int]:
+        return [index for index, channel in enumerate(self.channels) if channel.kind == kind]
+
+    def find_channel(self, name: str) -> int:
+        """The index of the channel with this label, or with this number as `info` prints it."""
+        wanted = name.strip().casefold()
+        found = [index for index, channel in enumerate(self.channels) if channel.label.casefold() == wanted]
+        if len(found) > 1:
+            numbers = " or ".join(str(index + 1) for index in found)
+            raise InputError(f"{self.path}: several channels are labelled {name!r}. Give {numbers} instead.")
+        if found:
+            return found[0]
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.channels):
+            return int(wanted) - 1
+        labels = ", ".join(channel.label for channel in self.channels) or "(it has none)"
+        raise InputError(f"{self.path}: no channel is labelled {name!r}. Choose one of: {labels}.")
+
+    def set_kinds(self, kinds: Sequence[Kind]) -> None:
+        """Override what the labels suggested."""
+        pairs = zip(self.channels, kinds, strict=True)
+        self.channels = tuple(replace(channel, kind=kind) for channel, kind in pairs)
+
+    def kinds_with_ecg(self, name: str) -> list[Kind]:
+        """The channels' kinds, had the named one been the only ECG."""
+        kinds: list[Kind] = ["other" if channel.kind == "ecg" else channel.kind for channel in self.channels]
+        kinds[self.find_channel(name)] = "ecg"
+        return kinds
+
+    def _content_files(self) -> list[Path]:
+        return [self.path]
+
+    @abstractmethod
+    def _fill(self, indices: Sequence[int], first: int, values: Floats) -> None:
+        """Write the samples from number `first` on into `values`, leaving gaps untouched."""
+
+    @abstractmethod
+    def _read_annotations(self) -> list[Annotation]: ...
+
+
+def sample_at(seconds: float, rate: float) -> int:
+    """The number of the first sample at or after a time, forgiving rounding in the time."""
+    return math.ceil(seconds * rate - 1e-4)

@@ -1,0 +1,68 @@
+"""A channel, and what its label and unit say about it."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["ecg", "eeg", "other"]
+
+MICROVOLTS_PER_UNIT = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
+
+# Besides u, µ and μ: what their UTF-8, Shift JIS and DOS bytes look like in another code page.
+_MICRO = r"u|µ|μ|âµ|î¼|ƒê|\x83ê|æ|\?|\ufffd+|micro|mikro|mc|mu"
+_UNIT_SPELLINGS = {"uV": _MICRO, "mV": "m|milli", "nV": "n|nano", "V": ""}
+
+_ELECTRODE = re.compile(r"(FP|AF|FC|FT|CP|TP|PO|F|C|T|P|O)(Z|[1-9]|10)|[AM][12]|IZ")
+_OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+_ECG = re.compile(r"(?<![A-Z])(ECG|EKG|ELECTROCARDIO)")
+_ECG_LEAD = re.compile(r"(LEAD ?)?(I{1,3}|AV[RLF]|V[1-6]|ML(I{1,3}|5)|MCL1)")
+_NOT_A_TRACE = re.compile(r"(?<![A-Z])(HR|HRV|RR|RATE|BPM|IMP|IMPEDANCE|QUALITY|RESP)(?![A-Z])")
+_NOT_EEG = re.compile(r"EOG|EMG|RESP|PHOTIC|TRIG|SPO2|SAO2|PULSE|MARK|(?<![A-Z])(LOC|ROC|MK)(?![A-Z])")
+
+
+@dataclass(frozen=True)
+class Channel:
+    label: str
+    rate: float
+    unit: str
+    kind: Kind
+
+
+def make_channel(label: str, rate: float, unit: str) -> Channel:
+    unit = canonical_unit(unit)
+    return Channel(label, rate, unit, guess_kind(label, unit))
+
+
+def canonical_unit(unit: str) -> str:
+    """Spell a voltage as nV, uV, mV or V. Other units stay as they are."""
+    for canonical, prefix in _UNIT_SPELLINGS.items():
+        if re.fullmatch(rf"[\[(]?({prefix})[ -]?v(olts?)?[\])]?", unit.strip().lower()):
+            return canonical
+    return unit.strip()
+
+
+def electrodes(label: str) -> tuple[str, str] | None:
+    """The scalp electrode that a label names and its reference, in upper-case 10-10 names.
+
+    The reference is empty when the label names no second electrode, as in `EEG Fp1-REF`.
+    """
+    words = [word for word in re.split(r"[^A-Z0-9]+", label.upper().replace("EEG", " ")) if word]
+    if not words or not _ELECTRODE.fullmatch(words[0]):
+        return None
+    reference = words[1] if len(words) > 1 and _ELECTRODE.fullmatch(words[1]) else ""
+    return _OLD_NAMES.get(words[0], words[0]), _OLD_NAMES.get(reference, reference)
+
+
+def guess_kind(label: str, unit: str) -> Kind:
+    upper = label.upper().strip()
+    if _NOT_A_TRACE.search(upper) or unit.lower() in ("bpm", "%", "ms"):
+        return "other"
+    if _ECG.search(upper) or _ECG_LEAD.fullmatch(upper):
+        return "ecg"
+    if _NOT_EEG.search(upper):
+        return "other"
+    # A3 to A32 are no 10-20 names, but high-density caps number their electrodes so.
+    numbered = re.fullmatch(r"[A-H]\d{1,3}", upper) and unit in MICROVOLTS_PER_UNIT
+    if upper.startswith("EEG") or numbered or electrodes(label):
+        return "eeg"
+    return "other"

@@ -1,0 +1,160 @@
+"""Placing a table's rows on a recording.
+
+A table seldom says whether 01:10:00 is a time of day, what 14:36 means, or which number in
+01/02 is the month. Every reading is tried; one is taken only if no other could be meant.
+"""
+
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from itertools import product
+from pathlib import Path
+
+from ecg_review.errors import InputError
+from ecg_review.recording.cells import decimal_marks, parse_clock, parse_date, parse_seconds, split_date
+from ecg_review.recording.event_rows import EventRow, EventRows, Times
+from ecg_review.recording.timeline import Timeline
+from ecg_review.wording import DAY_S, seconds_after_midnight
+
+
+@dataclass(frozen=True)
+class _Reading:
+    times: Times
+    short_is_minutes: bool
+    day_first: bool
+    decimal: str
+
+
+@dataclass
+class Placement:
+    placed: list[tuple[EventRow, float, float]] = field(default_factory=list)
+    """Each row that fits, with its onset and duration."""
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class _Unplaceable(Exception):
+    """Why one row cannot be placed."""
+
+
+def place(path: Path, table: EventRows, timeline: Timeline, times: Times | None) -> Placement:
+    readings = _readings(table, timeline, times or table.times)
+    outcomes: dict[tuple[tuple[EventRow, float, float], ...], tuple[_Reading, Placement]] = {}
+    for reading in readings:
+        placement = _Placer(table, timeline, reading).place_all()
+        outcomes.setdefault(tuple(placement.placed), (reading, placement))
+    fitting = [pair for pair in outcomes.values() if pair[1].placed]
+    # A reading is ruled out only by one that places every row that it does, and more.
+    lines = [{row.line for row, _, _ in placement.placed} for _, placement in fitting]
+    rivals = [
+        pair for pair, own in zip(fitting, lines, strict=True) if not any(own < other for other in lines)
+    ]
+    if len(rivals) > 1:
+        raise _ambiguity(path, rivals[0], rivals[1])
+    reading, placement = (rivals or list(outcomes.values()))[0]
+    if len({other.times for other, _ in outcomes.values()}) > 1 and placement.placed:
+        meaning = "times of day" if reading.times == "clock" else "time since the recording began"
+        placement.notes.append(f"Times were read as {meaning}; read otherwise they fall outside it.")
+    return placement
+
+
+def _readings(table: EventRows, timeline: Timeline, times: Times | None) -> list[_Reading]:
+    cells = [cell for row in table.rows for cell in (row.onset, row.end, row.duration)]
+    kinds: list[Times] = [times] if times else ["elapsed", "clock"] if timeline.start else ["elapsed"]
+    shorts = [True, False] if table.short_is_minutes is None else [table.short_is_minutes]
+    dated = any(row.date or split_date(row.onset)[0] for row in table.rows)
+    choices = product(
+        kinds, shorts, [True, False] if dated else [True], decimal_marks(cells, table.separator)
+    )
+    return [_Reading(*choice) for choice in choices]
+
+
+def _ambiguity(path: Path, one: tuple[_Reading, Placement], other: tuple[_Reading, Placement]) -> InputError:
+    row = min(set(one[1].placed) ^ set(other[1].placed), key=lambda entry: entry[0].line)[0]
+    if one[0].times != other[0].times:
+        doubt = "a time of day or the time since the start. Say which (--times clock, --times elapsed)"
+    elif one[0].short_is_minutes != other[0].short_is_minutes:
+        doubt = "in minutes:seconds or hours:minutes. Write hours:minutes:seconds"
+    elif one[0].day_first != other[0].day_first:
+        doubt = "dated day first or month first. Write dates as year-month-day"
+    else:
+        doubt = "written with a decimal comma or a thousands separator. Write it without the comma"
+    return InputError(f"{path}: line {row.line} is ambiguous: {row.onset!r} could be {doubt}.")
+
+
+class _Placer:
+    def __init__(self, table: EventRows, timeline: Timeline, reading: _Reading) -> None:
+        self._table, self._timeline, self._reading = table, timeline, reading
+
+    def place_all(self) -> Placement:
+        result = Placement()
+        end = self._timeline.duration
+        for row in self._table.rows:
+            try:
+                onset = self._moment(row, "onset", after=None)
+                if not 0 <= onset < end:
+                    raise _Unplaceable(f"{row.onset!r} is outside the recording, which lasts {end:.0f} s")
+                duration = self._duration(row, onset)
+            except _Unplaceable as reason:
+                result.problems.append(f"Line {row.line} was left out: {reason}.")
+                continue
+            # Tables round to the second, so a small overshoot is not worth a word.
+            if onset + duration > end + 1:
+                result.problems.append(
+                    f"Line {row.line} ends {onset + duration - end:.0f} s after the recording does, "
+                    "outside it; it was cut to the recording's end. Check its end time."
+                )
+            result.placed.append((row, round(onset, 6), round(min(duration, end - onset), 6)))
+        return result
+
+    def _duration(self, row: EventRow, onset: float) -> float:
+        lengths = []
+        if row.end:
+            lengths.append(self._moment(row, "end", after=onset) - onset)
+        if row.duration:
+            seconds = self._seconds(row.duration, "duration")
+            if seconds is None and (clock := parse_clock(row.duration)):
+                seconds = clock.seconds / 60 if clock.is_short else clock.seconds
+            if seconds is None:
+                raise _Unplaceable(f"the duration {row.duration!r} is not a length of time")
+            lengths.append(seconds)
+        if lengths and min(lengths) < 0:
+            raise _Unplaceable("it ends before it starts")
+        if lengths and max(lengths) - min(lengths) > 1.5:
+            raise _Unplaceable(f"its end {row.end!r} and its duration {row.duration!r} disagree")
+        return lengths[0] if lengths else 0.0
+
+    def _seconds(self, cell: str, role: str) -> float | None:
+        units = self._table.units
+        unit = units.get(role, units.get("onset", 1.0) if role == "end" else 1.0)
+        return parse_seconds(cell, self._reading.decimal, unit)
+
+    def _moment(self, row: EventRow, role: str, after: float | None) -> float:
+        cell = row.onset if role == "onset" else row.end
+        if (seconds := self._seconds(cell, role)) is not None:
+            return seconds
+        day, rest = split_date(cell)
+        if (clock := parse_clock(rest)) is None:
+            raise _Unplaceable(f"the {role} {cell!r} is not a time" if cell else "it has no onset")
+        day = day or (row.date if after is None else "")
+        if self._reading.times == "elapsed" and not (day or clock.has_meridiem or row.date):
+            return clock.seconds / 60 if clock.is_short and self._reading.short_is_minutes else clock.seconds
+        return self._time_of_day(cell, day, clock.seconds, after)
+
+    def _time_of_day(self, cell: str, day: str, seconds: float, after: float | None) -> float:
+        start = self._timeline.start
+        if start is None:
+            raise _Unplaceable(f"{cell!r} is a time of day, but the recording's start time is unknown")
+        if day:
+            date = parse_date(day, day_first=self._reading.day_first)
+            if date is None:
+                raise _Unplaceable(f"{day!r} is not a date")
+            if not self._timeline.start_date_known:
+                raise _Unplaceable(f"it has a date, {day!r}, but the recording's date is unknown")
+            return (datetime.combine(date, datetime.min.time()) - start) / timedelta(seconds=1) + seconds
+        elapsed = (seconds - seconds_after_midnight(start)) % DAY_S
+        if after is not None:
+            # An end lies past midnight, or else shortly before its onset by mistake.
+            return after + (elapsed - after + DAY_S / 2) % DAY_S - DAY_S / 2
+        if elapsed + DAY_S < self._timeline.duration:
+            raise _Unplaceable(f"{cell!r} is ambiguous, as it occurs on several days; add its date")
+        return elapsed
