@@ -1,0 +1,1 @@
+"""EEG as it is read: montages, filtered pages and a spectrogram trend."""

@@ -13,6 +13,7 @@ _MICRO = r"u|µ|μ|âµ|î¼|ƒê|\x83ê|æ|\?|\ufffd+|micro|mikro|mc|mu"
 _UNIT_SPELLINGS = {"uV": _MICRO, "mV": "m|milli", "nV": "n|nano", "V": ""}
 
 _ELECTRODE = re.compile(r"(FP|AF|FC|FT|CP|TP|PO|F|C|T|P|O)(Z|[1-9]|10)|[AM][12]|IZ")
+_JOINED_PAIR = re.compile(rf"(?P<first>{_ELECTRODE.pattern})(?P<second>{_ELECTRODE.pattern}|REF|AVG)")
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _ECG = re.compile(r"(?<![A-Z])(ECG|EKG|ELECTROCARDIO)")
 _ECG_LEAD = re.compile(r"(LEAD ?)?(I{1,3}|AV[RLF]|V[1-6]|ML(I{1,3}|5)|MCL1)")
@@ -41,16 +42,25 @@ def canonical_unit(unit: str) -> str:
     return unit.strip()
 
 
-def electrodes(label: str) -> tuple[str, str] | None:
-    """The scalp electrode that a label names and its reference, in upper-case 10-10 names.
+def electrode_name(word: str) -> str | None:
+    """The upper-case 10-10 name of a scalp or ear electrode, so that T3 and t7 are the same."""
+    upper = word.strip().upper()
+    return _OLD_NAMES.get(upper, upper) if _ELECTRODE.fullmatch(upper) else None
 
-    The reference is empty when the label names no second electrode, as in `EEG Fp1-REF`.
+
+def electrodes(label: str) -> tuple[str, str] | None:
+    """The electrode that a label names and whatever follows as its reference, in upper case.
+
+    `EEG T3-Ref` gives T3 and REF, `C3M2` gives C3 and M2, and `Fp1` has an empty reference.
     """
-    words = [word for word in re.split(r"[^A-Z0-9]+", label.upper().replace("EEG", " ")) if word]
+    bare = re.sub(r"EEG|^POL\b|^\d+[ :.]+|\([UµΜM]?V\)", " ", label.upper().strip())
+    words = re.findall(r"[A-Z0-9]+", bare)
+    if words and (joined := _JOINED_PAIR.fullmatch(words[0])) and not _ELECTRODE.fullmatch(words[0]):
+        words[:1] = joined["first"], joined["second"]
     if not words or not _ELECTRODE.fullmatch(words[0]):
         return None
-    reference = words[1] if len(words) > 1 and _ELECTRODE.fullmatch(words[1]) else ""
-    return _OLD_NAMES.get(words[0], words[0]), _OLD_NAMES.get(reference, reference)
+    # mne numbers channels that share a label: T8-P8-0, T8-P8-1.
+    return words[0], "".join(word for word in words[1:] if not word.isdecimal())
 
 
 def guess_kind(label: str, unit: str) -> Kind:

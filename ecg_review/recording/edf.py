@@ -171,4 +171,5 @@ def _decode(raw: Bytes, sample_bytes: int) -> NDArray[np.int16] | NDArray[np.int
         return flat.view("<i2")
     padded = np.zeros((flat.size // 3, 4), np.uint8)
     padded[:, 1:] = flat.reshape(-1, 3)
-    return padded.view("<i4")[:, 0] >> 8
+    values: NDArray[np.int32] = padded.view("<i4")[:, 0] >> 8
+    return values

@@ -83,9 +83,7 @@ class WfdbRecording(Recording):
         try:
             import wfdb
         except ImportError as error:
-            raise InputError(
-                f'{path}: WFDB records need the wfdb extra. Run `pip install ".[wfdb]"` in the project\'s folder.'
-            ) from error
+            raise InputError(f"{path}: WFDB records need the wfdb extra. Run `pip install wfdb`.") from error
 
         self._name = str(path.resolve().with_suffix(""))
         with _library(path):
