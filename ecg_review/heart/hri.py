@@ -41,6 +41,8 @@ class Hri:
     step_steepest_bpm_per_s: Floats
     jump_share: float
     """The share of its beats at which the rate jumps, a sign of misdetected beats."""
+    beats: Floats
+    """From up to a minute before its start, to its end."""
 
     @property
     def peak_bpm(self) -> float:
@@ -149,6 +151,7 @@ class HriExtractor:
             step_peak_bpm=peaks[steps],
             step_steepest_bpm_per_s=steepest[steps],
             jump_share=float(course.jumps[rise].mean()),
+            beats=self._beats[np.searchsorted(self._beats, start - tachogram.RULES.base_s) : last + 2].copy(),
         )
 
 
