@@ -1,0 +1,58 @@
+"""The command line: one thin module a command, each with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from ecg_review.errors import InputError
+
+COMMANDS = {
+    "demo": "open a simulated patient",
+    "detect": "print a recording's alarms as SzCORE TSV",
+    "judge": "accept or reject alarms, as in the window",
+    "info": "say what a file holds",
+    "beats": "print beat times",
+    "annotations": "print a recording's seizures, or those of an event table, as SzCORE TSV",
+    "report": "write a PDF for the patient's file",
+    "export": "write an EDF+ copy with every annotation, or the events alone",
+    "train": "train a model on a cohort",
+    "evaluate": "score a method on a cohort, each patient left out of training",
+    "sample": "download public recordings with seizures",
+}
+_USER_ERROR = 2
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    name = words.pop(0) if words and words[0] in COMMANDS else "window"
+    # Only the chosen command is imported: the others would cost it seconds.
+    command = import_module(f"ecg_review.cli.{name}")
+    parser = _Parser(
+        prog="ecg-review" if name == "window" else f"ecg-review {name}",
+        description=command.__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    if name == "window":
+        parser.epilog = "commands:\n" + "\n".join(f"  {key:<13}{job}" for key, job in COMMANDS.items())
+    command.add_arguments(parser)
+    try:
+        command.run(parser.parse_args(words))
+        sys.stdout.flush()
+    except InputError as error:
+        print("ecg-review:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return _USER_ERROR
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # As with `| head`. Python would complain again when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0

@@ -1,0 +1,51 @@
+"""Results go to stdout; progress and remarks go to stderr."""
+
+import argparse
+import math
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ecg_review.files import write_text
+from ecg_review.progress import Progress, unreported
+
+
+def remark(*lines: str) -> None:
+    for line in lines:
+        print(line, file=sys.stderr)
+
+
+def deliver(text: str, target: Path | None = None, sources: Iterable[Path] = ()) -> None:
+    if target is None:
+        encoding = sys.stdout.encoding or "utf-8"
+        sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
+    else:
+        write_text(target, text, sources)
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Progress]:
+    """Drawn only on a terminal, and wiped afterwards."""
+    if not sys.stderr.isatty():
+        yield unreported
+        return
+
+    def draw(share: float) -> None:
+        print(f"\r{title} [{'#' * round(share * 30):<30}] {share:4.0%}", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield draw
+    finally:
+        print(f"\r{' ' * (len(title) + 38)}\r", end="", file=sys.stderr, flush=True)
+
+
+def seconds(text: str) -> float:
+    """An argument that is a time in the recording."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds from the recording's start")
+    return value
