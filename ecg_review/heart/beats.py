@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 
-BEAT_METHODS = ("derivative",)
+BEAT_METHODS = ("robust", "derivative")
 DEFAULT_BEAT_METHOD = BEAT_METHODS[0]
 LOWEST_RATE_HZ = 50.0
 CHUNK_SAMPLES = 1 << 18
@@ -27,6 +27,10 @@ class BeatDetector(Protocol):
 def create_detector(method: str, rate: float) -> BeatDetector:
     if not LOWEST_RATE_HZ <= rate < np.inf:
         raise InputError(f"An ECG at {rate:g} Hz cannot show beats. It needs {LOWEST_RATE_HZ:g} Hz or more.")
+    if method == "robust":
+        from ecg_review.heart.robust_beats import RobustDetector
+
+        return RobustDetector(float(rate))
     if method == "derivative":
         from ecg_review.heart.derivative_beats import DerivativeDetector
 

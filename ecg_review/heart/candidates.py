@@ -1,0 +1,232 @@
+"""Every moment that may be a beat, with the evidence for it. Rhythm plays no part here."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.heart import matching, templates
+from ecg_review.heart.conditioning import BLOCK, MARGIN, WORKING_RATE_HZ, Traces
+from ecg_review.heart.matching import HEARD, MATCHED, SLACK, WHITENED, match, match_evidence, whiten
+from ecg_review.heart.numerics import as_record, dot, step, vertex
+from ecg_review.heart.templates import COUNT, LENGTH, ORDER, WIDTH, closest, cut_out, learn, may_be_p_wave
+from ecg_review.jit import kernel
+
+BLOCK_S = BLOCK / WORKING_RATE_HZ
+
+
+@dataclass(frozen=True)
+class CandidateRules:
+    """Sizes are shares of the usual beat's. Prominence is a hump's height over its surroundings."""
+
+    least_size: float = 0.15
+    least_matched_size: float = 0.3
+    even_size: float = 0.3
+    size_gain: float = 6.0
+    even_prominence: float = 2.5
+    prominence_gain: float = 6.0
+    teaching_prominence: float = 3.2
+    clear_prominence: float = 7.0
+    teaching_evidence: float = 5.0
+    teaching_dominance: float = 0.7
+    shadow_gain: float = 3.0
+    clutter_s: float = 4.0
+    clutter_cost_s: float = 3.0
+    second_weight: float = 0.7
+    second_cost: float = 1.5
+    least_evidence: float = -4.0
+    most_evidence: float = 12.0
+    most_hump_evidence: float = 8.0
+    least_prominence: float = 1.5
+    centring_share: float = 0.1
+
+
+RULES = CandidateRules()
+
+CANDIDATE = np.dtype([("block", "i8"), ("time", "f8"), ("evidence", "f8")])
+"""Evidence is the log odds of a beat."""
+BLOCK_NOTE = np.dtype([("beat_height", "f8"), ("highest", "f8"), ("lowest", "f8"), ("movement", "f8")])
+"""What judging the quality needs of a block: the envelope's range, beside the usual beat's height."""
+
+_STATE = np.dtype([("blocks", "i8"), ("origin", "i8"), ("height", "f8"), ("clutter_hz", "f8")])
+_SNAP = 5
+"""A match and a hump that lie this many samples apart, or fewer, are one candidate."""
+
+
+class _Work(NamedTuple):
+    """The finder's arrays. Kernels take them ready-made, since allocating is slow to compile."""
+
+    templates: Any
+    shapes: Floats
+    scratch: Floats
+    taps: Floats
+    whitened: Floats
+    shape: Floats
+    sizes: Floats
+    snippet: Floats
+    evidence: Floats
+    shifts: Floats
+    """How far, in samples, each candidate lies from its place in `evidence`."""
+
+
+class CandidateFinder:
+    def __init__(self) -> None:
+        self._state = np.zeros(1, _STATE)
+        lengths = COUNT * LENGTH, HEARD + 2 * ORDER + 1, ORDER + 1, WHITENED, WIDTH, MATCHED, LENGTH
+        self._work = _Work(np.zeros(COUNT, templates.TEMPLATE), *map(np.zeros, (*lengths, MATCHED, MATCHED)))
+        self._rules = as_record(RULES), as_record(templates.RULES), as_record(matching.RULES)
+
+    def feed(self, traces: Traces) -> tuple[Any, Any]:
+        """The candidates in these blocks, and a note on each block."""
+        samples = len(traces.ecg) - 2 * MARGIN
+        found, notes = np.empty(samples, CANDIDATE), np.empty(samples // BLOCK, BLOCK_NOTE)
+        count = _scan(traces, self._state[0], self._work, *self._rules, found, notes)
+        return found[:count], notes
+
+
+@step
+def _take_note(envelope: Floats, movement: Floats, first: int, note: Any) -> None:
+    highest, lowest, travelled = 0.0, np.inf, 0.0
+    for index in range(BLOCK):
+        at = np.uint64(first + index)
+        highest = envelope[at] if envelope[at] > highest else highest
+        lowest = envelope[at] if envelope[at] < lowest else lowest
+        travelled += movement[at]
+    note.highest, note.lowest, note.movement = highest, lowest, travelled / BLOCK
+
+
+@step
+def _match_template(work: _Work, index: int, rules: Any, matching_rules: Any) -> None:
+    """Enter the evidence of each place where a template fits."""
+    sizes, evidence = work.sizes, work.evidence
+    energy = match(work.shapes, index, work.taps, work.whitened, work.shape, sizes)
+    cost = rules.second_cost * (1 - work.templates[index].weight / work.templates[0].weight)
+    for at in range(1, MATCHED - 1):
+        if sizes[at] > rules.least_matched_size and sizes[at - 1] < sizes[at] >= sizes[at + 1]:
+            odds = match_evidence(work.whitened, at, sizes[at], energy, matching_rules) - cost
+            if odds > evidence[at]:
+                evidence[at], work.shifts[at] = odds, vertex(sizes[at - 1], sizes[at], sizes[at + 1])
+
+
+@step
+def _surroundings(envelope: Floats, at: int) -> tuple[float, float]:
+    """A hump's prominence, and its height as a share of the highest one nearby."""
+    height = highest = envelope[at]
+    before = after = 0.0
+    for distance in range(8, 72, 4):
+        earlier, later = envelope[np.uint64(at - distance)], envelope[np.uint64(at + distance)]
+        # A harmonic mean hardly notices the neighbouring beats.
+        before += height / (earlier + 0.02 * height)
+        after += height / (later + 0.02 * height)
+        if distance < 56:
+            highest = max(highest, max(earlier, later))
+    return min(before, after) / 16, height / highest
+
+
+@step
+def _sharpness_hz(band: Floats, at: int) -> float:
+    """The mean frequency of a hump."""
+    likeness = dot(band, at - 8, band, at - 7, 16) / dot(band, at - 8, band, at - 8, 16)
+    return math.sqrt(max(2 - 2 * likeness, 0.0)) * WORKING_RATE_HZ / (2 * math.pi)
+
+
+@step
+def _teach(traces: Traces, position: float, time: float, clarity: float, work: _Work, rules: Any) -> None:
+    at = int(position + 0.5)
+    height, sharpness_hz = traces.envelope[at], _sharpness_hz(traces.band, at)
+    if not may_be_p_wave(work.templates[0], time, height, sharpness_hz, rules):
+        cut_out(traces.ecg, position, work.snippet)
+        index = closest(work.templates, work.shapes, work.snippet, height, rules)
+        learn(work.templates, work.shapes, index, work.snippet, (time, height, sharpness_hz, clarity), rules)
+
+
+@step
+def _hump_evidence(size: float, prominence: float, dominance: float, clutter_hz: float, rules: Any) -> float:
+    """The evidence for a beat of unknown shape. It falls when many humps of late matched no template."""
+    by_size = rules.size_gain * math.log(size / rules.even_size)
+    by_prominence = rules.prominence_gain * math.log(prominence / rules.even_prominence)
+    odds = min(min(by_size, by_prominence), rules.most_hump_evidence)
+    return float(odds + rules.shadow_gain * math.log(dominance) - rules.clutter_cost_s * clutter_hz)
+
+
+@step
+def _weigh_hump(
+    traces: Traces, first: int, at: int, state: Any, work: _Work, rules: Any, template_rules: Any
+) -> None:
+    """Let a hump of the envelope teach the templates, and enter it as a candidate."""
+    envelope, evidence, shifts = traces.envelope, work.evidence, work.shifts
+    prominence, dominance = _surroundings(envelope, at)
+    if prominence < rules.least_prominence:
+        return
+    slot = best = at - first + SLACK
+    for other in range(slot - _SNAP, slot + _SNAP + 1):
+        best = other if evidence[other] > evidence[best] else best
+    matched, shift = evidence[best], vertex(envelope[at - 1], envelope[at], envelope[at + 1])
+    is_known = matched > rules.teaching_evidence
+    if dominance > rules.teaching_dominance and (is_known or prominence > rules.teaching_prominence):
+        # The match aligns a beat best; the pull towards the hump keeps a template from drifting.
+        position = at + shift
+        if matched > 0:
+            position += (1 - rules.centring_share) * (best - slot + shifts[best] - shift)
+        clarity = min(prominence / rules.clear_prominence, 1.0)
+        time = (state.origin + position) / WORKING_RATE_HZ
+        _teach(traces, position, time, clarity * clarity, work, template_rules)
+    size = envelope[at] / state.height
+    if size < rules.least_size:
+        return
+    odds = _hump_evidence(size, prominence, dominance, state.clutter_hz, rules)
+    if not is_known and size > rules.even_size:
+        state.clutter_hz += min(size, 1.0) / rules.clutter_s
+    if matched > 0:
+        shift = best - slot + shifts[best]
+        slot = best if SLACK <= best < SLACK + BLOCK else slot
+    if odds > evidence[slot]:
+        evidence[slot], shifts[slot] = odds, shift
+
+
+@step
+def _collect(state: Any, work: _Work, rules: Any, found: Any, count: int) -> int:
+    for slot in range(SLACK, SLACK + BLOCK):
+        if work.evidence[slot] > rules.least_evidence:
+            candidate = found[count]
+            candidate.block = state.blocks
+            candidate.time = (state.blocks * BLOCK + slot - SLACK + work.shifts[slot]) / WORKING_RATE_HZ
+            candidate.evidence = min(work.evidence[slot], rules.most_evidence)
+            count += 1
+    return count
+
+
+@kernel
+def _scan(
+    traces: Traces,
+    state: Any,
+    work: _Work,
+    rules: Any,
+    template_rules: Any,
+    matching_rules: Any,
+    found: Any,
+    notes: Any,
+) -> int:
+    envelope, main, second, count = traces.envelope, work.templates[0], work.templates[1], 0
+    for block in range(len(notes)):
+        first, note = MARGIN + block * BLOCK, notes[block]
+        state.origin = state.blocks * BLOCK - first
+        state.clutter_hz *= 1 - BLOCK_S / rules.clutter_s
+        state.height = min(main.height, second.height) if second.weight > 0.5 * main.weight else main.height
+        note.beat_height = state.height
+        _take_note(envelope, traces.movement, first, note)
+        if note.movement > 0:
+            for slot in range(MATCHED):
+                work.evidence[slot] = -np.inf
+            if main.weight > rules.second_weight:
+                whiten(traces.ecg, first, work.scratch, work.taps, work.whitened, matching_rules)
+                for index in range(1 + (second.weight > rules.second_weight)):
+                    _match_template(work, index, rules, matching_rules)
+            for at in range(first, first + BLOCK):
+                if envelope[at - 1] < envelope[at] >= envelope[at + 1]:
+                    _weigh_hump(traces, first, at, state, work, rules, template_rules)
+            count = _collect(state, work, rules, found, count)
+        state.blocks += 1
+    return count

@@ -1,0 +1,103 @@
+"""The shapes of the patient's beats, learnt from those that stand clear of the noise."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.heart.numerics import cubic, dot, step
+
+WIDTH = 32
+"""Samples of a beat that are compared, with the QRS in the middle."""
+ORDER = 7
+"""Earlier samples that whitening needs."""
+LENGTH = WIDTH + ORDER
+COUNT = 4
+
+
+@dataclass(frozen=True)
+class TemplateRules:
+    least_correlation: float = 0.85
+    most_size_ratio: float = 1.7
+    learning_share: float = 0.12
+    fading_share: float = 0.12
+    trusted_weight: float = 1.5
+    p_wave_size: float = 0.45
+    p_wave_sharpness: float = 0.9
+    sharp_hz: float = 13.0
+    memory_s: float = 100.0
+
+
+RULES = TemplateRules()
+
+TEMPLATE = np.dtype([("weight", "f8"), ("height", "f8"), ("sharpness_hz", "f8"), ("seen_at", "f8")])
+"""What is known of a shape. Its weight is a fading count of the beats that had it."""
+
+
+@step
+def cut_out(ecg: Floats, position: float, snippet: Floats) -> None:
+    """The samples around a position that may lie between two."""
+    first, share = int(position) - WIDTH // 2 - ORDER, position - int(position)
+    for index in range(LENGTH):
+        at = first + index
+        snippet[index] = cubic(ecg[at - 1], ecg[at], ecg[at + 1], ecg[at + 2], share)
+
+
+@step
+def closest(templates: Any, shapes: Floats, snippet: Floats, height: float, rules: Any) -> int:
+    """The weightiest template that a snippet resembles in shape and size, or -1."""
+    energy = dot(snippet, ORDER, snippet, ORDER, WIDTH)
+    for index in range(COUNT):
+        ratio, first = height / templates[index].height, index * LENGTH + ORDER
+        if 1 / rules.most_size_ratio < ratio < rules.most_size_ratio:
+            scale = np.sqrt(energy * dot(shapes, first, shapes, first, WIDTH))
+            if dot(shapes, first, snippet, ORDER, WIDTH) > rules.least_correlation * scale:
+                return index
+    return -1
+
+
+@step
+def may_be_p_wave(main: Any, time: float, height: float, sharpness_hz: float, rules: Any) -> bool:
+    """P waves go on in many an asystole. They must not become the template."""
+    return bool(
+        main.weight > rules.trusted_weight
+        and time - main.seen_at < rules.memory_s
+        and height < rules.p_wave_size * main.height
+        and sharpness_hz < min(rules.p_wave_sharpness * main.sharpness_hz, rules.sharp_hz)
+    )
+
+
+@step
+def learn(
+    templates: Any, shapes: Floats, index: int, snippet: Floats, seen: tuple[float, ...], rules: Any
+) -> None:
+    """Blend a beat into a template, or with -1 put it in place of the slightest one."""
+    time, height, sharpness_hz, clarity = seen
+    if index < 0:
+        index, clarity = COUNT - 1, 0.5 * clarity
+        templates[index].weight = 0.0
+    # Only a clear beat of another shape wears a template down, so noise alone never erases one.
+    for other in range(COUNT):
+        templates[other].weight *= 1 - rules.fading_share * clarity * clarity
+    template = templates[index]
+    template.weight += clarity
+    share = 1.0 if template.weight == clarity else max(rules.learning_share, 1 / (1 + template.weight**2))
+    template.height += share * (height - template.height)
+    template.sharpness_hz += share * (sharpness_hz - template.sharpness_hz)
+    template.seen_at = time
+    for sample in range(LENGTH):
+        shapes[index * LENGTH + sample] += share * (snippet[sample] - shapes[index * LENGTH + sample])
+    for later in range(COUNT - 1, 0, -1):
+        if templates[later].weight > templates[later - 1].weight:
+            _swap(templates[later], templates[later - 1])
+            for at in range(later * LENGTH, (later + 1) * LENGTH):
+                shapes[at], shapes[at - LENGTH] = shapes[at - LENGTH], shapes[at]
+
+
+@step
+def _swap(one: Any, other: Any) -> None:
+    one.weight, other.weight = other.weight, one.weight
+    one.height, other.height = other.height, one.height
+    one.sharpness_hz, other.sharpness_hz = other.sharpness_hz, one.sharpness_hz
+    one.seen_at, other.seen_at = other.seen_at, one.seen_at
