@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ecg_review.arrays import Bools, Floats
+from ecg_review.arrays import Bools, Floats, Ints
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.jit import kernel
 
@@ -76,8 +76,8 @@ def _learn(
     course: Floats,
     used: Bools,
     arrays: tuple[Floats, Floats, Floats, Floats, Floats],
-    bounds: Floats,
-    stored: Floats,
+    bounds: Ints,
+    stored: Ints,
     numbers: tuple[float, ...],
 ) -> None:
     current, start_weights, moved, memory, importance = arrays

@@ -1,0 +1,1 @@
+"""A patient's workspace: verdicts, annotations, undo, the patient's model, the report."""

@@ -1,0 +1,172 @@
+"""What a reviewer can do. Each is one step of undo, and returns what it did."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from ecg_review.detectors import Model
+from ecg_review.detectors.registry import model_text, shipped_model
+from ecg_review.errors import InputError
+from ecg_review.recording import Annotation
+from ecg_review.recording.channel import Kind
+from ecg_review.review.corrections import Correction
+from ecg_review.review.explanation import why_it_does_not_teach
+from ecg_review.review.items import Item
+from ecg_review.review.log import Change
+from ecg_review.review.marks import Mark, marks_of, new_id
+from ecg_review.review.record import VerdictKind, belongs_to, offer_id
+from ecg_review.review.session import Session
+from ecg_review.wording import counted
+
+USUAL_SEIZURE_S = 60.0
+"""The length of a seizure of which only the onset is given."""
+_OFFER_LENGTHS_S = (15.0, 180.0)
+_SAME_EVENT_S = 0.5
+_DEEDS = {
+    "accepted": "Accepted",
+    "rejected": "Rejected",
+    "unsure": "Unsure of",
+    None: "Cleared the verdict on",
+}
+
+
+def judge(session: Session, items: Sequence[Item], kind: VerdictKind | None) -> str:
+    changes: list[Change] = []
+    for item in items:
+        key = item.verdict.key if item.verdict else f"{item.time:.3f}"
+        offer = {"seizure": _offered_seizure(session, item)} if kind == "accepted" else {}
+        changes.append(("verdict", key, kind and {"time": item.time, "kind": kind, **offer}))
+    subject = (
+        f"the alarm at {session.clock(items[0].time)}" if len(items) == 1 else counted(len(items), "alarm")
+    )
+    told = session.edit(f"{_DEEDS[kind]} {subject}", changes)
+    if len(items) == 1 and kind in ("accepted", "rejected"):
+        told = " ".join(filter(None, (told, why_it_does_not_teach(session, items[0]))))
+        if kind == "rejected" and any(belongs_to(items[0].time, each) for each in session.record.seizures):
+            told += " A seizure is still marked there."
+    return told
+
+
+def _offered_seizure(session: Session, item: Item) -> tuple[float, float]:
+    """From the start of the rise until the rate is halfway down again."""
+    length = USUAL_SEIZURE_S
+    if item.rise and session.analysis:
+        rates = session.analysis.tachogram
+        later = slice(*np.searchsorted(rates.times, [item.rise.end, item.start + _OFFER_LENGTHS_S[1]]))
+        calm = rates.times[later][rates.filtered[later] < (item.rise.peak_bpm + item.rise.start_bpm) / 2]
+        length = max(float(calm[0]) - item.start, _OFFER_LENGTHS_S[0]) if len(calm) else _OFFER_LENGTHS_S[1]
+    return item.start, min(length, session.facts.duration - item.start)
+
+
+def save_mark(session: Session, mark: Mark) -> str:
+    """Add a mark, or replace the one with its id."""
+    end = session.facts.duration
+    for time in (mark.onset, mark.eeg_onset, mark.clinical_onset):
+        if time is not None and not 0 <= time <= end:
+            raise InputError(
+                f"{session.facts.path}: {time:g} s is outside the recording. Give 0 to {end:.0f} s."
+            )
+    origin = "reviewer" if mark.origin == "alarm" else mark.origin
+    mark = replace(mark, duration=min(max(mark.duration, 0.0), end - mark.onset), origin=origin)
+    deed = "Changed" if any(each.id == mark.id for each in session.record.marks) else "Marked"
+    return session.edit(
+        f"{deed} the {mark.kind} at {session.clock(mark.onset)}", [("mark", mark.id, mark.stored())]
+    )
+
+
+def mark_missed(session: Session, time: float) -> str:
+    if any(
+        each.origin == "reviewer" and abs(each.onset - time) < _SAME_EVENT_S
+        for each in session.record.seizures
+    ):
+        return f"A seizure is marked at {session.clock(time)} already."
+    # Confirming a seizure that came with the file must not list it twice.
+    known = next((each for each in session.record.seizures if each.onset - 30 <= time <= each.end), None)
+    fresh = Mark(new_id(), "seizure", time, USUAL_SEIZURE_S)
+    return save_mark(session, replace(known, origin="reviewer") if known else fresh)
+
+
+def delete_mark(session: Session, mark: Mark) -> str:
+    """An accepted alarm says that there was a seizure, so its verdict goes with the last seizure it had."""
+    others = [each for each in session.record.seizures if each.id != mark.id]
+    changes: list[Change] = [
+        ("verdict", verdict.key, None)
+        for verdict in session.record.verdicts
+        if verdict.kind == "accepted"
+        and (offer_id(verdict.key) == mark.id or (mark.is_seizure and belongs_to(verdict.time, mark)))
+        and not any(belongs_to(verdict.time, each) for each in others)
+    ]
+    summary = f"Deleted the {mark.kind} at {session.clock(mark.onset)}" + (
+        ", and its verdict" if changes else ""
+    )
+    return session.edit(summary, [*changes, ("mark", mark.id, None)])
+
+
+def not_yet_marked(session: Session, annotations: Sequence[Annotation]) -> list[Annotation]:
+    def key(onset: float, duration: float, is_seizure: bool, text: str) -> tuple[float, float, str | None]:
+        return round(onset, 1), round(duration, 1), None if is_seizure else text
+
+    known = {key(mark.onset, mark.duration, mark.is_seizure, mark.note) for mark in session.record.marks}
+    return [
+        each
+        for each in annotations
+        if key(each.onset, each.duration, each.is_seizure, each.text) not in known
+    ]
+
+
+def import_events(session: Session, annotations: Sequence[Annotation]) -> str:
+    """Adds, and never replaces. What is there already is not doubled."""
+    marks = marks_of(not_yet_marked(session, annotations), "import")
+    if not marks:
+        return "Nothing to import: every event is there already."
+    seizures = sum(mark.is_seizure for mark in marks)
+    summary = f"Imported {counted(seizures, 'seizure')} and {counted(len(marks) - seizures, 'note')}"
+    return session.edit(summary, [("mark", mark.id, mark.stored()) for mark in marks])
+
+
+def set_done(session: Session, is_done: bool) -> str:
+    summary = "Marked the recording as done" if is_done else "Took up the review again"
+    return session.edit(summary, [("setting", "done", is_done)])
+
+
+def correct_beats(session: Session, correction: Correction) -> str:
+    if correction.exclude:
+        summary = f"Excluded the ECG from {' to '.join(map(session.clock, correction.exclude))}"
+    elif correction.add is None:
+        summary = f"Deleted a beat at {session.clock(correction.remove or 0.0)}"
+    else:
+        summary = (
+            f"{'Added' if correction.remove is None else 'Moved'} a beat at {session.clock(correction.add)}"
+        )
+    return session.edit(summary, [("beats", new_id(), asdict(correction))])
+
+
+def set_channels(
+    session: Session, kinds: Sequence[Kind], bad: Collection[int], beat_method: str | None
+) -> str:
+    """With None for the method, the recording follows the default."""
+    as_labelled = list(kinds) == [channel.kind for channel in session.source.channels]
+    changes: list[Change] = [
+        ("setting", "kinds", None if as_labelled else list(kinds)),
+        ("setting", "bad_channels", sorted(bad)),
+        ("setting", "beat_method", beat_method),
+    ]
+    return session.edit("Changed the channels' settings", changes)
+
+
+def set_bad(session: Session, index: int, is_bad: bool) -> str:
+    bad = session.record.bad_channels | {index} if is_bad else session.record.bad_channels - {index}
+    summary = f"Marked {session.source.channels[index].label} as {'bad' if is_bad else 'good'}"
+    return session.edit(summary, [("setting", "bad_channels", sorted(bad))])
+
+
+def choose_method(session: Session, method: str) -> str:
+    shipped_model(method)
+    return session.edit(f"Chose the method {method}", [("patient", "start_model", {"method": method})])
+
+
+def choose_model(session: Session, model: Model) -> str:
+    """The log holds the model whole, so that it does not depend on a file."""
+    choice = {"text": model_text(model)}
+    return session.edit(f"Loaded a model of the method {model.method}", [("patient", "start_model", choice)])

@@ -1,0 +1,57 @@
+"""A review's marks and alarms in forms that other programs read."""
+
+from pathlib import Path
+
+from ecg_review.files import write_text
+from ecg_review.recording import Annotation
+from ecg_review.recording.event_csv import format_csv
+from ecg_review.recording.szcore import SzcoreEvent, format_szcore
+from ecg_review.review.marks import annotations_of
+from ecg_review.review.session import Session
+
+EVENT_SUFFIXES = (".tsv", ".csv")
+
+
+def all_annotations(session: Session) -> list[Annotation]:
+    """The file's own as edited, the reviewers' marks, and each verdict."""
+    marks = [annotation for mark in session.record.marks for annotation in annotations_of(mark)]
+    alarms = [
+        Annotation(each.time, 0.0, f"Heart-rate alarm, {each.kind}", False)
+        for each in session.record.verdicts
+    ]
+    return sorted(marks + alarms, key=lambda annotation: annotation.onset)
+
+
+def write_events(session: Session, target: Path) -> None:
+    if target.suffix.lower() == ".csv":
+        # Spreadsheets take a CSV for UTF-8 only if it starts with the byte-order mark.
+        write_text(target, _events_as_csv(session), session.source.sources, "utf-8-sig")
+    else:
+        write_text(target, _seizures_as_szcore(session), session.source.sources)
+
+
+def _seizures_as_szcore(session: Session) -> str:
+    events = [SzcoreEvent(each.onset, each.duration, each.seizure_type) for each in session.record.seizures]
+    return format_szcore(events, session.source.timeline)
+
+
+def _events_as_csv(session: Session) -> str:
+    rows = [
+        (
+            mark.onset,
+            mark.duration,
+            mark.seizure_type if mark.is_seizure else mark.kind,
+            mark.note,
+            mark.reviewer,
+        )
+        for mark in session.record.marks
+    ]
+    rows += [
+        (item.time, 0.0, "alarm", item.state, item.verdict.reviewer if item.verdict else "")
+        for item in session.items
+    ]
+    body = [
+        (round(onset, 3), round(duration, 3), session.clock(onset), *rest)
+        for onset, duration, *rest in sorted(rows, key=lambda row: row[0])
+    ]
+    return format_csv([("onset", "duration", "clock time", "type", "description", "reviewer"), *body])

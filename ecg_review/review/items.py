@@ -1,0 +1,96 @@
+"""The alarm list: what either model raises, and whatever has been judged. Learning removes no row."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ecg_review.detectors import Alarm
+from ecg_review.detectors.alarm import MERGE_S, merged
+from ecg_review.detectors.rises import Decisions
+from ecg_review.heart.hri import Hri
+from ecg_review.review.analysis import Analysis
+from ecg_review.review.record import Verdict
+from ecg_review.review.teaching import rise_at
+
+State = Literal["unjudged", "suppressed", "accepted", "rejected", "unsure"]
+
+
+@dataclass(frozen=True)
+class Item:
+    time: float
+    score: float | None
+    """By the patient's model. None for a verdict that no longer has a rise or an alarm near it."""
+    noisy: bool
+    rise: Hri | None
+    state: State
+    verdict: Verdict | None = None
+    is_raised: bool = True
+    """False where neither model alarms, and only the verdict keeps the row."""
+
+    @property
+    def start(self) -> float:
+        return self.rise.start if self.rise else self.time
+
+    def is_same(self, other: "Item") -> bool:
+        """Whether both stand for one event. Its time moves as the model learns."""
+        return (self.rise is not None and self.rise is other.rise) or abs(self.time - other.time) < MERGE_S
+
+
+def list_items(analysis: Analysis, decisions: Decisions | None, verdicts: Sequence[Verdict]) -> list[Item]:
+    """`decisions` are those of the patient's model."""
+    current = _unmerged(decisions) if decisions else analysis.start_alarms
+    original = _unmerged(analysis.start_decisions) if analysis.start_decisions else []
+    raised = sorted([*current, *original], key=lambda alarm: alarm.time)
+    times = [alarm.time for alarm in raised]
+    items = [
+        _judged(analysis, decisions, verdict, _near(raised, times, verdict.time)) for verdict in verdicts
+    ]
+    items += [_item(alarm, "unjudged") for alarm in merged(_unclaimed(current, items))]
+    for alarm in merged(_unclaimed(original, items)):
+        index = rise_at(analysis.rises, alarm.time)
+        if decisions and index is not None:
+            items.append(replace(_item(alarm, "suppressed"), score=float(decisions.scores[index])))
+    return sorted(items, key=lambda item: item.time)
+
+
+def nearest(items: Sequence[Item], time: float) -> Item | None:
+    return min(items, key=lambda item: abs(item.time - time), default=None)
+
+
+def _item(alarm: Alarm, state: State) -> Item:
+    return Item(alarm.time, alarm.score, alarm.noisy, alarm.rise, state)
+
+
+def _unmerged(decisions: Decisions) -> list[Alarm]:
+    return [decisions.alarm(index) for index in np.flatnonzero(np.isfinite(decisions.times)).tolist()]
+
+
+def _near(alarms: list[Alarm], times: list[float], time: float) -> list[Alarm]:
+    return alarms[bisect_left(times, time - MERGE_S) : bisect_left(times, time + MERGE_S)]
+
+
+def _unclaimed(alarms: list[Alarm], items: list[Item]) -> list[Alarm]:
+    times, rises = sorted(item.time for item in items), {item.rise for item in items if item.rise}
+
+    def is_claimed(alarm: Alarm) -> bool:
+        after = bisect_left(times, alarm.time)
+        neighbours = times[max(after - 1, 0) : after + 1]
+        return alarm.rise in rises or any(abs(time - alarm.time) < MERGE_S for time in neighbours)
+
+    return [alarm for alarm in alarms if not is_claimed(alarm)]
+
+
+def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, near: list[Alarm]) -> Item:
+    item = Item(verdict.time, None, False, None, verdict.kind, verdict, is_raised=bool(near))
+    if near:
+        alarm = min(near, key=lambda alarm: abs(alarm.time - verdict.time))
+        item = replace(item, score=alarm.score, noisy=alarm.noisy, rise=alarm.rise)
+    if (index := rise_at(analysis.rises, verdict.time)) is not None:
+        score = float(decisions.scores[index]) if decisions else item.score
+        item = replace(
+            item, score=score, noisy=bool(analysis.rises.noisy[index]), rise=analysis.rises.hris[index]
+        )
+    return item
