@@ -1,0 +1,36 @@
+"""Print the file's seizures, or those of an event table placed on it, as SzCORE TSV."""
+
+import argparse
+from pathlib import Path
+
+from ecg_review.cli import opening
+from ecg_review.cli.terminal import deliver, remark
+from ecg_review.recording.events import read_events
+from ecg_review.recording.szcore import format_szcore, seizure_events
+from ecg_review.wording import counted
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    opening.add_file(parser)
+    parser.add_argument(
+        "--from", dest="table", metavar="TABLE", type=Path, help="CSV, TSV, xlsx, EDF+ or a list"
+    )
+    parser.add_argument(
+        "--times", choices=("clock", "elapsed"), help="what h:m:s means, where both would fit"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recording = opening.opened(arguments.file)
+    if arguments.table is None:
+        annotations = recording.annotations
+    else:
+        events = read_events(arguments.table, recording.timeline, arguments.times)
+        annotations = events.annotations
+        remark(*(f"{arguments.table.name}: {line}" for line in events.problems + events.notes))
+        if others := [each.text for each in annotations if not each.is_seizure]:
+            texts = ", ".join(map(repr, list(dict.fromkeys(others))[:10]))
+            remark(
+                f"{arguments.table.name}: {counted(len(others), 'event')} not taken for a seizure: {texts}."
+            )
+    deliver(format_szcore(seizure_events(annotations), recording.timeline))

@@ -1,0 +1,19 @@
+"""Print beat times, one a line, in seconds from the first sample."""
+
+import argparse
+
+from ecg_review.cli import opening
+from ecg_review.cli.terminal import deliver
+from ecg_review.review.record import Recipe
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    opening.add_file(parser)
+    opening.add_recipe(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recording = opening.opened(arguments.file)
+    heart = opening.measure(recording, arguments, Recipe())
+    deliver("".join(f"{time:.4f}\n" for time in heart.beats.tolist()))
+    opening.remark_on_quality(recording, heart)

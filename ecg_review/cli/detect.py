@@ -1,0 +1,87 @@
+"""Print a recording's alarms as SzCORE TSV. An alarm's onset is the time at which it would sound."""
+
+import argparse
+import math
+from pathlib import Path
+
+from ecg_review.cli import opening
+from ecg_review.cli.terminal import deliver, remark
+from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
+from ecg_review.errors import InputError
+from ecg_review.heart.findings import cardiac_findings
+from ecg_review.recording import Recording
+from ecg_review.recording.szcore import SzcoreEvent, format_szcore
+from ecg_review.review.corrections import corrected
+from ecg_review.review.log import Log
+from ecg_review.review.patient import learn, load_cases, start_model_of
+from ecg_review.review.record import Record, replay
+from ecg_review.review.workspace import Workspace, patient_id
+from ecg_review.wording import counted
+
+_ALARM_S = 10.0
+_MOST_LISTED = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    opening.add_file(parser)
+    parser.add_argument("--patient", metavar="ID", help="use this patient's model and beat corrections")
+    parser.add_argument("--method", metavar="NAME", help=f"one of: {', '.join(METHODS)}")
+    parser.add_argument("--model", metavar="JSON", type=Path, help="a model that `train` wrote")
+    opening.add_recipe(parser)
+    parser.add_argument("-o", "--output", metavar="TSV", type=Path, help="write here, not to stdout")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    recording = opening.opened(arguments.file)
+    model, record = _model_and_record(arguments, recording)
+    heart = corrected(opening.measure(recording, arguments, record.recipe), record.corrections)
+    alarms = model.alarms(heart)
+    sources = [*recording.sources, *filter(None, [arguments.model])]
+    deliver(alarms_as_szcore(alarms, recording), arguments.output, sources)
+    opening.remark_on_quality(recording, heart)
+    noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
+    remark(counted(len(alarms), "alarm") + (f"; raised in noise: at {', '.join(noisy)} s." if noisy else "."))
+    findings = cardiac_findings(heart)
+    remark(
+        *(
+            f"Cardiac finding: {each.kind} of {each.duration:.1f} s at {each.onset:.0f} s."
+            for each in findings[:_MOST_LISTED]
+        )
+    )
+    if len(findings) > _MOST_LISTED:
+        remark(
+            f"{counted(len(findings) - _MOST_LISTED, 'more cardiac finding')}: `ecg-review report` lists all."
+        )
+
+
+def alarms_as_szcore(alarms: list[Alarm], recording: Recording) -> str:
+    # The confidence only orders alarms: it is the score through a logistic curve, not a probability.
+    events = [
+        SzcoreEvent(
+            each.time,
+            min(_ALARM_S, recording.duration - each.time),
+            confidence=1 / (1 + math.exp(-each.score)),
+        )
+        for each in alarms
+    ]
+    return format_szcore(events, recording.timeline)
+
+
+def _model_and_record(arguments: argparse.Namespace, recording: Recording) -> tuple[Model, Record]:
+    chosen = load_model(arguments.model) if arguments.model else None
+    if chosen and arguments.method not in (None, chosen.method):
+        raise InputError(
+            f"{arguments.model}: its method is {chosen.method}, not {arguments.method}. Drop --method."
+        )
+    if arguments.patient is None:
+        return chosen or shipped_model(arguments.method or DEFAULT_METHOD), replay([], [])
+    workspace = Workspace()
+    log = Log(workspace, patient_id(arguments.patient))
+    if not log.entries:
+        remark("This patient has no verdicts in the workspace, so the start model is used.")
+    start = chosen or start_model_of(log)
+    if arguments.method not in (None, start.method):
+        start = shipped_model(arguments.method)
+    cases = load_cases(workspace, log.patient, log.all_in_force(), start)
+    return learn(start, cases).model, replay(log.in_force(recording.fingerprint), [])

@@ -1,0 +1,46 @@
+"""Write an EDF+ copy with the same samples and every annotation, the reviewers' too.
+
+An output named .tsv gets the seizures as SzCORE TSV; one named .csv gets every event and alarm.
+"""
+
+import argparse
+from pathlib import Path
+
+from ecg_review.cli import opening
+from ecg_review.cli.terminal import progress_bar, remark, seconds
+from ecg_review.errors import InputError
+from ecg_review.recording.edf_export import export_edf
+from ecg_review.review.exports import EVENT_SUFFIXES, all_annotations, write_events
+from ecg_review.review.session import Session
+from ecg_review.review.workspace import Workspace
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    opening.add_file(parser)
+    parser.add_argument("-o", "--output", metavar="EDF", type=Path, required=True, help="or .tsv, or .csv")
+    opening.add_patient(parser)
+    parser.add_argument("--start", metavar="SECONDS", type=seconds, help="where a clip begins")
+    parser.add_argument("--stop", metavar="SECONDS", type=seconds, help="where a clip ends")
+    parser.add_argument("--deidentify", action="store_true", help="leave out the name, codes and date")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    is_clip = arguments.start is not None or arguments.stop is not None
+    if arguments.output.suffix.lower() in EVENT_SUFFIXES:
+        if is_clip or arguments.deidentify:
+            raise InputError(f"{arguments.output}: only an EDF can be cut or de-identified. Name it .edf.")
+        write_events(opening.analysed(arguments), arguments.output)
+        return
+    session = Session(Workspace(), opening.opened(arguments.file), arguments.patient)
+    session.adopt_annotations()
+    stop = session.facts.duration if arguments.stop is None else arguments.stop
+    with progress_bar("Exporting") as progress:
+        notes = export_edf(
+            session.source,
+            arguments.output,
+            all_annotations(session),
+            span=(arguments.start or 0.0, stop) if is_clip else None,
+            deidentify=arguments.deidentify,
+            progress=progress,
+        )
+    remark(*notes)

@@ -1,0 +1,55 @@
+"""Say what a file holds: its length, gaps, channels and annotations. No patient's name is shown."""
+
+import argparse
+
+from ecg_review.cli import opening
+from ecg_review.cli.terminal import deliver
+from ecg_review.recording import Recording, open_recording
+from ecg_review.wording import clock_text, counted, length_text
+
+_MOST_LISTED = 50
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    opening.add_file(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    deliver("".join(f"{line}\n" for line in _lines(open_recording(arguments.file))))
+
+
+def _lines(recording: Recording) -> list[str]:
+    start = clock_text(recording.start, 0) if recording.start else "unknown"
+    lines = [
+        f"File: {recording.path.name}"
+        + (" (simulated, not a real patient)" if recording.is_simulated else ""),
+        f"Start: {recording.start:%Y-%m-%d} {start}"
+        if recording.start_date_known
+        else f"Start: {start}, no date",
+        f"Duration: {recording.duration:.10g} s ({length_text(recording.duration)})",
+        f"Gaps: {len(recording.gaps)}",
+        *_some([f"{first:.3f} to {last:.3f} s" for first, last in recording.gaps]),
+    ]
+    if recording.beats is not None:
+        lines.append(f"Beats: {len(recording.beats)}")
+    lines.append(f"Channels: {len(recording.channels)}")
+    for number, channel in enumerate(recording.channels, start=1):
+        lines.append(
+            f"  {number:>3}  {channel.label:<18} {channel.kind:<6}{channel.rate:>8g} Hz  {channel.unit}"
+        )
+    lines.append(
+        f"Annotations: {len(recording.annotations)}, with {counted(len(recording.seizures), 'seizure')}"
+    )
+    seizures_first = sorted(recording.annotations, key=lambda each: not each.is_seizure)
+    lines += _some(
+        [
+            f"{each.onset:10.2f} s {each.duration:8.2f} s  {'seizure' if each.is_seizure else 'note':<8}{each.text!r}"
+            for each in seizures_first
+        ]
+    )
+    return lines + [f"Note: {note}" for note in recording.notes]
+
+
+def _some(lines: list[str]) -> list[str]:
+    more = [f"and {len(lines) - _MOST_LISTED} more"] if len(lines) > _MOST_LISTED else []
+    return [f"  {line}" for line in lines[:_MOST_LISTED] + more]

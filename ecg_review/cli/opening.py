@@ -1,0 +1,72 @@
+"""The arguments that name a recording and a patient, and opening them."""
+
+import argparse
+from contextlib import suppress
+from pathlib import Path
+
+from ecg_review.cli.terminal import progress_bar, remark
+from ecg_review.errors import InputError
+from ecg_review.heart.beats import BEAT_METHODS, DEFAULT_BEAT_METHOD
+from ecg_review.heart.measure import Heart
+from ecg_review.recording import Recording, open_recording
+from ecg_review.review.measurements import measured
+from ecg_review.review.record import Recipe
+from ecg_review.review.session import Session
+from ecg_review.review.workspace import Workspace
+from ecg_review.wording import length_text
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", type=Path, help="a recording, or a list of beats")
+
+
+def add_patient(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--patient", metavar="ID", help="whose review (default: whom it was last opened for)")
+
+
+def add_recipe(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--ecg", metavar="CHANNEL", help="the ECG's label or number (default: the best lead)")
+    parser.add_argument("--beat-detector", choices=BEAT_METHODS, help=f"default: {DEFAULT_BEAT_METHOD}")
+
+
+def opened(path: Path) -> Recording:
+    recording = open_recording(path)
+    remark(*(f"{path.name}: {note}" for note in recording.notes))
+    if recording.is_simulated:
+        remark(f"{path.name}: simulated data, not a real patient.")
+    return recording
+
+
+def analysed(arguments: argparse.Namespace) -> Session:
+    recording = opened(arguments.file)
+    with progress_bar("Analysing") as progress:
+        return Session.analysed(Workspace(), recording, arguments.patient, progress)
+
+
+def measure(recording: Recording, arguments: argparse.Namespace, recipe: Recipe) -> Heart:
+    """By the recipe, except where the arguments say otherwise. It needs no usable workspace."""
+    kinds = tuple(recording.kinds_with_ecg(arguments.ecg)) if arguments.ecg else recipe.kinds
+    if recording.beats is None and "ecg" not in (kinds or [channel.kind for channel in recording.channels]):
+        raise InputError(
+            f"{recording.path}: no ECG channel was found, so there is no heart rate. "
+            "If one of its channels is the ECG, name it with --ecg (`ecg-review info` lists them)."
+        )
+    workspace = None
+    with suppress(InputError):
+        workspace = Workspace()
+    with progress_bar("Finding beats") as progress:
+        return measured(
+            workspace, recording, Recipe(kinds, arguments.beat_detector or recipe.beat_method), progress
+        )
+
+
+def remark_on_quality(recording: Recording, heart: Heart) -> None:
+    absent, noisy = (sum(stop - start for start, stop in spans) for spans in (heart.absent, heart.noisy))
+    text = (
+        f"{length_text(max(recording.duration - absent, 0))} of {length_text(recording.duration)} analysable"
+    )
+    if noisy:
+        text += f", {length_text(noisy)} of it noisy"
+    if absent >= 1:
+        text += f"; {absent / recording.duration:.0%} unanalysable, where no seizure could be found"
+    remark(f"{recording.path.name}: {text}.")
