@@ -1,0 +1,66 @@
+"""The simulated EEG: the loops of each state, mixed as the scenario says, with the seizures on top."""
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.recording.simulation import background
+from ecg_review.recording.simulation.ictal import POSTICTAL_S, seizure_eeg
+from ecg_review.recording.simulation.scenario import Scenario
+from ecg_review.recording.simulation.waves import during, looped
+
+_BACKGROUND_STREAM, _SEIZURE_STREAM = 1, 2
+
+
+class SimulatedEeg:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        random = scenario.random(_BACKGROUND_STREAM)
+        makers = (
+            background.ongoing,
+            background.sleeping,
+            background.waking,
+            background.muscle,
+            background.movement,
+        )
+        self._ongoing, *self._loops = (
+            make(random, scenario.rate)[: scenario.eeg_channels] for make in makers
+        )
+
+    def read(self, first: int, count: int) -> Floats:
+        """In microvolts, a row a channel."""
+        values = looped(self._ongoing, first, count)
+        times = np.arange(first, first + count) / self._scenario.rate
+        for loop, level in zip(self._loops, self._levels(times), strict=True):
+            if level.any():
+                part = looped(loop, first, count)
+                values += np.multiply(part, level, out=part)
+        self._add_seizures(values, first)
+        return values
+
+    def _levels(self, times: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """How much there is of sleep, waking, muscle and movement."""
+        scenario = self._scenario
+        arousals = [(each.onset, each.end) for each in scenario.arousals]
+        awake = np.maximum(
+            during(times, [*arousals, *scenario.motion], 0.5, 8), during(times, scenario.awake, 0.5, 40)
+        )
+        seizures = scenario.seizures
+        disturbed = during(times, [(each.onset - 3, each.end + POSTICTAL_S / 2) for each in seizures], 3, 60)
+        stirring = during(times, [(start + 0.5, (start + stop) / 2) for start, stop in arousals], 0.5, 5)
+        automatisms = during(times, [(each.onset + each.duration / 3, each.end) for each in seizures], 6, 8)
+        moving = during(times, scenario.motion, 1, 1)
+        return (
+            (1 - awake) * (1 - 0.85 * disturbed),
+            awake * (1 - disturbed),
+            0.15 * awake + stirring + 0.7 * automatisms + 1.5 * moving,
+            moving + 0.25 * stirring,
+        )
+
+    def _add_seizures(self, values: Floats, first: int) -> None:
+        rate, last = self._scenario.rate, first + values.shape[1]
+        for number, seizure in enumerate(self._scenario.seizures):
+            onset = round(seizure.onset * rate)
+            if onset < last and (seizure.end + POSTICTAL_S) * rate > first + 1:
+                own = seizure_eeg(seizure, self._scenario.random(_SEIZURE_STREAM, number), rate)
+                start, stop = max(first, onset), min(last, onset + own.shape[1])
+                values[:, start - first : stop - first] += own[: len(values), start - onset : stop - onset]
