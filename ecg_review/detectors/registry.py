@@ -1,6 +1,7 @@
 """The methods by name, and their models as versioned JSON."""
 
 import json
+import math
 from collections.abc import Callable, Mapping
 from functools import cache
 from importlib.resources import files
@@ -11,16 +12,42 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ecg_review.detectors.alarm import Alarm, Model
+from ecg_review.detectors.baseline_ratio import BaselineRatio
+from ecg_review.detectors.cusum import Cusum
+from ecg_review.detectors.every_rise import EveryRise
+from ecg_review.detectors.moving_medians import MovingMedians
 from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.sympathetic_index import SympatheticIndex
+from ecg_review.detectors.values import entry, number
 from ecg_review.errors import InputError, reading
 from ecg_review.heart.measure import Heart
 
 FORMAT = "ecg-review model"
 FORMAT_VERSION = 1
 DEFAULT_METHOD = "adaptive"
+LARGEST_MODEL_BYTES = 8 * 2**20
 
 METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]] = {
     "adaptive": SvmModel.from_parameters,
+    "hri": EveryRise.from_parameters,
+    "hri-svm": SvmModel.from_parameters,
+    "fhri-svm": SvmModel.from_parameters,
+    "three-feature-svm": SvmModel.from_parameters,
+    "baseline-ratio": BaselineRatio.from_parameters,
+    "moving-medians": MovingMedians.from_parameters,
+    "cusum": Cusum.from_parameters,
+    "sympathetic-index": SympatheticIndex.from_parameters,
+}
+METHOD_TITLES = {
+    "adaptive": "The default: a linear model of the rise that decides early and learns from verdicts",
+    "hri": "Every significant heart-rate increase, with no classifier",
+    "hri-svm": "An SVM on selected features that decides at the end of the rise",
+    "fhri-svm": "The same SVM, deciding as early in the rise as it can",
+    "three-feature-svm": "A linear SVM on steepest slope, length of the rise and variance before it",
+    "baseline-ratio": "The rate stays a set share above its baseline for some seconds",
+    "moving-medians": "A short moving median of the rate exceeds a long one",
+    "cusum": "The beats in excess of the baseline add up to a threshold",
+    "sympathetic-index": "The modified cardiac sympathetic index passes the recording's early maximum",
 }
 
 
@@ -30,27 +57,63 @@ def model_text(model: Model) -> str:
 
 
 def parse_model(text: str | bytes, source: object) -> Model:
-    """`source` is what an error calls the text."""
+    """`source` is what an error calls the text. Any text gives a model or an `InputError`."""
+    try:
+        document = _document(text)
+        if (version := number(document, "version", positive=True)) <= FORMAT_VERSION:
+            return _model(document)
+    except ValueError as error:
+        raise InputError(f"{source}: not a usable model ({error}). Train or export it again.") from error
+    raise InputError(
+        f"{source}: this model is from a newer version of ECG Review (format {version:g}). "
+        "Update ECG Review to use it."
+    )
+
+
+def _document(text: str | bytes) -> dict[str, Any]:
+    if len(text) > LARGEST_MODEL_BYTES:
+        raise ValueError(f"it is larger than {LARGEST_MODEL_BYTES // 2**20} MB")
     try:
         document = json.loads(text)
-        if document["format"] != FORMAT:
-            raise ValueError("it is another kind of JSON")
-        if document["version"] > FORMAT_VERSION:
-            raise ValueError("it is from a newer version of ECG Review")
-        return METHODS[document["method"]](document["method"], document["parameters"], document["about"])
-    except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{source}: not a usable model ({error}). Train or export it again.") from error
+    except (ValueError, RecursionError) as error:
+        raise ValueError("it is not JSON, or it is cut short") from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError("it is another kind of JSON")
+    return document
+
+
+def _model(document: Mapping[str, Any]) -> Model:
+    entry(document, "version", int)
+    method = entry(document, "method", str)
+    if method not in METHODS:
+        raise ValueError(f"this version has no method {method!r:.40}")
+    about = {"name": method} | entry(document, "about", dict)
+    if not entry(about, "name", str).isprintable() or not _is_plain(about):
+        raise ValueError("'about' holds something that cannot be shown")
+    return METHODS[method](method, entry(document, "parameters", dict), about)
+
+
+def _is_plain(value: object, depth: int = 8) -> bool:
+    """Whether it can be written as JSON again."""
+    if isinstance(value, dict | list):
+        inner = value.values() if isinstance(value, dict) else value
+        return depth > 0 and all(_is_plain(each, depth - 1) for each in inner)
+    return not isinstance(value, float) or math.isfinite(value)
 
 
 def load_model(path: Path) -> Model:
-    with reading(path):
-        return parse_model(path.read_bytes(), path)
+    with reading(path), path.open("rb") as file:
+        return parse_model(file.read(LARGEST_MODEL_BYTES + 1), path)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Choose one of: {', '.join(METHODS)}.")
 
 
 @cache
 def shipped_model(method: str = DEFAULT_METHOD) -> Model:
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. Choose one of: {', '.join(METHODS)}.")
+    check_method(method)
     name = f"model_{method}.json"
     return parse_model(files("ecg_review.resources").joinpath(name).read_bytes(), name)
 

@@ -10,7 +10,10 @@ from ecg_review.arrays import Bools, Floats
 from ecg_review.detectors.alarm import Alarm
 from ecg_review.detectors.features import FEATURES
 from ecg_review.detectors.rises import Decisions, Rises
+from ecg_review.detectors.values import entry, number, numbers, points
 from ecg_review.heart.measure import Heart
+
+_BLOCK_CELLS = 2**18
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +23,7 @@ class SvmModel:
     mean: Floats
     deviation: Floats
     weights: Floats
-    """One for each standardised feature."""
+    """One for each standardised feature or, with a Gaussian kernel, for each support point."""
     bias: float
     early: bool
     """Whether it decides at every beat of a rise, and not only at its end."""
@@ -28,17 +31,28 @@ class SvmModel:
     """A standardised sample of what it was trained on, which anchors its adaptation to a patient."""
     reference_is_seizure: Bools
     about: Mapping[str, Any] = field(default_factory=dict)
+    support_points: Floats | None = None
+    """Only a model with a Gaussian kernel has them."""
+    gamma: float = 1.0
+    """The Gaussian kernel is exp(-gamma · distance²)."""
 
     @property
     def is_linear(self) -> bool:
         """Only a linear model can learn from verdicts, and tell each feature's pull on a score."""
-        return True
+        return self.support_points is None
 
     def standardised(self, rows: Floats) -> Floats:
         return (rows - self.mean) / self.deviation
 
     def outputs(self, points: Floats) -> Floats:
-        return points @ self.weights + self.bias
+        if self.support_points is None:
+            return points @ self.weights + self.bias
+        outputs = np.empty(len(points))
+        block = max(_BLOCK_CELLS // len(self.support_points), 1)
+        for first in range(0, len(points), block):
+            kernel = gaussian_kernel(points[first : first + block], self.support_points, self.gamma)
+            outputs[first : first + block] = kernel @ self.weights + self.bias
+        return outputs
 
     def decide(self, rises: Rises) -> Decisions:
         if not len(rises):
@@ -56,7 +70,8 @@ class SvmModel:
         return self.decide(Rises.of(heart)).alarms()
 
     def parameters(self) -> dict[str, Any]:
-        return {
+        values = {
+            "kernel": "linear",
             "features": list(self.features),
             "mean": self.mean.tolist(),
             "deviation": self.deviation.tolist(),
@@ -66,20 +81,58 @@ class SvmModel:
             "reference_seizures": self.reference_points[self.reference_is_seizure].tolist(),
             "reference_others": self.reference_points[~self.reference_is_seizure].tolist(),
         }
+        if self.support_points is None:
+            return values
+        return values | {"kernel": "gaussian", "gamma": self.gamma, "support": self.support_points.tolist()}
 
     @classmethod
     def from_parameters(cls, method: str, values: Mapping[str, Any], about: Mapping[str, Any]) -> "SvmModel":
-        features = tuple(values["features"])
-        if unknown := [name for name in features if name not in FEATURES]:
-            raise ValueError(f"it uses a feature that this version lacks, {unknown[0]!r}")
-        mean, deviation, weights = (
-            np.array(values[key], float).reshape(len(features)) for key in ("mean", "deviation", "weights")
+        features = _feature_names(values)
+        width = len(features)
+        support, gamma = _kernel(values, width)
+        seizures, others = (points(values, key, width) for key in ("reference_seizures", "reference_others"))
+        return cls(
+            method=method,
+            features=features,
+            mean=numbers(values, "mean", width),
+            deviation=numbers(values, "deviation", width, positive=True),
+            weights=numbers(values, "weights", width if support is None else len(support)),
+            bias=number(values, "bias"),
+            early=entry(values, "early", bool),
+            reference_points=np.concatenate([seizures, others]),
+            reference_is_seizure=np.arange(len(seizures) + len(others)) < len(seizures),
+            about=about,
+            support_points=support,
+            gamma=gamma,
         )
-        seizures, others = (
-            np.array(values[key], float).reshape(-1, len(features))
-            for key in ("reference_seizures", "reference_others")
-        )
-        points = np.concatenate([seizures, others])
-        is_seizure = np.arange(len(points)) < len(seizures)
-        bias, early = float(values["bias"]), bool(values["early"])
-        return cls(method, features, mean, deviation, weights, bias, early, points, is_seizure, about)
+
+
+def gaussian_kernel(rows: Floats, columns: Floats, gamma: float) -> Floats:
+    """A value for each pair of points, in the precision of the points."""
+    exponents = rows @ (2 * gamma * columns.T)
+    exponents -= gamma * np.square(rows).sum(axis=1, keepdims=True)
+    exponents -= gamma * np.square(columns).sum(axis=1)
+    # Below this the result is as good as zero, and arithmetic on subnormal numbers is very slow.
+    np.clip(exponents, -40, 0, out=exponents)
+    return np.exp(exponents, out=exponents)
+
+
+def _feature_names(values: Mapping[str, Any]) -> tuple[str, ...]:
+    names = tuple(entry(values, "features", list))
+    if unknown := [name for name in names if not isinstance(name, str) or name not in FEATURES]:
+        raise ValueError(f"it uses a feature that this version lacks, {unknown[0]!r:.40}")
+    if not names or len(set(names)) < len(names):
+        raise ValueError("'features' must name one or more features, each once")
+    return names
+
+
+def _kernel(values: Mapping[str, Any], width: int) -> tuple[Floats | None, float]:
+    kind = values.get("kernel", "linear")
+    if kind == "linear":
+        return None, 1.0
+    if kind != "gaussian":
+        raise ValueError("'kernel' is neither linear nor gaussian")
+    support = points(values, "support", width)
+    if not len(support):
+        raise ValueError("'support' is empty")
+    return support, number(values, "gamma", positive=True)
