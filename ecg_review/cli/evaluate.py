@@ -1,0 +1,60 @@
+"""Score a method on a cohort, each patient by a model that was trained on the others.
+
+A cohort is a folder with a folder for each patient, or a BIDS data set. An interrupted run resumes.
+With --shipped or --model nothing is trained, and the figures hold only for patients new to that model.
+"""
+
+import argparse
+import json
+from pathlib import Path
+
+from ecg_review.cli.terminal import deliver, progress_bar
+from ecg_review.cli.train import add_cohort_arguments, check_target, measured_cohort, workers
+from ecg_review.detectors import Model
+from ecg_review.detectors.registry import DEFAULT_METHOD, load_model, shipped_model
+from ecg_review.errors import InputError
+from ecg_review.training import evaluate, evaluate_model
+from ecg_review.training.methods import check_choice
+from ecg_review.training.plots import check_figure_path, save_figures
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_cohort_arguments(parser)
+    finished = parser.add_mutually_exclusive_group()
+    finished.add_argument("--shipped", action="store_true", help="score the model that comes with the method")
+    finished.add_argument("--model", type=Path, metavar="JSON", help="score this model")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    parser.add_argument("--figures", type=Path, metavar="FILE", help="also draw the results: PNG, PDF or SVG")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    method = arguments.method or DEFAULT_METHOD
+    check_choice(method, arguments.kernel)
+    model = _finished_model(arguments, method)
+    if arguments.figures:
+        check_figure_path(arguments.figures)
+        check_target(arguments.figures)
+    cohort = measured_cohort(arguments)
+    with progress_bar("Evaluating") as progress:
+        if model is None:
+            result = evaluate(cohort, method, progress, kernel=arguments.kernel, workers=workers(arguments))
+        else:
+            result = evaluate_model(cohort, model, progress)
+    deliver(
+        json.dumps(result.document(), indent=1, allow_nan=False) + "\n" if arguments.json else result.text()
+    )
+    if arguments.figures:
+        save_figures(result, arguments.figures, cohort.sources)
+
+
+def _finished_model(arguments: argparse.Namespace, method: str) -> Model | None:
+    if not arguments.shipped and not arguments.model:
+        return None
+    if arguments.kernel:
+        raise InputError("A finished model has its kernel already. Leave out --kernel.")
+    model = load_model(arguments.model) if arguments.model else shipped_model(method)
+    if arguments.method not in (None, model.method):
+        raise InputError(
+            f"{arguments.model}: its method is {model.method}, not {method}. Leave out --method."
+        )
+    return model

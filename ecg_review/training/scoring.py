@@ -1,0 +1,91 @@
+"""Matching alarms to seizures, by the rule of De Cooman et al. (2017) and by SzCORE's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecg_review.arrays import Bools, Floats, Span, merge_spans
+from ecg_review.detectors.alarm import MERGE_S
+
+
+@dataclass(frozen=True)
+class MatchRules:
+    before_onset_s: float = 30.0
+    after_onset_s: float = 90.0
+    beta: float = 5.0
+    """How many times more sensitivity weighs than PPV in the F-score."""
+
+
+RULES = MatchRules()
+_SZCORE_HZ = 10
+_SZCORE_SHORTEST_S = 1.0
+
+
+def detects(alarm_time: float, onset: float) -> bool:
+    """Whether an alarm at this time counts for a seizure with this onset."""
+    return onset - RULES.before_onset_s <= alarm_time <= onset + RULES.after_onset_s
+
+
+def detecting(times: Floats, onset: float) -> Bools:
+    """`detects` for many times."""
+    return (times >= onset - RULES.before_onset_s) & (times <= onset + RULES.after_onset_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Matches:
+    delays: Floats
+    """From each seizure's onset to its first alarm; NaN where it was missed."""
+    false_alarms: int
+
+    @property
+    def detected(self) -> int:
+        return int(np.isfinite(self.delays).sum())
+
+
+def match(alarm_times: Floats, onsets: Floats) -> Matches:
+    """The alarms are in order and merged. A second alarm for one seizure is neither true nor false."""
+    firsts = np.searchsorted(alarm_times, onsets - RULES.before_onset_s)
+    lasts = np.searchsorted(alarm_times, onsets + RULES.after_onset_s, side="right")
+    is_false = np.ones(len(alarm_times), bool)
+    for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
+        is_false[first:last] = False
+    delays = np.where(lasts > firsts, np.append(alarm_times, np.nan)[firsts] - onsets, np.nan)
+    return Matches(delays, int(is_false.sum()))
+
+
+def merged_times(times: Floats) -> Floats:
+    """The times at which `detectors.alarm.merged` would leave an alarm."""
+    sounded: list[float] = []
+    for time in times.tolist():
+        if not sounded or time - sounded[-1] >= MERGE_S:
+            sounded.append(time)
+    return np.array(sounded)
+
+
+def f_score(sensitivity: float, ppv: float, beta: float = RULES.beta) -> float:
+    return (1 + beta**2) * sensitivity * ppv / (beta**2 * ppv + sensitivity) if sensitivity else 0.0
+
+
+def pooled_f_score(matches: Iterable[Matches]) -> float:
+    counts = [(len(each.delays), each.detected, each.false_alarms) for each in matches]
+    seizures, detected, false_alarms = map(sum, zip(*counts, strict=True))
+    return f_score(detected / seizures, detected / (detected + false_alarms)) if detected else 0.0
+
+
+def szcore_counts(alarm_times: Floats, seizures: Iterable[Span], duration: float) -> tuple[int, int, int]:
+    """Seizures, those detected, and false alarms, as SzCORE's own scorer counts events."""
+    from timescoring.annotations import Annotation
+    from timescoring.scoring import EventScoring
+
+    # The scorer misreads events that have no length, are out of order or lie inside each other.
+    reference, alarms = (
+        merge_spans(
+            (max(start, 0.0), max(stop, max(start, 0.0) + _SZCORE_SHORTEST_S)) for start, stop in spans
+        )
+        for spans in (seizures, [(time, time) for time in alarm_times.tolist()])
+    )
+    end = max([duration, *(stop for _, stop in reference + alarms)])
+    count = int(end * _SZCORE_HZ) + 1
+    scores = EventScoring(Annotation(reference, _SZCORE_HZ, count), Annotation(alarms, _SZCORE_HZ, count))
+    return int(scores.refTrue), int(scores.tp), int(scores.fp)

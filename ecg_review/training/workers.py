@@ -1,0 +1,89 @@
+"""Running independent jobs: in the calling thread, in processes through joblib, or on a Dask cluster."""
+
+import warnings
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import TypeVar
+
+from ecg_review.errors import InputError
+from ecg_review.progress import Progress, unreported
+
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
+
+
+def portion(progress: Progress, start: float, stop: float) -> Progress:
+    """The `Progress` of a stage that takes the whole from `start` to `stop`."""
+    return lambda share: progress(start + share * (stop - start))
+
+
+@dataclass(frozen=True)
+class Workers:
+    processes: int | None = 1
+    """One works in the calling thread; None starts a process for each core."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler, which then takes the place of the processes."""
+    connect_s: float = 10.0
+
+    def run(
+        self,
+        job: Callable[[_Item, Progress], _Result],
+        items: Sequence[_Item],
+        keep: Callable[[int, _Result], None],
+        progress: Progress,
+    ) -> None:
+        """Hand each item's number and result to `keep` as soon as it is ready, in any order."""
+        if not self.scheduler and (self.processes == 1 or len(items) < 2):
+            for index, item in enumerate(items):
+                keep(index, job(item, portion(progress, index / len(items), (index + 1) / len(items))))
+        elif items:
+            source = self._on_cluster if self.scheduler else self._in_processes
+            progress(0.0)
+            with closing(source(job, items)) as results:
+                for done, (index, result) in enumerate(results, 1):
+                    keep(index, result)
+                    progress(done / len(items))
+
+    def _in_processes(
+        self, job: Callable[[_Item, Progress], _Result], items: Sequence[_Item]
+    ) -> Generator[tuple[int, _Result]]:
+        from joblib import Parallel, cpu_count, delayed
+
+        count = min(self.processes or cpu_count(), len(items))
+        parallel = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        results = parallel(delayed(_numbered)(job, index, item) for index, item in enumerate(items))
+        try:
+            for _ in items:
+                yield next(results)
+            next(results, None)  # Run to its end, joblib keeps its processes for the next stage.
+        finally:
+            with warnings.catch_warnings(action="ignore"):  # joblib warns of the jobs that a cancel drops.
+                results.close()
+
+    def _on_cluster(
+        self, job: Callable[[_Item, Progress], _Result], items: Sequence[_Item]
+    ) -> Generator[tuple[int, _Result]]:
+        try:
+            from distributed import Client, as_completed
+        except ImportError as error:
+            raise InputError('A scheduler needs Dask. Run `pip install "dask[distributed]"`.') from error
+        try:
+            client = Client(self.scheduler, timeout=self.connect_s, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"{self.scheduler}: no Dask scheduler answers there. Check the address, and that it runs."
+            ) from error
+        with client:
+            futures = [
+                client.submit(_numbered, job, index, item, pure=False) for index, item in enumerate(items)
+            ]
+            for future in as_completed(futures, loop=client.loop):
+                yield future.result()
+
+
+def _numbered(job: Callable[[_Item, Progress], _Result], index: int, item: _Item) -> tuple[int, _Result]:
+    return index, job(item, unreported)
+
+
+THIS_THREAD = Workers()
