@@ -28,12 +28,16 @@ class Recording(ABC):
         self.path = path
         self.duration = 0.0
         self.channels: tuple[Channel, ...] = ()
+        self.steps: tuple[float, ...] = ()
+        """What one count of each channel's converter is worth, where a format other than EDF says so."""
         self.gaps: list[Span] = []
         self.start: datetime | None = None
         self.start_date_known = False
         self.is_simulated = False
         self.notes: list[str] = []
         """What was odd about the file, in sentences for the user."""
+        self.identifiers: tuple[str, ...] = ()
+        """Header fields that may name the patient, so that an export can strike their words. Never shown."""
         self.sources: list[Path] = [path]
         """Every file that this recording is read from."""
         self.beats: Floats | None = None
@@ -85,6 +89,8 @@ class Recording(ABC):
 
     def read_samples(self, indices: Sequence[int], first: int, last: int) -> Floats:
         """Samples `first` up to `last` of channels that share a rate, a row each; NaN where none exist."""
+        if len({self.channels[index].rate for index in indices}) != 1:
+            raise ValueError("channels that are read together must share a rate")
         values = np.full((len(indices), max(last - first, 0)), np.nan)
         low, high = max(first, 0), min(last, self.sample_count(indices[0]))
         if low < high:

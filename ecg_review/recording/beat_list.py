@@ -12,23 +12,28 @@ from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.base import Recording
-from ecg_review.recording.cells import decimal_marks, parse_number
-from ecg_review.recording.tabular import Row, read_text, split_text
+from ecg_review.recording.beat_columns import (
+    CURE,
+    INTERVAL_HEADING,
+    TIME_HEADING,
+    Column,
+    read_column,
+    timing_scale,
+)
+from ecg_review.recording.tabular import read_text
+from ecg_review.wording import DAY_S, counted
 
 LONGEST_INTERVAL_S = 3.0
 """Without the ECG, a longer interval cannot be told from lost signal: it is a gap."""
 
 _PLAUSIBLE_MEDIAN_S = (0.2, 3.0)
-_INTERVAL_HEADING = re.compile(r"(?<![a-z])(r-?ri?|ibi|nni?|intervals?)(?![a-z])", re.IGNORECASE)
-_TIME_HEADING = re.compile(r"time|beat|onset|peak", re.IGNORECASE)
-_EVENT_HEADING = re.compile(r"duration|event_?type|trial_type", re.IGNORECASE)
-_CURE = "A beats file lists one beat time or RR interval a line, in seconds or milliseconds."
+_LONGEST_RECORDING_S = 400 * DAY_S
 
 
 class BeatRecording(Recording):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self.beats = beats = _beat_times(path, *_read_column(path, read_text(path, [])))
+        self.beats = beats = _beat_times(path, read_column(path, read_text(path, [])), self.notes)
         self.duration = float(beats[-1])
         long = np.flatnonzero(np.diff(beats) > LONGEST_INTERVAL_S + 1e-9)
         self.gaps = [(float(beats[index]), float(beats[index + 1])) for index in long]
@@ -48,89 +53,55 @@ class BeatRecording(Recording):
         return []
 
 
-def _read_column(path: Path, text: str) -> tuple[Floats, str]:
-    """The numbers, and the heading above them."""
-    heading, _, body = text.partition("\n")
-    if re.fullmatch(r"[\d.\n]+", body) and not re.search(r"[\t;,|]|^\W*\d", heading):
-        plain = body
-    else:
-        heading, plain = "", text if re.fullmatch(r"[\d.\n]+", text) else ""
-    if plain.strip():  # The usual export, which may have a million lines.
-        try:
-            return np.array(plain.split(), float), heading
-        except ValueError:
-            pass  # The careful reading below names the line.
-
-    sheet = split_text(path, text)
-    rows = [row for row in sheet.rows if not row.cells[0].startswith("#")]
-    if sheet.separator == "," and _is_one_column(rows):
-        rows = [Row(row.line, [",".join(row.cells).rstrip(",")]) for row in rows]
-    first = next((index for index, row in enumerate(rows) if _holds_numbers(row)), None)
-    if first is None:
-        raise InputError(f"{path}: not an EDF file, and no beats were found in it. {_CURE}")
-    headings = rows[first - 1].cells if first else []
-    rows = rows[first:]
-    if any(_EVENT_HEADING.search(cell) for cell in headings) and _column(headings, _INTERVAL_HEADING) is None:
-        raise InputError(f"{path}: this is an event table, not a recording. Open the recording it describes.")
-    column = _choose_column(path, headings, rows[0])
-    cells = [row.cell(column) for row in rows]
-    decimal = decimal_marks(cells, sheet.separator)[-1]
-    if decimal == "," and any(re.fullmatch(r"\d{3}", cell) for cell in cells) and _all_grouped(cells):
-        decimal = "."  # 950 beside 1,020 can only be milliseconds.
-    values = []
-    for row, cell in zip(rows, cells, strict=True):
-        if (value := parse_number(cell, decimal)) is None:
-            raise InputError(f"{path}: line {row.line} has {cell[:40]!r} where a number belongs. {_CURE}")
-        values.append(value)
-    return np.array(values), headings[column] if column < len(headings) else ""
-
-
-def _holds_numbers(row: Row) -> bool:
-    filled = [cell for cell in row.cells if cell]
-    return any(parse_number(cell) is not None for cell in filled) and not filled[0][0].isalpha()
-
-
-def _all_grouped(cells: list[str]) -> bool:
-    return all(re.fullmatch(r"\d+(,\d{3})?", cell) for cell in cells)
-
-
-def _is_one_column(rows: list[Row]) -> bool:
-    """Whether the commas are decimal marks, as in 0,812, and no heading names two columns."""
-    numeric = [row for row in rows if _holds_numbers(row)]
-    headings = rows[: rows.index(numeric[0])] if numeric else rows
-    split_number = all(re.fullmatch(r"\d+(,\d+)?", ",".join(row.cells)) for row in numeric[:100])
-    return split_number and not (headings and len(headings[-1].cells) > 1)
-
-
-def _column(headings: list[str], pattern: re.Pattern[str]) -> int | None:
-    return next((index for index, cell in enumerate(headings) if pattern.search(cell)), None)
-
-
-def _choose_column(path: Path, headings: list[str], first_row: Row) -> int:
-    numeric = [index for index, cell in enumerate(first_row.cells) if parse_number(cell) is not None]
-    for pattern in (_INTERVAL_HEADING, _TIME_HEADING):
-        if (column := _column(headings, pattern)) in numeric:
-            return column
-    if len(numeric) > 1:
-        raise InputError(f"{path}: several columns hold numbers. Head the right one 'RR' or 'time'.")
-    return numeric[0]
-
-
-def _beat_times(path: Path, values: Floats, heading: str) -> Floats:
+def _beat_times(path: Path, column: Column, notes: list[str]) -> Floats:
+    values = column.values
+    if re.search(r"(?i)sample|index", column.heading):
+        raise InputError(f"{path}: its beats are counted in samples. Convert them to seconds.")
     if len(values) < 2:
-        raise InputError(f"{path}: fewer than two beats were found. {_CURE}")
-    steps = np.diff(values)
-    if _INTERVAL_HEADING.search(heading) or (not heading and path.stem.lower().endswith("_rr")):
-        are_times = False
-    else:
-        are_times = bool(_TIME_HEADING.search(heading)) or float(np.mean(steps > 0)) > 0.9
-    intervals = steps if are_times else values
-    if values[0] < 0 or (intervals <= 0).any():
-        position = 1 if values[0] < 0 else int(np.argmax(intervals <= 0)) + 1 + are_times
-        fault = "is not later than the one before" if are_times and position > 1 else "is not above zero"
+        raise InputError(f"{path}: fewer than two beats were found. {CURE}")
+    if not (values < 1e17).all():
+        raise InputError(f"{path}: it holds a number too large to be a time. {CURE}")
+    are_times = _are_times(path, column)
+    intervals = np.diff(values) if are_times else values
+    if values[0] < 0 or (intervals < 0).any():
+        position = 1 if values[0] < 0 else int(np.argmax(intervals < 0)) + 1 + are_times
+        fault = "is earlier than the one before" if are_times and position > 1 else "is negative"
         raise InputError(f"{path}: value number {position} ({values[position - 1]:g}) {fault}. Correct it.")
-    median = float(np.median(intervals))
-    for per_second in (1, 1000):
+    per_second = _per_second(path, float(np.median(intervals)), column.heading)
+    if empty := int(np.sum(intervals == 0)):
+        notes.append(f"Left out: {counted(empty, 'interval')} of zero length.")
+    beats = np.unique(values if are_times else _summed(column)) / per_second
+    if beats[0] > _LONGEST_RECORDING_S:
+        notes.append("The beat times count from a calendar date; here they count from the first beat.")
+        beats = np.round(beats - beats[0], 6)
+    if beats[-1] > _LONGEST_RECORDING_S:
+        raise InputError(f"{path}: its beats span more than a year. Look for a value that is far too large.")
+    return beats
+
+
+def _are_times(path: Path, column: Column) -> bool:
+    """No heart slows with every beat, so in all but a short list the numbers outweigh their heading."""
+    rising = float(np.mean(np.diff(column.values) > 0))
+    if len(column.values) > 20:
+        return rising > 0.9
+    if INTERVAL_HEADING.search(column.heading) or (not column.heading and path.stem.lower().endswith("_rr")):
+        return False
+    return bool(TIME_HEADING.search(column.heading)) or rising > 0.9
+
+
+def _summed(column: Column) -> Floats:
+    """Where the export also times its intervals, those times keep the stretches that it left out."""
+    if column.times is not None and (scale := timing_scale(column.times, column.values)):
+        times = column.times * scale
+        opening = times[0] - column.values[0]
+        return np.concatenate([[opening], times]) if opening >= 0 else times
+    return np.concatenate([[0.0], np.cumsum(column.values)])
+
+
+def _per_second(path: Path, median: float, heading: str) -> int:
+    says_milliseconds = re.search(r"(?i)(?<![a-z])(ms|msec|milli)", heading)
+    for per_second in (1000,) if says_milliseconds else (1, 1000):
         if _PLAUSIBLE_MEDIAN_S[0] <= median / per_second <= _PLAUSIBLE_MEDIAN_S[1]:
-            return (values if are_times else np.concatenate([[0.0], np.cumsum(values)])) / per_second
-    raise InputError(f"{path}: a typical interval of {median:g} is no heartbeat in s or ms. {_CURE}")
+            return per_second
+    unit = "ms" if says_milliseconds else "s or ms"
+    raise InputError(f"{path}: a typical interval of {median:g} is no heartbeat in {unit}. {CURE}")

@@ -9,16 +9,16 @@ Kind = Literal["ecg", "eeg", "other"]
 MICROVOLTS_PER_UNIT = {"nV": 1e-3, "uV": 1.0, "mV": 1e3, "V": 1e6}
 
 # Besides u, µ and μ: what their UTF-8, Shift JIS and DOS bytes look like in another code page.
-_MICRO = r"u|µ|μ|âµ|î¼|ƒê|\x83ê|æ|\?|\ufffd+|micro|mikro|mc|mu"
+_MICRO = r"u|µ|μ|âµ|î¼|ƒê|\x83ê|¦ì|¥ì|ì|æ|\?|\ufffd+|micro|mikro|mc|mu"
 _UNIT_SPELLINGS = {"uV": _MICRO, "mV": "m|milli", "nV": "n|nano", "V": ""}
 
 _ELECTRODE = re.compile(r"(FP|AF|FC|FT|CP|TP|PO|F|C|T|P|O)(Z|[1-9]|10)|[AM][12]|IZ")
 _JOINED_PAIR = re.compile(rf"(?P<first>{_ELECTRODE.pattern})(?P<second>{_ELECTRODE.pattern}|REF|AVG)")
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
-_ECG = re.compile(r"(?<![A-Z])(ECG|EKG|ELECTROCARDIO)")
-_ECG_LEAD = re.compile(r"(LEAD ?)?(I{1,3}|AV[RLF]|V[1-6]|ML(I{1,3}|5)|MCL1)")
+_ECG = re.compile(r"(?<![A-Z])([LR]?(ECG|EKG)|ELE[CK]TRO[CK]ARDIO|ЭКГ)")
+_ECG_LEAD = re.compile(r"(LEAD ?)?(I{1,3}|AV[RLF]|V[1-6]|ML(I{1,3}|5)|MCL1|C[CMS]5)")
 _NOT_A_TRACE = re.compile(r"(?<![A-Z])(HR|HRV|RR|RATE|BPM|IMP|IMPEDANCE|QUALITY|RESP)(?![A-Z])")
-_NOT_EEG = re.compile(r"EOG|EMG|RESP|PHOTIC|TRIG|SPO2|SAO2|PULSE|MARK|(?<![A-Z])(LOC|ROC|MK)(?![A-Z])")
+_NOT_EEG = re.compile(r"EOG|EMG|RESP|PHOTIC|TRIG|SPO2|SAO2|PULSE|MARK|\$|(?<![A-Z])(LOC|ROC|MK)(?![A-Z])")
 
 
 @dataclass(frozen=True)
@@ -73,6 +73,8 @@ def guess_kind(label: str, unit: str) -> Kind:
         return "other"
     # A3 to A32 are no 10-20 names, but high-density caps number their electrodes so.
     numbered = re.fullmatch(r"[A-H]\d{1,3}", upper) and unit in MICROVOLTS_PER_UNIT
-    if upper.startswith("EEG") or numbered or electrodes(label):
+    # O2 is an electrode in microvolts, but oxygen in per cent or litres a minute.
+    measures_other = unit.lower() in ("l/min", "mmhg", "kpa") or re.search(r"O2\W*(SAT|FLOW)", upper)
+    if upper.startswith("EEG") or numbered or (electrodes(label) and not measures_other):
         return "eeg"
     return "other"

@@ -6,10 +6,10 @@ process, and kills it outright when a network drive goes away.
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from datetime import timedelta
 from itertools import accumulate, pairwise
 from pathlib import Path
+from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,22 +17,15 @@ from numpy.typing import NDArray
 from ecg_review.arrays import Bytes, Floats
 from ecg_review.errors import InputError, reading
 from ecg_review.recording.annotation import Annotation, make_annotation
-from ecg_review.recording.base import Recording
+from ecg_review.recording.base import Recording, sample_at
 from ecg_review.recording.channel import make_channel
 from ecg_review.recording.edf_annotations import parse_lists, record_onset
 from ecg_review.recording.edf_header import read_header
+from ecg_review.recording.edf_segments import Segment, SegmentFinder
 
 SIMULATED_MARK = "ecg-review_simulator"
 _BLOCK_BYTES = 1 << 21
-
-
-@dataclass(frozen=True)
-class Segment:
-    """Records that follow each other without a gap."""
-
-    onset: float
-    first_record: int
-    record_count: int
+_STAMP_BYTES = 64
 
 
 class EdfRecording(Recording):
@@ -53,11 +46,13 @@ class EdfRecording(Recording):
             make_channel(signal.label, signal.samples_per_record / header.record_duration, signal.unit)
             for signal in self.signals
         )
-        self._first_onset = self._stamp(0) or 0.0
+        self.identifiers = (header.patient, header.description)
+        with reading(path), path.open("rb", buffering=0) as file:
+            self._first_onset = self._stamp(file, 0) or 0.0
+            self.segments = self._find_segments(file)
         self.start_date_known = header.start_date_known
         if header.start and abs(self._first_onset) < 1e9:
             self.start = header.start + timedelta(seconds=self._first_onset)
-        self.segments = self._find_segments()
         ends = [segment.onset + segment.record_count * header.record_duration for segment in self.segments]
         self.gaps = [(end, later.onset) for end, later in zip(ends, self.segments[1:], strict=False)]
         self.duration = ends[-1] if self.channels else 0.0
@@ -81,54 +76,47 @@ class EdfRecording(Recording):
                     raise InputError(f"{self.path}: the file has shrunk since it was opened. Open it again.")
                 yield record, block
 
-    def _stamp(self, record: int) -> float | None:
-        if not self._annotation_slots or not 0 <= record < self.header.record_count:
+    def _stamp(self, file: BinaryIO, record: int) -> float | None:
+        if not self._annotation_slots or record >= self.header.record_count:
             return None
-        ((_, block),) = self._blocks(record, record + 1)
-        return record_onset(block[0, self._annotation_slots[0]].tobytes())
+        slot = self._annotation_slots[0]
+        file.seek(self.header.size + record * self._record_bytes + slot.start)
+        return record_onset(file.read(min(slot.stop - slot.start, _STAMP_BYTES)))
 
-    def _find_segments(self) -> list[Segment]:
+    def _find_segments(self, file: BinaryIO) -> list[Segment]:
         count, length = self.header.record_count, self.header.record_duration
         whole = [Segment(0.0, 0, count)]
-        last_stamp = self._stamp(count - 1)
-        ends_late = last_stamp is not None and last_stamp - self._first_onset >= count * length
-        if not (self.header.discontinuous or ends_late) or not self.channels or count == 0:
+        if not self.channels or count == 0:
             return whole
         if not self._annotation_slots:
-            self.notes.append("The file is marked discontinuous but has no record times; no gaps are shown.")
-            return whole
-        stamps = [
-            record_onset(row.tobytes())
-            for _, block in self._blocks(0, count)
-            for row in block[:, self._annotation_slots[0]]
-        ]
-        # Writers round their stamps; a slip of under one sample is no gap.
-        tolerance = max(1 / max(channel.rate for channel in self.channels) / 2, 1e-3)
-        starts = [(0.0, 0)]
-        for record, stamp in enumerate(stamps):
-            expected = starts[-1][0] + (record - starts[-1][1]) * length
-            slip = 0.0 if stamp is None else stamp - self._first_onset - expected
-            if slip < -length / 2 - tolerance:
+            if self.header.discontinuous:
                 self.notes.append(
-                    f"Record {record + 1} is stamped before the one ahead of it; no gaps are shown."
+                    "The file is marked discontinuous but has no record times; no gaps are shown."
                 )
-                return whole
-            if slip > tolerance:
-                starts.append((expected + slip, record))
-        if not self.header.discontinuous:
+            return whole
+
+        def stamp(record: int) -> float | None:
+            onset = self._stamp(file, record)
+            return None if onset is None else onset - self._first_onset
+
+        if not self.header.discontinuous and (stamp(count - 1) or 0.0) < count * length:
+            return whole
+        # Writers round their stamps; a slip of under half a sample is no gap.
+        tolerance = max(1 / max(channel.rate for channel in self.channels) / 2, 1e-3)
+        finder = SegmentFinder(stamp, count, length, tolerance)
+        segments = finder.find()
+        self.notes += finder.notes
+        if len(segments) > 1 and not self.header.discontinuous:
             self.notes.append("The file is marked continuous, but its record times have gaps; they are kept.")
-        stops = [record for _, record in starts[1:]] + [count]
-        return [
-            Segment(onset, first, stop - first) for (onset, first), stop in zip(starts, stops, strict=True)
-        ]
+        return segments
 
     def _fill(self, indices: Sequence[int], first: int, values: Floats) -> None:
         per_record = self.signals[indices[0]].samples_per_record
         rate = self.channels[indices[0]].rate
         last = first + values.shape[1]
-        nearest = bisect_right(self.segments, first, key=lambda segment: round(segment.onset * rate))
+        nearest = bisect_right(self.segments, first, key=lambda segment: sample_at(segment.onset, rate))
         for segment in self.segments[max(nearest - 1, 0) :]:
-            origin = round(segment.onset * rate)
+            origin = sample_at(segment.onset, rate)
             if origin >= last:
                 break
             low = max((first - origin) // per_record, 0)
@@ -136,6 +124,8 @@ class EdfRecording(Recording):
             for record, block in self._blocks(segment.first_record + low, segment.first_record + high):
                 block_first = origin + (record - segment.first_record) * per_record
                 start, stop = max(first, block_first), min(last, block_first + len(block) * per_record)
+                if stop <= start:
+                    continue
                 for row, index in enumerate(indices):
                     digital = _decode(block[:, self._slots[index]], self.header.sample_bytes)
                     target = values[row, start - first : stop - first]
@@ -160,8 +150,9 @@ class EdfRecording(Recording):
                         make_annotation(entry.onset - self._first_onset, entry.duration, entry.text)
                         for entry in entries
                     ]
-        if unreadable:
-            self.notes.append(f"{unreadable} annotation texts have no readable time and were left out.")
+        note = f"{unreadable} annotation texts have no readable time and were left out."
+        if unreadable and note not in self.notes:
+            self.notes.append(note)
         return annotations
 
 

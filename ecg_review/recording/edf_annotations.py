@@ -23,7 +23,9 @@ def _seconds(raw: bytes | None) -> float:
 def record_onset(raw: bytes) -> float | None:
     """When the record starts, by the stamp that opens its first annotation signal."""
     stamp = _STAMP.match(raw)
-    return _seconds(stamp[1]) if stamp else None
+    # A stamp that has a text times that text, and not the record.
+    is_bare = stamp and not raw[stamp.end() + 1 : stamp.end() + 2].strip(b"\x14\0")
+    return _seconds(stamp[1]) if stamp and is_bare else None
 
 
 def parse_lists(raw: bytes) -> tuple[list[Entry], int]:

@@ -42,7 +42,7 @@ class EdfSignal:
 
     @property
     def is_calibrated(self) -> bool:
-        return all(low != high for low, high in (self.physical_range, self.digital_range))
+        return all(abs(high - low) > 1e-30 for low, high in (self.physical_range, self.digital_range))
 
     @property
     def gain(self) -> float:
@@ -79,7 +79,13 @@ class EdfHeader:
 
 
 def looks_like_edf(head: bytes) -> bool:
-    return head[1:8] == b"BIOSEMI" or (len(head) >= 8 and head[:8].strip(b" \0") == b"0")
+    """By the version field or, where a writer got that wrong, by a header size that fits the signal count."""
+    if head[1:8] == b"BIOSEMI":
+        return True
+    if len(head) >= 8 and head[:8].strip(b" \0") == b"0" and b"\n" not in head[:32]:
+        return True
+    size, count = head[184:192].strip(b" \0"), head[252:256].strip(b" \0")
+    return size.isdigit() and count.isdigit() and int(size) == FIXED_BYTES * (int(count) + 1)
 
 
 def decode_text(raw: bytes) -> str:
@@ -138,13 +144,19 @@ def _field(raw: bytes) -> str:
     return " ".join(decode_text(raw.lstrip(b"\0 ").split(b"\0")[0]).splitlines()).strip()
 
 
+def _digits(field: str) -> str:
+    """A field that should be numeric, without any letters that spilled into it from the name fields."""
+    return re.sub(r"[^\W\d]", "?", field)
+
+
 def _number(path: Path, name: str, text: str) -> float:
     try:
         value = float(text.replace(",", "."))
     except ValueError:
         value = math.nan
     if not abs(value) < 1e30:
-        raise InputError(f"{path}: the EDF header is damaged: its {name} is {text!r}, not a number. {_CURE}")
+        # The text is not shown: in a header that has slipped, it could be part of a name.
+        raise InputError(f"{path}: the EDF header is damaged: its {name} is not a number. {_CURE}")
     return value
 
 
@@ -165,8 +177,10 @@ def _parse_signal(path: Path, fields: dict[str, str]) -> EdfSignal:
         return _number(path, f"{name} of {fields['label']!r}", fields[name])
 
     def limits(kind: str) -> tuple[float, float]:
-        names = (f"{kind} minimum", f"{kind} maximum")
-        return (number(names[0]), number(names[1])) if all(fields[name] for name in names) else (0.0, 0.0)
+        try:
+            return number(f"{kind} minimum"), number(f"{kind} maximum")
+        except InputError:
+            return 0.0, 0.0  # One signal's calibration is no reason to refuse the others.
 
     samples = number("samples per record")
     if not 0 <= samples < 1e8 or samples % 1:
@@ -186,12 +200,14 @@ def _count_records(field: str, data_bytes: int, record_bytes: int, notes: list[s
     present, spare = divmod(data_bytes, record_bytes)
     stated = int(field) if field.isdecimal() else None
     if stated is None or (stated == 0 and present):
-        notes.append(f"The header has no record count ({field!r}); the {present} whole records were read.")
+        notes.append(
+            f"The header has no record count ({_digits(field)!r}); the {present} whole records were read."
+        )
     elif stated > present:
         notes.append(f"The file is cut off (truncated): {present} of its {stated} records are whole.")
     elif stated < present:
-        notes.append(f"{present - stated} records beyond the {stated} that the header counts were not read.")
-        return stated
+        # A recorder that stops abruptly leaves the count that it last wrote.
+        notes.append(f"The header counts {stated} records, but the file holds {present}; all were read.")
     if spare and stated != present:
         notes.append(f"The last record is incomplete; its {spare} bytes were not read.")
     return present
@@ -204,9 +220,9 @@ def _parse_start(
         hour, minute, second = map(int, re.findall(r"\d+", time_field))
         clock = time(hour, minute, second)
     except ValueError:
-        notes.append(f"The start time {time_field!r} is invalid; times count from the first sample.")
+        notes.append(f"The start time {_digits(time_field)!r} is invalid; times count from the first sample.")
         return None, False
-    if description.startswith("Startdate X"):
+    if description.upper().startswith("STARTDATE X"):
         return datetime.combine(UNKNOWN_DATE, clock), False
     try:
         # EDF+ repeats the date with its century.
@@ -218,6 +234,6 @@ def _parse_start(
         if not 1800 < day.year < 9000:
             raise ValueError(day)
     except ValueError:
-        notes.append(f"The start date {date_field!r} is invalid; only the time of day is used.")
+        notes.append(f"The start date {_digits(date_field)!r} is invalid; only the time of day is used.")
         return datetime.combine(UNKNOWN_DATE, clock), False
     return datetime.combine(day, clock), True

@@ -5,12 +5,21 @@ A table seldom says whether 01:10:00 is a time of day, what 14:36 means, or whic
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime, timedelta
+from datetime import datetime
 from itertools import product
 from pathlib import Path
 
 from ecg_review.errors import InputError
-from ecg_review.recording.cells import decimal_marks, parse_clock, parse_date, parse_seconds, split_date
+from ecg_review.recording.cells import (
+    SPREADSHEET_EPOCH,
+    decimal_marks,
+    parse_clock,
+    parse_date,
+    parse_day_number,
+    parse_seconds,
+    quoted,
+    split_date,
+)
 from ecg_review.recording.event_rows import EventRow, EventRows, Times
 from ecg_review.recording.timeline import Timeline
 from ecg_review.wording import DAY_S, seconds_after_midnight
@@ -70,15 +79,18 @@ def _readings(table: EventRows, timeline: Timeline, times: Times | None) -> list
 
 def _ambiguity(path: Path, one: tuple[_Reading, Placement], other: tuple[_Reading, Placement]) -> InputError:
     row = min(set(one[1].placed) ^ set(other[1].placed), key=lambda entry: entry[0].line)[0]
+    cell = row.onset
     if one[0].times != other[0].times:
         doubt = "a time of day or the time since the start. Say which (--times clock, --times elapsed)"
     elif one[0].short_is_minutes != other[0].short_is_minutes:
         doubt = "in minutes:seconds or hours:minutes. Write hours:minutes:seconds"
     elif one[0].day_first != other[0].day_first:
+        cell = row.date or cell
         doubt = "dated day first or month first. Write dates as year-month-day"
     else:
+        cell = next((each for each in (row.onset, row.end, row.duration) if "," in each), cell)
         doubt = "written with a decimal comma or a thousands separator. Write it without the comma"
-    return InputError(f"{path}: line {row.line} is ambiguous: {row.onset!r} could be {doubt}.")
+    return InputError(f"{path}: line {row.line} is ambiguous: {quoted(cell)} could be {doubt}.")
 
 
 class _Placer:
@@ -92,7 +104,9 @@ class _Placer:
             try:
                 onset = self._moment(row, "onset", after=None)
                 if not 0 <= onset < end:
-                    raise _Unplaceable(f"{row.onset!r} is outside the recording, which lasts {end:.0f} s")
+                    raise _Unplaceable(
+                        f"{quoted(row.onset)} is outside the recording, which lasts {end:.0f} s"
+                    )
                 duration = self._duration(row, onset)
             except _Unplaceable as reason:
                 result.problems.append(f"Line {row.line} was left out: {reason}.")
@@ -113,14 +127,16 @@ class _Placer:
         if row.duration:
             seconds = self._seconds(row.duration, "duration")
             if seconds is None and (clock := parse_clock(row.duration)):
-                seconds = clock.seconds / 60 if clock.is_short else clock.seconds
+                in_minutes = clock.is_short and self._table.short_duration_is_minutes
+                seconds = clock.seconds / 60 if in_minutes else clock.seconds
             if seconds is None:
-                raise _Unplaceable(f"the duration {row.duration!r} is not a length of time")
+                raise _Unplaceable(f"its duration, {quoted(row.duration)}, is not a length of time")
             lengths.append(seconds)
         if lengths and min(lengths) < 0:
             raise _Unplaceable("it ends before it starts")
-        if lengths and max(lengths) - min(lengths) > 1.5:
-            raise _Unplaceable(f"its end {row.end!r} and its duration {row.duration!r} disagree")
+        # A duration in minutes is rounded more coarsely than one in seconds.
+        if lengths and max(lengths) - min(lengths) > max(self._table.units.get("duration", 1), 1.5):
+            raise _Unplaceable(f"its end {quoted(row.end)} and its duration {quoted(row.duration)} disagree")
         return lengths[0] if lengths else 0.0
 
     def _seconds(self, cell: str, role: str) -> float | None:
@@ -131,30 +147,49 @@ class _Placer:
     def _moment(self, row: EventRow, role: str, after: float | None) -> float:
         cell = row.onset if role == "onset" else row.end
         if (seconds := self._seconds(cell, role)) is not None:
-            return seconds
+            return self._unless_serial_date(seconds)
         day, rest = split_date(cell)
-        if (clock := parse_clock(rest)) is None:
-            raise _Unplaceable(f"the {role} {cell!r} is not a time" if cell else "it has no onset")
-        day = day or (row.date if after is None else "")
-        if self._reading.times == "elapsed" and not (day or clock.has_meridiem or row.date):
+        clock = parse_clock(rest)
+        day = day or (row.date if after is None else row.end_date)
+        if clock and self._reading.times == "elapsed" and not (day or clock.has_meridiem or row.date):
             return clock.seconds / 60 if clock.is_short and self._reading.short_is_minutes else clock.seconds
-        return self._time_of_day(cell, day, clock.seconds, after)
-
-    def _time_of_day(self, cell: str, day: str, seconds: float, after: float | None) -> float:
+        if clock is None or not clock.is_time_of_day:
+            raise _Unplaceable(f"its {role}, {quoted(cell)}, is not a time" if cell else "it has no onset")
         start = self._timeline.start
         if start is None:
-            raise _Unplaceable(f"{cell!r} is a time of day, but the recording's start time is unknown")
+            raise _Unplaceable(f"{quoted(cell)} is a time of day, but the recording's start time is unknown")
+        since_start = clock.seconds - seconds_after_midnight(start)
         if day:
-            date = parse_date(day, day_first=self._reading.day_first)
-            if date is None:
-                raise _Unplaceable(f"{day!r} is not a date")
-            if not self._timeline.start_date_known:
-                raise _Unplaceable(f"it has a date, {day!r}, but the recording's date is unknown")
-            return (datetime.combine(date, datetime.min.time()) - start) / timedelta(seconds=1) + seconds
-        elapsed = (seconds - seconds_after_midnight(start)) % DAY_S
+            elapsed = self._days_after(start, day) * DAY_S + since_start
+        else:
+            elapsed = self._undated(cell, since_start, after)
+        # A clock shows the second in which the recording began, without its fraction.
+        return 0.0 if -1 < elapsed < 0 else elapsed
+
+    def _unless_serial_date(self, number: float) -> float:
+        """A date and time that has lost its format in a spreadsheet is a count of days."""
+        start, duration = self._timeline.start, self._timeline.duration
+        if start is None or not self._timeline.start_date_known or number <= duration:
+            return number
+        days = number - (start.date() - SPREADSHEET_EPOCH).days
+        elapsed = round(days * DAY_S - seconds_after_midnight(start), 3)
+        return elapsed if 0 <= elapsed <= duration and number % 1 else number
+
+    def _days_after(self, start: datetime, day: str) -> int:
+        if (number := parse_day_number(day)) is not None:
+            return number - 1
+        date = parse_date(day, day_first=self._reading.day_first)
+        if date is None:
+            raise _Unplaceable(f"its date, {quoted(day)}, is not a date")
+        if not self._timeline.start_date_known:
+            raise _Unplaceable("it has a date, but the recording's date is unknown; remove the dates")
+        return (date - start.date()).days
+
+    def _undated(self, cell: str, since_start: float, after: float | None) -> float:
         if after is not None:
             # An end lies past midnight, or else shortly before its onset by mistake.
-            return after + (elapsed - after + DAY_S / 2) % DAY_S - DAY_S / 2
+            return after + round((since_start - after + DAY_S / 2) % DAY_S - DAY_S / 2, 6)
+        elapsed = since_start if -1 < since_start < 0 else since_start % DAY_S
         if elapsed + DAY_S < self._timeline.duration:
-            raise _Unplaceable(f"{cell!r} is ambiguous, as it occurs on several days; add its date")
+            raise _Unplaceable(f"{quoted(cell)} is ambiguous, as it occurs on several days; add its date")
         return elapsed

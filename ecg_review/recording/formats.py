@@ -8,13 +8,27 @@ from ecg_review.errors import InputError, reading
 from ecg_review.recording.base import Recording
 from ecg_review.recording.beat_list import BeatRecording
 from ecg_review.recording.edf import EdfRecording
-from ecg_review.recording.edf_header import looks_like_edf
+from ecg_review.recording.edf_header import FIXED_BYTES, looks_like_edf
 from ecg_review.recording.events import read_events
-from ecg_review.recording.other_formats import MNE_SUFFIXES, WFDB_SUFFIXES, MneRecording, WfdbRecording
+from ecg_review.recording.other_formats import (
+    MNE_SUFFIXES,
+    WFDB_SUFFIXES,
+    MneRecording,
+    WfdbRecording,
+    mne_header,
+)
 
 EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 BEAT_SUFFIXES = (".tsv", ".txt", ".csv", ".rr", ".ibi")
 SUFFIXES = (*EDF_SUFFIXES, *BEAT_SUFFIXES, *MNE_SUFFIXES, *WFDB_SUFFIXES)
+_OTHER_CONTENT = {
+    b"pk\x03\x04": "a zip archive or a workbook. Unpack the archive, or save the beats as CSV.",
+    b"\x1f\x8b": "a gzip archive. Unpack it first.",
+    b"%pdf": "a PDF document. Choose the recording itself.",
+    b"<!doctype html": "a web page, as a failed download leaves. Download it again.",
+    b"<html": "a web page, as a failed download leaves. Download it again.",
+    b"version https://git-lfs": "a Git LFS placeholder. Fetch the file with `git lfs pull`.",
+}
 
 
 def open_recording(path: str | os.PathLike[str]) -> Recording:
@@ -34,7 +48,7 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
 
 def _open(path: Path) -> Recording:
     with reading(path), path.open("rb") as file:
-        head = file.read(8)
+        head = file.read(FIXED_BYTES)
     name = path.name.lower()
     if not head:
         raise InputError(f"{path}: the file is empty. Copy or export it again.")
@@ -42,21 +56,30 @@ def _open(path: Path) -> Recording:
         return EdfRecording(path)
     if name.endswith(BEAT_SUFFIXES):
         return BeatRecording(path)
-    if name.endswith(".dat") and path.with_suffix(".lay").exists():
-        return MneRecording(path.with_suffix(".lay"))
+    if header := mne_header(path):
+        return MneRecording(path, header)
     if name.endswith(WFDB_SUFFIXES):
         return WfdbRecording(path)
-    if name.endswith(MNE_SUFFIXES):
-        return MneRecording(path)
-    raise InputError(
-        f"{path}: not an EDF or BDF file, nor another known kind of recording. "
+    raise InputError(f"{path}: {_why_unknown(name, head)}")
+
+
+def _why_unknown(name: str, head: bytes) -> str:
+    for start, advice in _OTHER_CONTENT.items():
+        if head.lstrip().lower().startswith(start):
+            return f"not an EDF file but {advice}"
+    if not head.strip(b"\0"):
+        return "not an EDF file: it starts with nothing but zeros, as a failed copy does. Copy it again."
+    if name.endswith(EDF_SUFFIXES):
+        return "not an EDF or BDF file, despite its name: it has no EDF header. Copy or export it again."
+    return (
+        "not an EDF or BDF file, nor another known kind of recording. "
         "Export it as EDF from the system that made it."
     )
 
 
 def _companion_table(path: Path) -> Path | None:
     """`NAME_events.tsv` beside the file or, as BIDS allows, in a sibling folder such as `eeg`."""
-    stem = re.sub(r"_(beats|rr|ecg|i?eeg|emg|physio)$", "", path.name.removesuffix(".gz").rpartition(".")[0])
+    stem = re.sub(r"_(beats|rr|ecg|i?eeg|emg|physio)$", "", Path(path.name.removesuffix(".gz")).stem)
     folders = [path.parent]
     if stem.startswith("sub-"):
         session = path.absolute().parent.parent

@@ -1,23 +1,31 @@
 """Clinical formats that mne reads, and WFDB."""
 
+import io
+import re
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 from ecg_review.recording.annotation import Annotation, make_annotation
 from ecg_review.recording.base import Recording
-from ecg_review.recording.channel import make_channel
+from ecg_review.recording.channel import Channel, make_channel
 from ecg_review.recording.edf_header import UNKNOWN_DATE
 
 MNE_SUFFIXES = (".vhdr", ".eeg", ".lay", ".data", ".set", ".fif", ".fif.gz", ".gdf", ".cnt")
 WFDB_SUFFIXES = (".hea", ".dat")
 _FIFF_VOLT = 107
+_IDENTIFYING = ("first_name", "middle_name", "last_name", "his_id", "birthday")
+# A header's suffix, and those of the files that hold its samples or markers.
+_COMPANIONS = {".vhdr": (".eeg", ".vmrk", ".dat"), ".lay": (".dat",), ".set": (".fdt",), ".data": (".head",)}
+_SEAM = re.compile(r"New Segment|(EDGE )?boundary")
+# Opening swaps the process's warning filters and standard output, which two threads must not do at once.
+_OPENING = threading.Lock()
 
 
 @contextmanager
@@ -27,38 +35,57 @@ def _library(path: Path) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # These readers report a damaged file with any kind of exception.
-        cause = " ".join(str(error).split()) or type(error).__name__
+        if isinstance(error, FileNotFoundError) and error.filename:
+            cause = f"{Path(error.filename).name} is missing"
+        elif isinstance(error, OSError | ImportError | NotImplementedError):
+            cause = " ".join(str(error).split())[:200]
+        else:
+            # Their messages quote lines of the header, which may name the patient.
+            cause = "it is damaged, or not of the format that its name suggests"
         raise InputError(
             f"{path}: cannot be read ({cause}). Keep its companion files beside it, or export it as EDF."
         ) from error
 
 
+def mne_header(path: Path) -> Path | None:
+    """The file that mne opens for this one, if it is of a format that mne reads."""
+    for header, suffixes in _COMPANIONS.items():
+        for candidate in (header, header.upper()):
+            if path.suffix.lower() in suffixes and path.with_suffix(candidate).exists():
+                return path.with_suffix(candidate)
+    return path if path.name.lower().endswith(MNE_SUFFIXES) else None
+
+
 class MneRecording(Recording):
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, header: Path) -> None:
         super().__init__(path)
         import mne
 
-        # Nihon Kohden's .eeg is the file to open; BrainVision's only holds the samples.
-        header = path.with_suffix(".vhdr") if path.with_suffix(".vhdr").exists() else path
-        options = {"ch_type": "eeg"} if path.suffix.lower() == ".data" else {}
-        with _library(path), warnings.catch_warnings():
+        options = {"ch_type": "eeg"} if header.suffix.lower() == ".data" else {}
+        # The Persyst reader prints a birth date that it cannot parse.
+        with _OPENING, _library(path), warnings.catch_warnings(), redirect_stdout(io.StringIO()):
             warnings.simplefilter("ignore")
             self._raw = raw = mne.io.read_raw(header, preload=False, verbose="error", **options)
         self._lock = threading.Lock()
         self._data_files = [Path(name) for name in raw.filenames if name] or [header]
         self.sources += [header, *self._data_files]
         rate = float(raw.info["sfreq"])
-        self.duration = raw.n_times / rate
+        self.duration = float(raw.n_times / rate)
         if measured := raw.info["meas_date"]:
-            self.start, self.start_date_known = measured.replace(tzinfo=None), True
-        in_volts = [channel["unit"] == _FIFF_VOLT for channel in raw.info["chs"]]
-        self._scales = [1e6 if volts else 1.0 for volts in in_volts]
-        channels = []
-        for label, kind, volts in zip(raw.ch_names, raw.get_channel_types(), in_volts, strict=True):
-            # mne types an ECG as EEG unless the format says otherwise, so the label comes first.
-            channel = make_channel(label, rate, "uV" if volts else "")
-            channels.append(replace(channel, kind="ecg") if kind == "ecg" else channel)
-        self.channels = tuple(channels)
+            # A file that was cut from a longer one keeps that one's date, and counts the samples since.
+            self.start = measured.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
+            self.start_date_known = True
+        subject = raw.info["subject_info"] or {}
+        self.identifiers = tuple(str(subject[key]) for key in _IDENTIFYING if subject.get(key))
+        described = zip(raw.info["chs"], raw.get_channel_types(), strict=True)
+        self.channels = tuple(_channel(each["ch_name"], rate, each["unit"], kind) for each, kind in described)
+        self._scales = [1e6 if channel.unit else 1.0 for channel in self.channels]
+        counts = zip(raw.info["chs"], self._scales, strict=True)
+        self.steps = tuple(abs(float(each["cal"] * each["range"])) * scale for each, scale in counts)
+        if any(_SEAM.match(each.text) and each.onset > 0 for each in self._read_annotations()):
+            self.notes.append(
+                "The recording was paused, and its parts are joined: later clock times are early."
+            )
 
     def _content_files(self) -> list[Path]:
         return self._data_files
@@ -77,26 +104,44 @@ class MneRecording(Recording):
         ]
 
 
+def _channel(label: str, rate: float, unit: int, kind: str) -> Channel:
+    """mne types an ECG as EEG unless the format says otherwise, so the label comes first."""
+    channel = make_channel(label, rate, "uV")
+    # Its Nihon Kohden reader gives FZ, CZ and PZ no unit, though it reads them in volts.
+    if kind == "stim" or (unit != _FIFF_VOLT and not (kind == "misc" and channel.kind == "eeg")):
+        channel = make_channel(label, rate, "")
+    return replace(channel, kind="ecg") if kind == "ecg" else channel
+
+
 class WfdbRecording(Recording):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         try:
-            import wfdb
+            # Importing it uses parts of pandas that are deprecated, which is nothing a user can mend.
+            with _OPENING, warnings.catch_warnings(action="ignore"):
+                import wfdb
         except ImportError as error:
             raise InputError(f"{path}: WFDB records need the wfdb extra. Run `pip install wfdb`.") from error
 
-        self._name = str(path.resolve().with_suffix(""))
+        # Not resolved: in an annexed data set each file is a link into a folder of its own.
+        self._name = str(path.absolute().with_suffix(""))
         with _library(path):
             header = wfdb.rdheader(self._name)
-            if not getattr(header, "file_name", None) or header.sig_len is None:
+            if not getattr(header, "file_name", None):
                 raise InputError(
                     f"{path}: a WFDB header without signals of its own. Open one of its segments."
+                )
+            if not header.sig_len:
+                raise InputError(
+                    f"{path}: the WFDB header gives no number of samples. Add it to its first line."
                 )
             self.duration = header.sig_len / header.fs
         self._data_files = [path.with_name(name) for name in dict.fromkeys(header.file_name)]
         if missing := [file.name for file in self._data_files if not file.exists()]:
             raise InputError(f"{path}: its signal file {missing[0]} is missing. Put it beside the header.")
         self.sources += [path.with_suffix(".hea"), *self._data_files]
+        self.identifiers = tuple(header.comments or ())
+        self.steps = tuple(1 / abs(gain) if gain else 0.0 for gain in header.adc_gain)
         self._per_frame = [count or 1 for count in header.samps_per_frame]
         self.channels = tuple(
             make_channel(label or "", float(header.fs * count), unit or "mV")

@@ -6,13 +6,17 @@ import io
 import re
 import warnings
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from ecg_review.errors import InputError, reading
+from ecg_review.recording.event_csv import unguarded
 
 _MAX_BYTES = 200_000_000
+_SAMPLE_CHARACTERS = 8000
+_LAST_LINE = "\ue000"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -50,8 +54,10 @@ def read_text(path: Path, notes: list[str]) -> str:
             raise InputError(f"{path}: too large for a table (over {_MAX_BYTES // 10**6} MB). Split it.")
         raw = path.read_bytes()
     text = _decode(raw, notes).lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text or raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path}: not a text table. Save it as CSV, TSV or xlsx.")
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path}: an old or password-protected Office file. Save it as CSV or plain xlsx.")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text table, as it holds NUL bytes. Save it as CSV, TSV or xlsx.")
     if not text.strip():
         raise InputError(f"{path}: the file is empty. Copy or export it again.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
@@ -78,29 +84,64 @@ def _decode(raw: bytes, notes: list[str]) -> str:
     return raw.decode(encoding, "replace")
 
 
-def split_text(path: Path, text: str) -> Sheet:
-    """Split on the separator that most lines agree on, leaving out empty rows."""
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
-        return Sheet(_split(path, "\n" + text[declared.end() :], declared[1]), declared[1])
-    sample = text[:20000]
-    # A comma is the last resort, since it may be a decimal mark.
-    for separator in "\t;|,":
-        rows = _split(path, sample, separator)
-        widths = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
-        needed = min(len(rows), 2)
-        if widths and (widths.total() >= len(rows) / 2 or max(widths.values()) >= needed):
-            return Sheet(_split(path, text, separator), separator)
-    lines = enumerate(text.split("\n"), start=1)
-    return Sheet([Row(number, re.split(r" {2,}", line.strip())) for number, line in lines if line.strip()])
+def split_text(path: Path, text: str, merit: Callable[[Sheet], int] = lambda sheet: 0) -> Sheet:
+    """Split on the separator that gives the most `merit`, or else that most lines agree on."""
+    if declared := re.match(r'"?sep=([\t;|,:])"?[\t;,]*\n', text, re.IGNORECASE):
+        return _split(path, "\n" + text[declared.end() :], declared[1])
+    sample = text[:_SAMPLE_CHARACTERS]
+
+    def rank(separator: str) -> tuple[int, bool]:
+        sheet = _split(path, sample, separator, check_quotes=False)
+        widths = Counter(len(row.cells) for row in sheet.rows if len(row.cells) > 1)
+        agreed = bool(widths) and (widths.total() >= len(sheet.rows) / 2 or max(widths.values()) >= 2)
+        if separator.isspace() and separator != "\t":
+            # Spaces also part the words of a title, so they count only where they part numbers.
+            agreed = 2 * sum(_parts_numbers(row) for row in sheet.rows) >= len(sheet.rows) > 0
+        return merit(sheet) if agreed or not separator else 0, agreed or not separator
+
+    # Of equals the first wins. A comma may be a decimal mark, and no separator at all leaves one column.
+    best = max(("\t", ";", "|", ",", "  ", ""), key=rank)
+    return _split(path, text, best or max((" ", ""), key=rank))
 
 
-def _split(path: Path, text: str, separator: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+def _parts_numbers(row: Row) -> bool:
+    """Whether the row has two cells or more, one of them a time, and is not one number such as 1 020."""
+    is_one_number = re.fullmatch(r"\d{1,2} \d{3}([.,]\d+)?|[\d.,]+ (m?s|[ap]m)", " ".join(row.cells).lower())
+    return len(row.cells) > 1 and not is_one_number and any(cell[:1].isdecimal() for cell in row.cells)
+
+
+def _split(path: Path, text: str, separator: str, *, check_quotes: bool = True) -> Sheet:
+    if separator in ("  ", " "):
+        return Sheet(_split_on_spaces(text, len(separator)), separator)
+    # An unclosed quotation mark would take in every later row unseen, and this last line with them.
+    lines = io.StringIO(f"{text}\n{_LAST_LINE}")
+    reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
+    rows = [Row(0, [])]
     try:
-        rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
+        rows += (Row(reader.line_num, [_cell(cell) for cell in cells]) for cells in reader)
+    except (csv.Error, ValueError) as error:
         raise InputError(f"{path}: line {reader.line_num}: {error}. Check its quotation marks.") from error
+    if rows.pop().cells != [_LAST_LINE] and check_quotes:
+        raise InputError(
+            f"{path}: line {rows[-1].line + 1} opens a quotation mark that never closes. Remove it."
+        )
+    return Sheet([row for row in rows if any(row.cells)], separator)
+
+
+def _split_on_spaces(text: str, least: int) -> list[Row]:
+    """Between single spaces, the words after a line's last number stay together as its label."""
+    rows = []
+    for number, line in enumerate(text.split("\n"), start=1):
+        cells = re.split(rf"\s{{{least},}}", line.strip())
+        label = 1 + max((index for index, cell in enumerate(cells[:3]) if cell[:1].isdecimal()), default=-1)
+        if least == 1 and 0 < label < len(cells):
+            cells[label:] = [" ".join(cells[label:])]
+        rows.append(Row(number, cells))
     return [row for row in rows if any(row.cells)]
+
+
+def _cell(text: str) -> str:
+    return unguarded(text.strip())
 
 
 def read_workbook(path: Path) -> list[Sheet]:
@@ -113,23 +154,26 @@ def read_workbook(path: Path) -> list[Sheet]:
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = []
             for page in book.worksheets:
+                if page.sheet_state != "visible":
+                    continue
                 page.reset_dimensions()
                 numbered = enumerate(page.iter_rows(values_only=True), start=1)
                 rows = [Row(number, [_cell_text(value) for value in values]) for number, values in numbered]
                 sheets.append(Sheet([row for row in rows if any(row.cells)], name=page.title))
             return sheets
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError(
-            f"{path}: not a readable xlsx workbook ({error}). Save it again as xlsx or CSV."
-        ) from error
+        raise InputError(f"{path}: not a readable xlsx workbook. Save it again as xlsx or CSV.") from error
 
 
 def _cell_text(value: object) -> str:
+    if isinstance(value, datetime) and value.year <= 1900:
+        # A length of a day or more, in a cell that is formatted as a time of day.
+        value -= datetime(1899, 12, 31)
     if isinstance(value, timedelta):
-        minutes, seconds = divmod(value.total_seconds(), 60)
+        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
     if isinstance(value, datetime):
         return value.isoformat(" ")
     if isinstance(value, date | time):
         return value.isoformat()
-    return "" if value is None else str(value).strip()
+    return "" if value is None else _cell(str(value))
