@@ -8,10 +8,10 @@ import numpy as np
 
 from ecg_review.arrays import Floats
 from ecg_review.heart import matching, templates
-from ecg_review.heart.conditioning import BLOCK, MARGIN, WORKING_RATE_HZ, Traces
+from ecg_review.heart.conditioning import BLOCK, MARGIN, OPENING_BLOCKS, WORKING_RATE_HZ, Traces
 from ecg_review.heart.matching import HEARD, MATCHED, SLACK, WHITENED, match, match_evidence, whiten
 from ecg_review.heart.numerics import as_record, dot, step, vertex
-from ecg_review.heart.templates import COUNT, LENGTH, ORDER, WIDTH, closest, cut_out, learn, may_be_p_wave
+from ecg_review.heart.templates import COUNT, LENGTH, ORDER, WIDTH, cut_out, learn, may_be_p_wave
 from ecg_review.jit import kernel
 
 BLOCK_S = BLOCK / WORKING_RATE_HZ
@@ -25,17 +25,19 @@ class CandidateRules:
     least_matched_size: float = 0.3
     even_size: float = 0.3
     size_gain: float = 6.0
-    even_prominence: float = 2.5
-    prominence_gain: float = 6.0
+    even_prominence: float = 1.6
+    prominence_gain: float = 10.0
     teaching_prominence: float = 3.2
+    first_teaching_prominence: float = 2.2
     clear_prominence: float = 7.0
-    teaching_evidence: float = 5.0
-    teaching_dominance: float = 0.7
-    shadow_gain: float = 3.0
-    clutter_s: float = 4.0
+    teaching_evidence: float = 7.2
+    teaching_dominance: float = 0.76
+    shadow_gain: float = 2.4
+    clutter_s: float = 12.0
     clutter_cost_s: float = 3.0
-    second_weight: float = 0.7
-    second_cost: float = 1.5
+    first_weight: float = 0.5
+    second_weight: float = 0.56
+    second_cost: float = 2.4
     least_evidence: float = -4.0
     most_evidence: float = 12.0
     most_hump_evidence: float = 8.0
@@ -45,12 +47,16 @@ class CandidateRules:
 
 RULES = CandidateRules()
 
-CANDIDATE = np.dtype([("block", "i8"), ("time", "f8"), ("evidence", "f8")])
-"""Evidence is the log odds of a beat."""
-BLOCK_NOTE = np.dtype([("beat_height", "f8"), ("highest", "f8"), ("lowest", "f8"), ("movement", "f8")])
-"""What judging the quality needs of a block: the envelope's range, beside the usual beat's height."""
+CANDIDATE = np.dtype([("block", "i8"), ("time", "f8"), ("evidence", "f8"), ("match", "f8")])
+"""Evidence is the log odds of a beat, and `match` is what the templates alone make them."""
+BLOCK_NOTE = np.dtype(
+    [(name, "f8") for name in ("beat_height", "highest", "lowest", "top", "bottom", "movement", "taught")]
+)
+"""For judging quality: the range of the envelope and of the level, and how clear a new beat was learnt."""
 
-_STATE = np.dtype([("blocks", "i8"), ("origin", "i8"), ("height", "f8"), ("clutter_hz", "f8")])
+_STATE = np.dtype(
+    [("blocks", "i8"), ("origin", "i8"), ("height", "f8"), ("clutter_hz", "f8"), ("taught", "f8")]
+)
 _SNAP = 5
 """A match and a hump that lie this many samples apart, or fewer, are one candidate."""
 
@@ -66,41 +72,48 @@ class _Work(NamedTuple):
     shape: Floats
     sizes: Floats
     snippet: Floats
-    evidence: Floats
+    matches: Floats
+    humps: Floats
     shifts: Floats
-    """How far, in samples, each candidate lies from its place in `evidence`."""
+    """How far, in samples, each candidate lies from its place in `matches` and `humps`."""
 
 
 class CandidateFinder:
     def __init__(self) -> None:
         self._state = np.zeros(1, _STATE)
         lengths = COUNT * LENGTH, HEARD + 2 * ORDER + 1, ORDER + 1, WHITENED, WIDTH, MATCHED, LENGTH
-        self._work = _Work(np.zeros(COUNT, templates.TEMPLATE), *map(np.zeros, (*lengths, MATCHED, MATCHED)))
+        self._work = _Work(np.zeros(COUNT, templates.TEMPLATE), *map(np.zeros, (*lengths, *[MATCHED] * 3)))
         self._rules = as_record(RULES), as_record(templates.RULES), as_record(matching.RULES)
 
     def feed(self, traces: Traces) -> tuple[Any, Any]:
         """The candidates in these blocks, and a note on each block."""
         samples = len(traces.ecg) - 2 * MARGIN
         found, notes = np.empty(samples, CANDIDATE), np.empty(samples // BLOCK, BLOCK_NOTE)
+        if self._state["blocks"][0] == 0:
+            # Without a rehearsal, a T wave that opens the signal would pass for a beat.
+            _scan(traces, self._state[0], self._work, *self._rules, found, notes[:OPENING_BLOCKS])
+            self._state[:] = 0
         count = _scan(traces, self._state[0], self._work, *self._rules, found, notes)
         return found[:count], notes
 
 
 @step
-def _take_note(envelope: Floats, movement: Floats, first: int, note: Any) -> None:
-    highest, lowest, travelled = 0.0, np.inf, 0.0
-    for index in range(BLOCK):
+def _take_note(traces: Traces, first: int, note: Any) -> None:
+    highest, lowest, top, bottom, travelled = 0.0, np.inf, -np.inf, np.inf, 0.0
+    for index in range(0, BLOCK, 2):
         at = np.uint64(first + index)
-        highest = envelope[at] if envelope[at] > highest else highest
-        lowest = envelope[at] if envelope[at] < lowest else lowest
-        travelled += movement[at]
-    note.highest, note.lowest, note.movement = highest, lowest, travelled / BLOCK
+        height, level = traces.envelope[at], traces.level[at]
+        highest, lowest = max(highest, height), min(lowest, height)
+        top, bottom = max(top, level), min(bottom, level)
+        travelled += traces.movement[at] + traces.movement[at + np.uint64(1)]
+    note.highest, note.lowest, note.top, note.bottom = highest, lowest, top, bottom
+    note.movement = travelled / BLOCK
 
 
 @step
 def _match_template(work: _Work, index: int, rules: Any, matching_rules: Any) -> None:
     """Enter the evidence of each place where a template fits."""
-    sizes, evidence = work.sizes, work.evidence
+    sizes, evidence = work.sizes, work.matches
     energy = match(work.shapes, index, work.taps, work.whitened, work.shape, sizes)
     cost = rules.second_cost * (1 - work.templates[index].weight / work.templates[0].weight)
     for at in range(1, MATCHED - 1):
@@ -108,6 +121,15 @@ def _match_template(work: _Work, index: int, rules: Any, matching_rules: Any) ->
             odds = match_evidence(work.whitened, at, sizes[at], energy, matching_rules) - cost
             if odds > evidence[at]:
                 evidence[at], work.shifts[at] = odds, vertex(sizes[at - 1], sizes[at], sizes[at + 1])
+
+
+@step
+def _stands_out(envelope: Floats, at: int) -> bool:
+    """A quick test that spares most ripples of the baseline the full one."""
+    highest = 0.0
+    for distance in range(12, 48, 8):
+        highest = max(highest, max(envelope[np.uint64(at - distance)], envelope[np.uint64(at + distance)]))
+    return bool(2 * envelope[at] > highest)
 
 
 @step
@@ -133,13 +155,16 @@ def _sharpness_hz(band: Floats, at: int) -> float:
 
 
 @step
-def _teach(traces: Traces, position: float, time: float, clarity: float, work: _Work, rules: Any) -> None:
+def _teach(traces: Traces, position: float, time: float, clarity: float, work: _Work, rules: Any) -> float:
+    """Learn a hump's shape, unless it may be a P wave. Returns the clarity that it was learnt with."""
     at = int(position + 0.5)
     height, sharpness_hz = traces.envelope[at], _sharpness_hz(traces.band, at)
-    if not may_be_p_wave(work.templates[0], time, height, sharpness_hz, rules):
-        cut_out(traces.ecg, position, work.snippet)
-        index = closest(work.templates, work.shapes, work.snippet, height, rules)
-        learn(work.templates, work.shapes, index, work.snippet, (time, height, sharpness_hz, clarity), rules)
+    seen = time, height, sharpness_hz, clarity
+    cut_out(traces.ecg, position, work.snippet)
+    if may_be_p_wave(work.templates[0], work.shapes, work.snippet, seen, rules):
+        return 0.0
+    learn(work.templates, work.shapes, work.snippet, seen, rules)
+    return clarity
 
 
 @step
@@ -156,7 +181,9 @@ def _weigh_hump(
     traces: Traces, first: int, at: int, state: Any, work: _Work, rules: Any, template_rules: Any
 ) -> None:
     """Let a hump of the envelope teach the templates, and enter it as a candidate."""
-    envelope, evidence, shifts = traces.envelope, work.evidence, work.shifts
+    envelope, evidence, shifts = traces.envelope, work.matches, work.shifts
+    if envelope[at] < rules.least_size * state.height and not _stands_out(envelope, at):
+        return
     prominence, dominance = _surroundings(envelope, at)
     if prominence < rules.least_prominence:
         return
@@ -165,14 +192,16 @@ def _weigh_hump(
         best = other if evidence[other] > evidence[best] else best
     matched, shift = evidence[best], vertex(envelope[at - 1], envelope[at], envelope[at + 1])
     is_known = matched > rules.teaching_evidence
-    if dominance > rules.teaching_dominance and (is_known or prominence > rules.teaching_prominence):
+    is_trained = work.templates[0].weight > template_rules.trusted_weight
+    needed = rules.teaching_prominence if is_trained else rules.first_teaching_prominence
+    if dominance > rules.teaching_dominance and (is_known or prominence > needed):
         # The match aligns a beat best; the pull towards the hump keeps a template from drifting.
         position = at + shift
         if matched > 0:
             position += (1 - rules.centring_share) * (best - slot + shifts[best] - shift)
         clarity = min(prominence / rules.clear_prominence, 1.0)
         time = (state.origin + position) / WORKING_RATE_HZ
-        _teach(traces, position, time, clarity * clarity, work, template_rules)
+        state.taught += _teach(traces, position, time, clarity * clarity, work, template_rules)
     size = envelope[at] / state.height
     if size < rules.least_size:
         return
@@ -183,17 +212,19 @@ def _weigh_hump(
         shift = best - slot + shifts[best]
         slot = best if SLACK <= best < SLACK + BLOCK else slot
     if odds > evidence[slot]:
-        evidence[slot], shifts[slot] = odds, shift
+        work.humps[slot], shifts[slot] = odds, shift
 
 
 @step
 def _collect(state: Any, work: _Work, rules: Any, found: Any, count: int) -> int:
     for slot in range(SLACK, SLACK + BLOCK):
-        if work.evidence[slot] > rules.least_evidence:
+        evidence = max(work.matches[slot], work.humps[slot])
+        if evidence > rules.least_evidence:
             candidate = found[count]
             candidate.block = state.blocks
             candidate.time = (state.blocks * BLOCK + slot - SLACK + work.shifts[slot]) / WORKING_RATE_HZ
-            candidate.evidence = min(work.evidence[slot], rules.most_evidence)
+            candidate.evidence = min(evidence, rules.most_evidence)
+            candidate.match = min(work.matches[slot], rules.most_evidence)
             count += 1
     return count
 
@@ -216,11 +247,11 @@ def _scan(
         state.clutter_hz *= 1 - BLOCK_S / rules.clutter_s
         state.height = min(main.height, second.height) if second.weight > 0.5 * main.weight else main.height
         note.beat_height = state.height
-        _take_note(envelope, traces.movement, first, note)
+        _take_note(traces, first, note)
         if note.movement > 0:
             for slot in range(MATCHED):
-                work.evidence[slot] = -np.inf
-            if main.weight > rules.second_weight:
+                work.matches[slot] = work.humps[slot] = -np.inf
+            if main.weight > rules.first_weight:
                 whiten(traces.ecg, first, work.scratch, work.taps, work.whitened, matching_rules)
                 for index in range(1 + (second.weight > rules.second_weight)):
                     _match_template(work, index, rules, matching_rules)
@@ -228,5 +259,6 @@ def _scan(
                 if envelope[at - 1] < envelope[at] >= envelope[at + 1]:
                     _weigh_hump(traces, first, at, state, work, rules, template_rules)
             count = _collect(state, work, rules, found, count)
+        note.taught, state.taught = state.taught, 0.0
         state.blocks += 1
     return count

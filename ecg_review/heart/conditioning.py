@@ -16,16 +16,19 @@ BLOCK = 64
 """Samples that are judged together."""
 MARGIN = 80
 """Samples on each side of a block that judging it may read."""
+OPENING_BLOCKS = 4
+"""The first traces are held back until they have this many blocks."""
 _REACH = 10
+_TILE = 512
 _EDGE = MARGIN + 2 * _REACH
 
 
 @dataclass(frozen=True)
 class ConditioningRules:
     low_pass_hz: float = 40.0
-    high_pass_hz: float = 2.0
-    qrs_band_hz: float = 14.0
-    envelope_s: float = 0.13
+    high_pass_hz: float = 1.4
+    qrs_band_hz: float = 19.0
+    envelope_s: float = 0.17
 
 
 RULES = ConditioningRules()
@@ -52,53 +55,58 @@ class Traces(NamedTuple):
     """The frequencies at which a QRS stands out most."""
     envelope: Floats
     """The smoothed amplitude of `band`: one hump for a QRS of any shape."""
+    level: Floats
+    """The ECG with its baseline."""
     movement: Floats
     """How far the unfiltered signal travelled since the sample before. Zero where flat or missing."""
 
 
 class Conditioner:
-    def __init__(self, rate: float, rules: ConditioningRules = RULES) -> None:
+    def __init__(self, rate: float) -> None:
         self._stride = rate / WORKING_RATE_HZ
-        cutoff_hz = min(rules.low_pass_hz, 0.45 * rate)
+        cutoff_hz = min(RULES.low_pass_hz, 0.45 * rate)
         self._low = butterworth(cutoff_hz, rate, high_pass=False)
-        self._high = butterworth(rules.high_pass_hz, WORKING_RATE_HZ, high_pass=True)
+        self._high = butterworth(RULES.high_pass_hz, WORKING_RATE_HZ, high_pass=True)
         self.delay_s = (math.sqrt(2) / math.tan(math.pi * cutoff_hz / rate) + 2) / rate
         """By how much the traces lag: two low-pass sections, and two samples for interpolation."""
         times = np.arange(-_REACH, _REACH) / WORKING_RATE_HZ
-        squares = (math.pi * rules.qrs_band_hz * times) ** 2
+        squares = (math.pi * RULES.qrs_band_hz * times) ** 2
         ricker = (1 - 2 * squares) * np.exp(-squares)
         self._band_taps = ricker - ricker.mean()
-        hann = np.cos(math.pi * np.clip(times / rules.envelope_s, -0.5, 0.5)) ** 2
+        hann = np.cos(math.pi * np.clip(times / RULES.envelope_s, -0.5, 0.5)) ** 2
         self._envelope_taps = hann / hann.sum()
         self._state = np.zeros(1, _STATE)
-        self._kept = np.zeros((2, _EDGE))
+        self._kept = np.zeros((3, _EDGE))
 
     def feed(self, samples: Floats) -> Traces | None:
         """The blocks that these samples complete, if any."""
         kept = self._kept.shape[1]
-        rows = np.empty((2, kept + int(len(samples) / self._stride) + 4))
+        rows = np.empty((3, kept + int(len(samples) / self._stride) + 4))
         rows[:, :kept] = self._kept
-        count = kept + _resample(
-            samples, self._stride, self._low, self._high, self._state, rows[0, kept:], rows[1, kept:]
-        )
+        count = kept + _resample(samples, self._stride, self._low, self._high, self._state, *rows[:, kept:])
         whole = max(count - 2 * _EDGE, 0) // BLOCK * BLOCK
+        if self._state["made"][0] < OPENING_BLOCKS * BLOCK + _EDGE:
+            whole = 0
         self._kept = rows[:, whole:count].copy()
         if not whole:
             return None
         band, envelope = np.empty(whole + 2 * (MARGIN + _REACH)), np.empty(whole + 2 * MARGIN)
-        _envelop(rows[0], self._band_taps, self._envelope_taps, band, np.empty(len(band)), envelope)
+        _envelop(rows[0], self._band_taps, self._envelope_taps, band, np.empty(_TILE + 2 * _REACH), envelope)
         inner = slice(2 * _REACH, 2 * _REACH + len(envelope))
-        return Traces(rows[0, inner], band[_REACH:-_REACH], envelope, rows[1, inner])
+        return Traces(rows[0, inner], band[_REACH:-_REACH], envelope, rows[1, inner], rows[2, inner])
 
 
 @kernel
 def _envelop(
     ecg: Floats, band_taps: Floats, smoothing_taps: Floats, band: Floats, power: Floats, envelope: Floats
 ) -> None:
-    correlate(ecg, 0, band_taps, band)
-    for index in range(len(band)):
-        power[index] = band[index] * band[index]
-    correlate(power, 0, smoothing_taps, envelope)
+    """Works a tile at a time, which stays in the processor's cache."""
+    for first in range(0, len(envelope), _TILE):
+        tile = band[first : first + len(power)]
+        correlate(ecg, first, band_taps, tile)
+        for index in range(len(tile)):
+            power[index] = tile[index] * tile[index]
+        correlate(power, 0, smoothing_taps, envelope[first : first + _TILE])
     for index in range(len(envelope)):
         envelope[index] = np.sqrt(envelope[index])
 
@@ -112,7 +120,14 @@ def _section(value: float, taps: Biquad, first: float, second: float) -> tuple[f
 
 @kernel
 def _resample(
-    samples: Floats, stride: float, low: Biquad, high: Biquad, states: Any, ecg: Floats, movements: Floats
+    samples: Floats,
+    stride: float,
+    low: Biquad,
+    high: Biquad,
+    states: Any,
+    ecg: Floats,
+    levels: Floats,
+    movements: Floats,
 ) -> int:
     state = states[0]
     memory, recent = state.memory, state.recent
@@ -120,7 +135,8 @@ def _resample(
     before, start, stop = recent[0], recent[1], recent[2]
     taken, made, present, origin = state.taken, state.made, state.present, state.origin
     held, movement, count = state.held, state.movement, 0
-    for sample in samples:
+    for index in range(len(samples)):
+        sample = samples[index]
         # A hole is bridged by a level line, and the signal resumes from that level, so no step rings.
         was_present, present = present, abs(sample) < 1e100
         if present and was_present:
@@ -133,8 +149,9 @@ def _resample(
         taken += 1
         while made * stride < taken:
             value = cubic(before, start, stop, after, made * stride - (taken - 1))
-            ecg[count], m4, m5 = _section(value, high, m4, m5)
-            movements[count], movement = movement, 0.0
+            at = np.uint64(count)
+            ecg[at], m4, m5 = _section(value, high, m4, m5)
+            levels[at], movements[at], movement = value, movement, 0.0
             made += 1
             count += 1
         before, start, stop = start, stop, after

@@ -3,7 +3,24 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from ecg_review.arrays import Bools, Floats, Ints
 from ecg_review.heart.measure import Heart
+from ecg_review.heart.spans import touches
+
+
+@dataclass(frozen=True)
+class FindingRules:
+    pause_s: float = 3.0
+    bradycardia_bpm: float = 40.0
+    least_bradycardia_s: float = 10.0
+    least_slow_intervals: int = 4
+    most_faster_intervals: int = 2
+    """So many in a row do not end a bradycardia."""
+
+
+RULES = FindingRules()
 
 
 @dataclass(frozen=True)
@@ -15,9 +32,41 @@ class Finding:
 
 
 def cardiac_findings(heart: Heart) -> list[Finding]:
-    pairs = zip(heart.beats[:-1].tolist(), heart.beats[1:].tolist(), strict=True)
-    return [
-        Finding("pause", first, last - first, 60 / (last - first))
-        for first, last in pairs
-        if last - first > 3 and not any(a < last and b > first for a, b in heart.noisy + heart.absent)
+    """In order of onset. Only good signal counts: elsewhere a long interval may be missed beats."""
+    beats = heart.beats
+    intervals = np.diff(beats)
+    slow = np.flatnonzero(intervals > 60 / RULES.bradycardia_bpm)
+    slow = slow[~_in_bad_signal(heart, beats[slow], beats[slow + 1])]
+    paused = intervals[slow] > RULES.pause_s + 1e-9
+    pauses = [
+        Finding("pause", onset, duration, 60 / duration)
+        for onset, duration in zip(
+            beats[slow[paused]].tolist(), intervals[slow[paused]].tolist(), strict=True
+        )
     ]
+    return sorted(pauses + _bradycardias(beats, intervals, slow[~paused]), key=lambda each: each.onset)
+
+
+def _in_bad_signal(heart: Heart, starts: Floats, stops: Floats) -> Bools:
+    return touches(heart.noisy, starts, stops) | touches(heart.absent, starts, stops)
+
+
+def _bradycardias(beats: Floats, intervals: Floats, slow: Ints) -> list[Finding]:
+    """Join the slow intervals into episodes, and keep those that last."""
+    if not len(slow):
+        return []
+    between = np.diff(slow) - 1
+    # What lies between must be faster beats, and no pause or stretch of bad signal.
+    brief = beats[slow[1:]] - beats[slow[:-1] + 1] <= between * 60 / RULES.bradycardia_bpm
+    firsts = np.flatnonzero(np.concatenate([[True], (between > RULES.most_faster_intervals) | ~brief]))
+    counts = np.diff(firsts, append=len(slow))
+    opening, closing = slow[firsts], slow[firsts + counts - 1] + 1
+    durations = beats[closing] - beats[opening]
+    lowest_bpm = 60 / np.maximum.reduceat(intervals[slow], firsts)
+    lasting = (
+        (counts >= RULES.least_slow_intervals)
+        & (durations >= RULES.least_bradycardia_s)
+        & (60 * (closing - opening) < RULES.bradycardia_bpm * durations)
+    )
+    rows = np.column_stack([beats[opening], durations, lowest_bpm])[lasting]
+    return [Finding("bradycardia", *row) for row in rows.tolist()]

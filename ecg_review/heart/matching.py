@@ -24,12 +24,12 @@ _TAPER = np.sin(np.pi * (np.arange(HEARD) + 0.5) / HEARD)
 
 @dataclass(frozen=True)
 class MatchingRules:
-    white_share: float = 0.003
+    white_share: float = 0.0019
     smallest_size: float = 0.75
     largest_size: float = 1.3
-    misfit_share: float = 0.05
+    misfit_share: float = 0.072
     gain: float = 9.0
-    cost: float = 1.5
+    cost: float = 0.48
 
 
 RULES = MatchingRules()

@@ -19,21 +19,24 @@ class RhythmRules:
 
     refractory_s: float = 0.2
     longest_interval_s: float = 2.6
-    wait_s: float = 1.5
+    wait_s: float = 1.65
     first_interval_s: float = 0.75
     least_spread: float = 0.04
     most_spread: float = 0.25
     spread_share: float = 0.1
     interval_share: float = 0.3
-    most_interval_step: float = 0.25
-    on_time_odds: float = 0.6
+    most_interval_step: float = 0.17
+    on_time_odds: float = 0.87
     off_time_odds: float = 0.08
     alternating_share: float = 0.3
-    early_cost: float = 8.0
+    early_cost: float = 12.0
     early_share: float = 0.6
     late_cost: float = 1.0
     fast_s: float = 0.5
     fast_cost: float = 2.0
+    sure_evidence: float = 1.9
+    drift_cost: float = 1.4
+    crowd_paths: float = 30.0
     restart_cost: float = 4.0
     beam: float = 9.0
 
@@ -44,11 +47,13 @@ _PATH = np.dtype(
     [
         ("time", "f8"),
         ("evidence", "f8"),
+        ("match", "f8"),
         ("score", "f8"),
         ("parent", "i8"),
         ("usual_s", "f8"),
         ("latest_s", "f8"),
         ("earlier_s", "f8"),
+        ("sure_s", "f8"),
         ("spread", "f8"),
     ]
 )
@@ -68,7 +73,7 @@ class RhythmTracker:
         self._state = np.zeros(1, _STATE)
         self._state["last_beat"] = -np.inf
         self._paths = np.zeros(_RING + 1, _PATH)
-        self._paths[_RESTING] = (-np.inf, 0, 0, -1, *[RULES.first_interval_s] * 3, 0.1)
+        self._paths[_RESTING] = (-np.inf, 0, 0, 0, -1, *[RULES.first_interval_s] * 4, 0.1)
 
     def feed(self, candidates: Any, blocks: int) -> Any:
         """Take the candidates of so many blocks, and give those that are now settled as beats."""
@@ -93,6 +98,7 @@ def _reward(path: Any, interval_s: float, rules: Any) -> float:
     share = interval_s / path.usual_s
     reward -= rules.early_cost * max(1 - interval_s / (rules.early_share * min(path.usual_s, 1.0)), 0.0)
     reward -= rules.late_cost * min(max(share - 1.5, 0.0), 2.0)
+    reward -= rules.drift_cost * min(abs(_deviation(path.usual_s, path.sure_s)), 0.5)
     return float(reward - rules.fast_cost * max(1 - interval_s / rules.fast_s, 0.0))
 
 
@@ -104,6 +110,8 @@ def _continue(path: Any, parent: Any, rules: Any) -> None:
         interval_s = parent.usual_s
     change = min(max(interval_s / parent.usual_s - 1, -rules.most_interval_step), rules.most_interval_step)
     path.usual_s = parent.usual_s * (1 + rules.interval_share * change)
+    sureness = min(max(min(path.evidence, parent.evidence) / rules.sure_evidence, 0.0), 1.0)
+    path.sure_s = parent.sure_s + sureness * sureness * (path.usual_s - parent.sure_s)
     path.latest_s, path.earlier_s = interval_s, parent.latest_s
     miss = min(abs(_deviation(interval_s, parent.usual_s)), rules.most_spread)
     path.spread = max(parent.spread + rules.spread_share * (miss - parent.spread), rules.least_spread)
@@ -115,7 +123,9 @@ def _extend(candidate: Any, state: Any, paths: Any, scores: Any, parents: Any, r
     for kind in range(_RATE_CLASSES):
         scores[kind] = -np.inf
     scores[-1], parents[-1] = paths[_RESTING].score - rules.restart_cost, -1
-    needed = state.best_score - rules.beam - candidate.evidence
+    # The beam narrows as it fills, which bounds the work in heavy noise.
+    least_score = state.best_score - rules.beam / (1 + ((state.next - state.oldest) / rules.crowd_paths) ** 2)
+    needed = least_score - candidate.evidence
     most_reward = np.log(rules.on_time_odds / rules.least_spread + rules.off_time_odds)
     for number in range(state.next - 1, state.oldest - 1, -1):
         path = paths[number % _RING]
@@ -127,9 +137,9 @@ def _extend(candidate: Any, state: Any, paths: Any, scores: Any, parents: Any, r
                 scores[kind], parents[kind] = score, number
     for kind in range(_RATE_CLASSES):
         score = scores[kind] + candidate.evidence
-        if score > state.best_score - rules.beam and state.next - state.oldest < _RING // 2:
+        if score > least_score and state.next - state.oldest < _RING // 2:
             path = paths[state.next % _RING]
-            path.time, path.evidence = candidate.time, candidate.evidence
+            path.time, path.evidence, path.match = candidate.time, candidate.evidence, candidate.match
             path.score, path.parent = score, parents[kind]
             _continue(path, paths[_RESTING if path.parent < 0 else path.parent % _RING], rules)
             state.next += 1
@@ -143,7 +153,8 @@ def _leader(state: Any, paths: Any, now: float, rules: Any) -> int:
     while state.oldest < state.next and paths[state.oldest % _RING].time < now - rules.longest_interval_s:
         path = paths[state.oldest % _RING]
         if path.score > resting.score:
-            resting.score, resting.usual_s, resting.spread = path.score, path.usual_s, path.spread
+            resting.score, resting.spread = path.score, path.spread
+            resting.usual_s, resting.sure_s = path.usual_s, path.sure_s
         state.oldest += 1
     leader, best = -1, resting.score - rules.restart_cost
     for number in range(state.oldest, state.next):
@@ -151,6 +162,7 @@ def _leader(state: Any, paths: Any, now: float, rules: Any) -> int:
         overdue = min(max((now - path.time) / path.usual_s - 1.1, 0.0) * 2, 1.0)
         if path.score - overdue * rules.restart_cost > best:
             leader, best = number, path.score - overdue * rules.restart_cost
+    state.best_score = best
     return leader
 
 
@@ -174,7 +186,8 @@ def _track(
             path = paths[due % _RING]
             if due < 0 or path.time >= now - rules.wait_s:
                 break
-            beats[count].time, beats[count].evidence = path.time, path.evidence
+            beat = beats[count]
+            beat.time, beat.evidence, beat.match = path.time, path.evidence, path.match
             state.last_beat = path.time
             count += 1
     return count

@@ -3,34 +3,41 @@
 import numpy as np
 
 from ecg_review.arrays import Floats
-from ecg_review.heart import conditioning
 from ecg_review.heart.candidates import CandidateFinder
 from ecg_review.heart.conditioning import Conditioner
+from ecg_review.heart.quality import QualityTracker
 from ecg_review.heart.rhythm import RhythmTracker
 
 LOOK_AHEAD_S = 3.0
 
 
 class RobustDetector:
-    def __init__(self, rate: float) -> None:
+    """Gives each beat within `LOOK_AHEAD_S` of it, and tells `quality` what it saw on the way."""
+
+    def __init__(self, rate: float, quality: QualityTracker | None = None) -> None:
         self._rate = rate
-        self._conditioner = Conditioner(rate, conditioning.RULES)
+        self._quality = quality
+        self._conditioner = Conditioner(rate)
         self._finder = CandidateFinder()
         self._tracker = RhythmTracker()
         self._count = 0
 
     def feed(self, samples: Floats) -> Floats:
         self._count += len(samples)
-        return self._beats(np.ascontiguousarray(samples, np.float64))
+        # Each other kind of array would be compiled for anew.
+        return self._beats(np.require(samples, np.float64, ["C", "W"]))
 
     def finish(self) -> Floats:
-        beats = self._beats(np.full(int(LOOK_AHEAD_S * self._rate), np.nan))
-        return beats[beats < self._count / self._rate]
+        return self._beats(np.full(int(LOOK_AHEAD_S * self._rate), np.nan))
 
     def _beats(self, samples: Floats) -> Floats:
         traces = self._conditioner.feed(samples)
         if traces is None:
             return np.empty(0)
         candidates, notes = self._finder.feed(traces)
-        times: Floats = self._tracker.feed(candidates, len(notes))["time"] - self._conditioner.delay_s
-        return times[times >= 0]
+        beats = self._tracker.feed(candidates, len(notes))
+        times: Floats = beats["time"] - self._conditioner.delay_s
+        inside = (times >= 0) & (times < self._count / self._rate)
+        if self._quality is not None:
+            self._quality.feed(times[inside], beats[inside], notes)
+        return times[inside]

@@ -1,5 +1,6 @@
 """The shapes of the patient's beats, learnt from those that stand clear of the noise."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,13 +19,14 @@ COUNT = 4
 
 @dataclass(frozen=True)
 class TemplateRules:
-    least_correlation: float = 0.85
+    least_correlation: float = 0.78
     most_size_ratio: float = 1.7
     learning_share: float = 0.12
     fading_share: float = 0.12
     trusted_weight: float = 1.5
     p_wave_size: float = 0.45
     p_wave_sharpness: float = 0.9
+    shrunken_correlation: float = 0.88
     sharp_hz: float = 13.0
     memory_s: float = 100.0
 
@@ -33,6 +35,8 @@ RULES = TemplateRules()
 
 TEMPLATE = np.dtype([("weight", "f8"), ("height", "f8"), ("sharpness_hz", "f8"), ("seen_at", "f8")])
 """What is known of a shape. Its weight is a fading count of the beats that had it."""
+Sighting = tuple[float, float, float, float]
+"""A hump's time, height, sharpness in Hz, and clarity from 0 to 1."""
 
 
 @step
@@ -45,35 +49,41 @@ def cut_out(ecg: Floats, position: float, snippet: Floats) -> None:
 
 
 @step
-def closest(templates: Any, shapes: Floats, snippet: Floats, height: float, rules: Any) -> int:
+def _correlation(shapes: Floats, index: int, snippet: Floats) -> float:
+    first = index * LENGTH + ORDER
+    energies = dot(snippet, ORDER, snippet, ORDER, WIDTH) * dot(shapes, first, shapes, first, WIDTH)
+    return dot(shapes, first, snippet, ORDER, WIDTH) / math.sqrt(energies)
+
+
+@step
+def _closest(templates: Any, shapes: Floats, snippet: Floats, height: float, rules: Any) -> int:
     """The weightiest template that a snippet resembles in shape and size, or -1."""
-    energy = dot(snippet, ORDER, snippet, ORDER, WIDTH)
     for index in range(COUNT):
-        ratio, first = height / templates[index].height, index * LENGTH + ORDER
-        if 1 / rules.most_size_ratio < ratio < rules.most_size_ratio:
-            scale = np.sqrt(energy * dot(shapes, first, shapes, first, WIDTH))
-            if dot(shapes, first, snippet, ORDER, WIDTH) > rules.least_correlation * scale:
-                return index
+        is_alike_in_size = (
+            1 / rules.most_size_ratio < height / templates[index].height < rules.most_size_ratio
+        )
+        if is_alike_in_size and _correlation(shapes, index, snippet) > rules.least_correlation:
+            return index
     return -1
 
 
 @step
-def may_be_p_wave(main: Any, time: float, height: float, sharpness_hz: float, rules: Any) -> bool:
-    """P waves go on in many an asystole. They must not become the template."""
-    return bool(
-        main.weight > rules.trusted_weight
-        and time - main.seen_at < rules.memory_s
-        and height < rules.p_wave_size * main.height
-        and sharpness_hz < min(rules.p_wave_sharpness * main.sharpness_hz, rules.sharp_hz)
-    )
+def may_be_p_wave(main: Any, shapes: Floats, snippet: Floats, seen: Sighting, rules: Any) -> bool:
+    """P waves go on in many an asystole and must not become a template, but a shrunken QRS must."""
+    time, height, sharpness_hz, _ = seen
+    if main.weight < rules.trusted_weight or time - main.seen_at > rules.memory_s:
+        return False
+    if height > rules.p_wave_size * main.height or sharpness_hz > rules.sharp_hz:
+        return False
+    is_as_sharp = sharpness_hz > rules.p_wave_sharpness * main.sharpness_hz
+    return not (is_as_sharp and _correlation(shapes, 0, snippet) > rules.shrunken_correlation)
 
 
 @step
-def learn(
-    templates: Any, shapes: Floats, index: int, snippet: Floats, seen: tuple[float, ...], rules: Any
-) -> None:
-    """Blend a beat into a template, or with -1 put it in place of the slightest one."""
+def learn(templates: Any, shapes: Floats, snippet: Floats, seen: Sighting, rules: Any) -> None:
+    """Blend a beat into the template that it resembles, or put it in place of the slightest one."""
     time, height, sharpness_hz, clarity = seen
+    index = _closest(templates, shapes, snippet, height, rules)
     if index < 0:
         index, clarity = COUNT - 1, 0.5 * clarity
         templates[index].weight = 0.0

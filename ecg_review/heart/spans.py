@@ -1,0 +1,28 @@
+"""More arithmetic on sorted, disjoint stretches of time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecg_review.arrays import Bools, Floats, Span
+
+
+def without(spans: Sequence[Span], holes: Sequence[Span]) -> list[Span]:
+    """What is left of the spans outside the holes."""
+    left, first = [], 0
+    for start, stop in spans:
+        while first < len(holes) and holes[first][1] <= start:
+            first += 1
+        index = first
+        while index < len(holes) and holes[index][0] < stop:
+            left.append((start, holes[index][0]))
+            start = holes[index][1]
+            index += 1
+        left.append((start, stop))
+    return [(start, stop) for start, stop in left if start < stop]
+
+
+def touches(spans: Sequence[Span], starts: Floats, stops: Floats) -> Bools:
+    """Which of these stretches, or moments, reach inside a span."""
+    edges = np.array([*spans, (np.inf, np.inf)])
+    return np.asarray(edges[np.searchsorted(edges[:, 1], starts, side="right"), 0] < stops)
