@@ -1,0 +1,141 @@
+"""A part of a sheet with time along it, and the signs that all the figures share."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ecg_review.arrays import Floats, Span, merge_spans
+from ecg_review.review.items import State
+from ecg_review.review.report.flow import Block
+from ecg_review.review.report.lettering import width_of
+from ecg_review.review.report.sheet import (
+    ALARM,
+    GREY,
+    INK,
+    LEFT,
+    RIGHT,
+    SEIZURE,
+    SMALL_PT,
+    Numbers,
+    Shading,
+    Sheet,
+    Symbol,
+)
+from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
+
+PLOT_LEFT = LEFT + 15.0
+AXIS_HEIGHT = 5.0
+SEIZURE_ONSET = Symbol("seizure onset", "D", SEIZURE, size_pt=4.2)
+FINDING = Symbol("cardiac finding", "*", INK)
+ALARM_SYMBOLS: dict[State, Symbol] = {
+    "accepted": Symbol("accepted alarm", "v", ALARM),
+    "unjudged": Symbol("unjudged alarm", "v", ALARM, is_filled=False),
+    "unsure": Symbol("unsure alarm", "s", ALARM, is_filled=False, size_pt=4.2),
+    "rejected": Symbol("rejected alarm", "x", ALARM),
+    "suppressed": Symbol("suppressed alarm", "o", GREY, is_filled=False, size_pt=3.6),
+}
+IN_SEIZURE = Shading("seizure", "#F0DAE6")
+ABSENT = Shading("not analysable", "white", "//////")
+NOISY = Shading("noisy", "#E4E4E4")
+
+_TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S)
+_MOST_TICKS = 9
+_NARROWEST_SHADE = 0.25
+_COLUMNS = 1300
+
+
+@dataclass(frozen=True)
+class Panel:
+    sheet: Sheet
+    top: float
+    height: float
+    start: float
+    stop: float
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+    @property
+    def mm_per_s(self) -> float:
+        return (RIGHT - PLOT_LEFT) / (self.stop - self.start)
+
+    def xs(self, times: Numbers) -> Floats:
+        return PLOT_LEFT + (np.asarray(times, np.float64) - self.start) * self.mm_per_s
+
+    def within(self, times: Numbers) -> Floats:
+        every = np.asarray(times, np.float64)
+        return every[(every >= self.start) & (every <= self.stop)]
+
+    def curve(self, times: Floats, ys: Floats, colour: str, weight_pt: float) -> None:
+        """What would leave the panel runs along its edge."""
+        times, ys = thinned(times, ys, (self.stop - self.start) / _COLUMNS)
+        self.sheet.line(self.xs(times), ys.clip(self.top, self.bottom), colour, weight_pt)
+
+    def symbols(self, times: Numbers, y: float, symbol: Symbol) -> None:
+        self.sheet.symbols(self.xs(self.within(times)), y, symbol)
+
+    def shade(self, spans: Iterable[Span], shading: Shading) -> None:
+        """Even the briefest stays visible."""
+        seen = (
+            (max(start, self.start), min(stop, self.stop))
+            for start, stop in spans
+            if start < self.stop and stop >= self.start
+        )
+        for span in merge_spans(seen, within=_NARROWEST_SHADE / self.mm_per_s):
+            left, right = self.xs(span)
+            self.sheet.shade(left, self.top, max(right - left, _NARROWEST_SHADE), self.height, shading)
+
+    def whole_times(self, origin: datetime | None, step_s: float) -> Floats:
+        """The times in the panel at which the clock shows a multiple of the step."""
+        offset = seconds_after_midnight(origin)
+        first, last = math.ceil((self.start + offset) / step_s), math.floor((self.stop + offset) / step_s)
+        return np.arange(first, last + 1, dtype=np.float64) * step_s - offset
+
+    def clock_axis(self, origin: datetime | None, *, with_day: bool = False) -> None:
+        least = (self.stop - self.start) / _MOST_TICKS
+        step = next((each for each in _TICK_STEPS_S if each >= least), math.ceil(least / DAY_S) * DAY_S)
+        ticks = self.whole_times(origin, step)
+        self.sheet.line([PLOT_LEFT, RIGHT], [self.bottom] * 2, GREY, 0.4)
+        self.sheet.uprights(self.xs(ticks), self.bottom, self.bottom + 1, GREY, 0.4)
+        for time, x in zip(ticks, self.xs(ticks), strict=True):
+            label = clock_text(origin, time, with_day=with_day)
+            label = label.removesuffix(":00") if step >= 60 else label
+            self.sheet.text(x, self.bottom + 3.6, label, SMALL_PT, GREY, align="center")
+
+
+def thinned(times: Floats, values: Floats, step_s: float) -> tuple[Floats, Floats]:
+    """The lowest and the highest value of each step, so that no peak is lost and no break is bridged."""
+    if not len(times) or len(times) <= 2 * (times[-1] - times[0]) / step_s + 2:
+        return times, values
+    is_break = np.isnan(values)
+    firsts = np.flatnonzero(
+        (np.diff(times // step_s, prepend=-np.inf) > 0) | np.diff(is_break, prepend=False)
+    )
+    extremes = np.column_stack([np.minimum.reduceat(values, firsts), np.maximum.reduceat(values, firsts)])
+    is_falling = values[firsts] > values[np.append(firsts[1:], len(values)) - 1]
+    extremes[is_falling] = extremes[is_falling, ::-1]
+    return np.repeat(times[firsts], 2), extremes.ravel()
+
+
+def legend(signs: Sequence[Symbol | Shading]) -> Block:
+    places, x, row = [], PLOT_LEFT, 0
+    for sign in signs:
+        width = 4.5 + width_of(sign.meaning, SMALL_PT)
+        if x + width > RIGHT:
+            x, row = PLOT_LEFT, row + 1
+        places.append((x, 2.0 + 4 * row))
+        x += width + 4
+
+    def draw(sheet: Sheet, top: float) -> None:
+        for sign, (left, below) in zip(signs, places, strict=True):
+            if isinstance(sign, Symbol):
+                sheet.symbols([left + 2], top + below, sign)
+            else:
+                sheet.shade(left, top + below - 1.3, 3.6, 2.6, sign)
+            sheet.text(left + 4.5, top + below + 0.9, sign.meaning, SMALL_PT, GREY)
+
+    return Block(4.0 * (row + 1), draw)

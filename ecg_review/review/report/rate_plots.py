@@ -1,0 +1,150 @@
+"""The heart rate over the whole recording, and around a seizure."""
+
+import math
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from ecg_review.arrays import Floats, Span, overlap
+from ecg_review.heart.tachogram import RULES
+from ecg_review.review.marks import Mark
+from ecg_review.review.report.flow import Block, kept
+from ecg_review.review.report.lettering import width_of
+from ecg_review.review.report.panel import (
+    ABSENT,
+    ALARM_SYMBOLS,
+    AXIS_HEIGHT,
+    FINDING,
+    IN_SEIZURE,
+    NOISY,
+    PLOT_LEFT,
+    SEIZURE_ONSET,
+    Panel,
+    legend,
+)
+from ecg_review.review.report.sheet import (
+    GREY,
+    INK,
+    LEFT,
+    RIGHT,
+    RULE,
+    SEIZURE,
+    SMALL_PT,
+    Shading,
+    Sheet,
+    Symbol,
+)
+from ecg_review.review.report.snapshot import Snapshot
+from ecg_review.wording import DAY_S
+
+_LANES_HEIGHT = 7.5
+_ROW_S = 9 * 3600
+_MOST_ROWS = 3
+_AROUND_SEIZURE_S = (120.0, 180.0)
+_HIGHEST_BPM = 260.0
+_MOST_BEATS = 4000
+_BEAT = Symbol(
+    f"each beat (the line is the median of the last {RULES.median_beats})", ".", "#999999", size_pt=1.6
+)
+
+
+def overview(snapshot: Snapshot) -> list[Block]:
+    """A long recording takes several rows, which share one scale."""
+    duration = snapshot.recording.duration
+    rows = min(math.ceil(duration / _ROW_S), _MOST_ROWS)
+    height = _LANES_HEIGHT + (34.0 if rows == 1 else 22.0) + AXIS_HEIGHT
+    scale = _scale(snapshot.analysis.tachogram.filtered)
+    blocks = [
+        Block(height, partial(_draw, snapshot, span, scale, height, False), keeps_next=True)
+        for span in pairwise(np.linspace(0, duration, rows + 1).tolist())
+    ]
+    return [*blocks, legend(_signs(snapshot, 0, duration))]
+
+
+def around_seizure(snapshot: Snapshot, seizure: Mark) -> list[Block]:
+    """Nothing where there are no beats to show."""
+    start = max(min(seizure.onset, seizure.reference_onset) - _AROUND_SEIZURE_S[0], 0.0)
+    stop = min(max(seizure.end, seizure.reference_onset) + _AROUND_SEIZURE_S[1], snapshot.recording.duration)
+    tachogram = snapshot.analysis.tachogram
+    part = slice(*np.searchsorted(tachogram.times, [start, stop]))
+    raw = tachogram.raw[part][np.isfinite(tachogram.raw[part])]
+    if not len(raw):
+        return []
+    # A few false beats must not flatten the rest.
+    scale = _scale(np.concatenate([tachogram.filtered[part], np.percentile(raw, [3, 97])]))
+    height = _LANES_HEIGHT + 27.0 + AXIS_HEIGHT
+    shows_beats = len(raw) <= _MOST_BEATS
+    plot = Block(height, partial(_draw, snapshot, (start, stop), scale, height, shows_beats))
+    return [*kept([plot]), legend(_signs(snapshot, start, stop) + [_BEAT] * shows_beats)]
+
+
+def _scale(rates: Floats) -> Span:
+    known = rates[np.isfinite(rates)].clip(max=_HIGHEST_BPM)
+    low, high = (float(known.min()), float(known.max())) if len(known) else (60.0, 100.0)
+    low = max(math.floor((low - 2) / 10) * 10, 0)
+    return low, max(math.ceil((high + 2) / 10) * 10, low + 50)
+
+
+def _events(snapshot: Snapshot) -> dict[Symbol, list[float]]:
+    alarms = {
+        symbol: [item.time for item in snapshot.items if item.state == state]
+        for state, symbol in ALARM_SYMBOLS.items()
+    }
+    onsets = [seizure.reference_onset for seizure in snapshot.record.seizures]
+    return {SEIZURE_ONSET: onsets, **alarms, FINDING: [each.onset for each in snapshot.analysis.findings]}
+
+
+def _stretches(snapshot: Snapshot) -> dict[Shading, list[Span]]:
+    heart = snapshot.analysis.heart
+    seizures = [(seizure.onset, seizure.end) for seizure in snapshot.record.seizures]
+    return {IN_SEIZURE: seizures, NOISY: heart.noisy, ABSENT: heart.absent}
+
+
+def _signs(snapshot: Snapshot, start: float, stop: float) -> list[Symbol | Shading]:
+    """Those that occur in this stretch."""
+    return [
+        *(sign for sign, times in _events(snapshot).items() if any(start <= time <= stop for time in times)),
+        *(sign for sign, spans in _stretches(snapshot).items() if overlap(spans, start, stop) > 0),
+    ]
+
+
+def _draw(
+    snapshot: Snapshot, span: Span, scale: Span, height: float, shows_beats: bool, sheet: Sheet, top: float
+) -> None:
+    panel = Panel(sheet, top + _LANES_HEIGHT, height - _LANES_HEIGHT - AXIS_HEIGHT, *span)
+    for shading, spans in _stretches(snapshot).items():
+        panel.shade(spans, shading)
+    _draw_rates(snapshot, panel, scale, shows_beats)
+    lanes = {SEIZURE_ONSET: top + 2.4, FINDING: panel.bottom - 1.5}
+    for symbol, times in _events(snapshot).items():
+        panel.symbols(times, lanes.get(symbol, top + 5.7), symbol)
+    _number_seizures(snapshot, panel, top + 3.3)
+    panel.clock_axis(snapshot.recording.start, with_day=snapshot.recording.duration > DAY_S)
+
+
+def _draw_rates(snapshot: Snapshot, panel: Panel, scale: Span, shows_beats: bool) -> None:
+    sheet, (low, high) = panel.sheet, scale
+
+    def ys(rates: Floats) -> Floats:
+        return np.asarray(np.interp(rates, [low, high], [panel.bottom, panel.top]))
+
+    step = next((each for each in (10, 20) if each / (high - low) * panel.height >= 3.8), 50)
+    ticks = np.arange(math.ceil(low / step) * step, high + 1, step, dtype=np.float64)
+    for rate, y in zip(ticks, ys(ticks), strict=True):
+        sheet.line([PLOT_LEFT, RIGHT], [y, y], RULE, 0.3)
+        sheet.text(PLOT_LEFT - 1.2, y + 0.9, f"{rate:.0f}", SMALL_PT, GREY, align="right")
+    sheet.text(LEFT, panel.top + panel.height / 2 + 0.9, "bpm", SMALL_PT, GREY)
+    tachogram = snapshot.analysis.tachogram
+    part = slice(*np.searchsorted(tachogram.times, [panel.start, panel.stop]))
+    if shows_beats:
+        sheet.symbols(panel.xs(tachogram.times[part]), ys(tachogram.raw[part]), _BEAT)
+    panel.curve(tachogram.times[part], ys(tachogram.filtered[part]), INK, 0.8 if shows_beats else 0.5)
+
+
+def _number_seizures(snapshot: Snapshot, panel: Panel, baseline: float) -> None:
+    """As in the table, where there is room before the next."""
+    xs = panel.xs([seizure.reference_onset for seizure in snapshot.record.seizures]).tolist()
+    for number, (x, following) in enumerate(pairwise([*xs, math.inf]), start=1):
+        if PLOT_LEFT <= x <= RIGHT and following - x > width_of(str(number), SMALL_PT) + 2.6:
+            panel.sheet.text(x + 1.5, baseline, str(number), SMALL_PT, SEIZURE)

@@ -1,0 +1,111 @@
+"""The table of seizures, and a figure for each."""
+
+from ecg_review.recording.szcore import UNTYPED_SEIZURE
+from ecg_review.review.marks import Mark
+from ecg_review.review.report import rate_plots
+from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, small_print, table
+from ecg_review.review.report.sheet import SEIZURE
+from ecg_review.review.report.signal_plots import PAGE_S, ecg_strip, eeg_page, page_from
+from ecg_review.review.report.snapshot import AFTER_S, BEFORE_S, Rates, Snapshot
+from ecg_review.review.tally import Outcome
+from ecg_review.wording import length_text
+
+_COLUMNS = {
+    "No.": 8.0,
+    "Start": 19.0,
+    "Length": 13.0,
+    "Type": 31.0,
+    "EEG\nonset": 15.0,
+    "Clinical\nonset": 15.0,
+    "Detector": 31.0,
+    "Heart rate\nbefore → peak": 22.0,
+    "Marked by": 26.0,
+}
+_UNKNOWN = "–"
+_LEAD_IN_S = 2.0
+_OFFERED = "Its start and length are only offered from the alarm's heart-rate rise: nobody has set them."
+_SOURCES = {"file": "the file", "import": "an event table"}
+
+
+def seizure_table(snapshot: Snapshot) -> list[Block]:
+    outcomes = snapshot.tally.outcomes
+    if not outcomes:
+        return heading("Seizures") + paragraph(
+            "No seizure is marked. That does not show that there was none."
+        )
+    rows = [_row(snapshot, number, outcome) for number, outcome in enumerate(outcomes, start=1)]
+    blocks = heading("Seizures") + table(_COLUMNS, rows)
+    if snapshot.has_heart_rate:
+        blocks += small_print(
+            "Delays count from the EEG onset where one is set, else from the clinical onset, else from the "
+            f"start.\nHeart rates are in bpm: the median of the {BEFORE_S:.0f} s before, and the highest "
+            f"running median until {AFTER_S:.0f} s after the end."
+        )
+    return blocks
+
+
+def seizure_figures(snapshot: Snapshot) -> list[Block]:
+    outcomes = enumerate(snapshot.tally.outcomes, start=1)
+    return [block for number, outcome in outcomes for block in _figure(snapshot, number, outcome)]
+
+
+def _row(snapshot: Snapshot, number: int, outcome: Outcome) -> Row:
+    seizure = outcome.seizure
+    onsets = (seizure.eeg_onset, seizure.clinical_onset)
+    texts = (
+        str(number),
+        snapshot.clock(seizure.onset),
+        length_text(seizure.duration) if seizure.duration else _UNKNOWN,
+        "not classified" if seizure.seizure_type == UNTYPED_SEIZURE else seizure.title,
+        *(_UNKNOWN if time is None else snapshot.clock(time) for time in onsets),
+        outcome.text if snapshot.has_heart_rate else "not analysed",
+        _rate_text(snapshot.rates_around(seizure)),
+        _author(seizure),
+    )
+    remarks = [_OFFERED] if seizure.origin == "alarm" else []
+    if seizure.note.strip().casefold() not in ("", "seizure", seizure.seizure_type):
+        remarks.append(f"Note: {seizure.note}")
+    return Row(texts, remarks)
+
+
+def _rate_text(rates: Rates) -> str:
+    if rates.before_bpm is None and rates.peak_bpm is None:
+        return _UNKNOWN
+    text = " → ".join("?" if bpm is None else f"{bpm:.0f}" for bpm in (rates.before_bpm, rates.peak_bpm))
+    return f"{text} (noisy)" if rates.is_noisy else text
+
+
+def _author(seizure: Mark) -> str:
+    if seizure.origin not in _SOURCES:
+        return seizure.reviewer
+    return _SOURCES[seizure.origin] + (f", then {seizure.reviewer}" if seizure.reviewer else "")
+
+
+def _figure(snapshot: Snapshot, number: int, outcome: Outcome) -> list[Block]:
+    """It stays on one page. With no signal to show, there is none."""
+    seizure, recording = outcome.seizure, snapshot.recording
+    rates, onset = snapshot.rates_around(seizure), seizure.reference_onset
+    span = page_from(recording, onset - _LEAD_IN_S)
+    plots = rate_plots.around_seizure(snapshot, seizure)
+    moment = "at the offered onset" if seizure.origin == "alarm" else "at onset"
+    plots += eeg_page(snapshot, span, f"EEG {moment}", onset) + ecg_strip(snapshot, span, f"ECG {moment}")
+    if rates.peak_time is not None and rates.peak_time > span[1]:
+        # The running median peaks after the beats that make it.
+        plots += ecg_strip(
+            snapshot, page_from(recording, rates.peak_time - 0.8 * PAGE_S), "ECG at the peak rate"
+        )
+    if not plots:
+        return []
+    title = heading(f"Seizure {number}, {snapshot.clock(seizure.onset)}", colour=SEIZURE)
+    return [*kept([*title, *paragraph(_in_brief(snapshot, outcome, rates)), *plots[:-1]]), plots[-1]]
+
+
+def _in_brief(snapshot: Snapshot, outcome: Outcome, rates: Rates) -> str:
+    seizure = outcome.seizure
+    parts = [] if seizure.seizure_type == UNTYPED_SEIZURE else [seizure.title]
+    parts.append(f"Length {length_text(seizure.duration) if seizure.duration else 'not given'}")
+    if (bpm := _rate_text(rates)) != _UNKNOWN:
+        parts.append(f"Heart rate (bpm) {bpm}")
+    detector = outcome.text if snapshot.has_heart_rate else "heart rate not analysed"
+    parts.append(detector[0].upper() + detector[1:])
+    return ". ".join(parts) + "." + (f" {_OFFERED}" if seizure.origin == "alarm" else "")

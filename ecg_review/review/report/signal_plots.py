@@ -1,0 +1,197 @@
+"""A page of EEG and a strip of ECG. Their samples are read only when they are drawn."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ecg_review.arrays import Floats, Span
+from ecg_review.eeg.montage import Montage, Trace, build_montage, default_montage
+from ecg_review.eeg.page import Filters, Samples, read_page
+from ecg_review.recording import Recording
+from ecg_review.recording.channel import MICROVOLTS_PER_UNIT
+from ecg_review.review.report.flow import Block
+from ecg_review.review.report.lettering import shortened
+from ecg_review.review.report.panel import ABSENT, AXIS_HEIGHT, NOISY, PLOT_LEFT, SEIZURE_ONSET, Panel
+from ecg_review.review.report.sheet import (
+    GREY,
+    INK,
+    LEFT,
+    LEFT_SIDE,
+    RIGHT,
+    RIGHT_SIDE,
+    RULE,
+    SEIZURE,
+    SMALL_PT,
+    Sheet,
+    Symbol,
+)
+from ecg_review.review.report.snapshot import Snapshot
+from ecg_review.wording import counted
+
+PAGE_S = 10.0
+_CAPTION_HEIGHT = 5.5
+_TALLEST_EEG = 124.0
+_WIDEST_SPACING = 10.0
+_CHAIN_SPACE = 0.4
+_MOST_TRACES = 36
+_ECG_HEIGHT = 17.0
+_USUAL_MICROVOLTS_PER_MM = (10, 15, 20, 30, 50, 70, 100, 150, 200, 300, 500, 1000)
+_ECG_FILTERS = Filters(high_pass_hz=0.5, low_pass_hz=70.0)
+_HUM_OVER_NEIGHBOURS = 20.0
+_SIDE_COLOURS = {"left": LEFT_SIDE, "right": RIGHT_SIDE}
+_BAD_COLOUR = "#AAAAAA"
+_BEAT = Symbol("beat", "o", GREY, size_pt=1.8)
+
+
+def page_from(recording: Recording, start: float, length: float = PAGE_S) -> Span:
+    """Moved, if need be, to lie within the recording."""
+    start = max(min(start, recording.duration - length), 0.0)
+    return start, start + length
+
+
+def eeg_page(snapshot: Snapshot, span: Span, title: str, onset: float) -> list[Block]:
+    """Nothing for a recording without EEG."""
+    channels = snapshot.recording.channels
+    name = default_montage(channels)
+    montage = build_montage(name, channels, snapshot.record.bad_channels)
+    traces = montage.traces[:_MOST_TRACES]
+    if not traces:
+        return []
+    rows = len(traces) + 1 + _CHAIN_SPACE * traces[-1].chain
+    spacing = min(_TALLEST_EEG / rows, _WIDEST_SPACING)
+
+    def draw(sheet: Sheet, top: float) -> None:
+        panel = Panel(sheet, top + _CAPTION_HEIGHT, rows * spacing, *span)
+        panel.shade(snapshot.recording.gaps, ABSENT)
+        _draw_grid(snapshot, panel)
+        sheet.line(panel.xs([onset, onset]), [panel.top, panel.bottom], SEIZURE, 0.8, "--")
+        panel.symbols([onset], panel.top + 0.6, SEIZURE_ONSET)
+        settings = _draw_eeg(snapshot, panel, traces, spacing)
+        _caption(panel, f"{title}: {name.lower()}, negative up, {settings}{_left_out(montage)}")
+
+    return [Block(_CAPTION_HEIGHT + rows * spacing + AXIS_HEIGHT, draw)]
+
+
+def ecg_strip(snapshot: Snapshot, span: Span, title: str) -> list[Block]:
+    """Nothing for a recording without ECG."""
+    if (lead := snapshot.ecg_lead) is None:
+        return []
+    return [
+        Block(_CAPTION_HEIGHT + _ECG_HEIGHT + AXIS_HEIGHT, partial(_draw_ecg, snapshot, lead, span, title))
+    ]
+
+
+def _draw_eeg(snapshot: Snapshot, panel: Panel, traces: Sequence[Trace], spacing: float) -> str:
+    """Returns the settings that it chose."""
+    recording = snapshot.recording
+    page, filters = _read(recording, traces, panel, Filters())
+    is_bad = [bool(trace.channels & snapshot.record.bad_channels) for trace in traces]
+    good = [samples for samples, bad in zip(page, is_bad, strict=True) if not bad] or page
+    needed = float(np.percentile([_swing(samples) for samples in good], 85)) / (1.1 * spacing)
+    in_microvolts = all(recording.channels[trace.plus].unit in MICROVOLTS_PER_UNIT for trace in traces)
+    usual = (each for each in _USUAL_MICROVOLTS_PER_MM if in_microvolts and each >= needed)
+    per_mm = next(usual, None) or _round_below(2.5 * needed)
+    for row, (trace, samples, bad) in enumerate(zip(traces, page, is_bad, strict=True)):
+        middle = panel.top + spacing * (row + 0.8 + _CHAIN_SPACE * trace.chain)
+        colour = _BAD_COLOUR if bad else _SIDE_COLOURS.get(trace.side, INK)
+        # Heights count downwards, so this puts negative up.
+        panel.curve(_times(samples), middle + samples.values.astype(np.float64) / per_mm, colour, 0.35)
+        _label(panel, middle, f"× {trace.label}" if bad else trace.label, colour)
+    bar = _round_below(10 * per_mm)
+    _scale_bar(panel, bar / per_mm, f"{bar:g} {'µV' if in_microvolts else 'units'}")
+    return _filter_text(filters, page[0].rate) + ("; × marks a bad channel" if any(is_bad) else "")
+
+
+def _draw_ecg(snapshot: Snapshot, lead: int, span: Span, title: str, sheet: Sheet, top: float) -> None:
+    panel = Panel(sheet, top + _CAPTION_HEIGHT, _ECG_HEIGHT, *span)
+    heart, channel = snapshot.analysis.heart, snapshot.recording.channels[lead]
+    (samples,), filters = _read(snapshot.recording, [Trace(channel.label, lead)], panel, _ECG_FILTERS)
+    panel.shade(heart.noisy, NOISY)
+    panel.shade(heart.absent, ABSENT)
+    _draw_grid(snapshot, panel)
+    values = samples.values.astype(np.float64)
+    if np.isfinite(values).any():
+        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        in_microvolts = channel.unit in MICROVOLTS_PER_UNIT
+        # A flat lead has to look flat, however little noise it carries.
+        per_mm = max(high - low, 100.0 if in_microvolts else 1e-9) / (panel.height - 3.5)
+        middle = panel.top + panel.height / 2 + 1
+        panel.curve(_times(samples), middle - (values - (low + high) / 2) / per_mm, INK, 0.45)
+        bar = _round_below(10 * per_mm)
+        _scale_bar(panel, bar / per_mm, f"{bar / 1000:g} mV" if in_microvolts else f"{bar:g} units")
+    panel.symbols(heart.beats, panel.top + 1, _BEAT)
+    _label(panel, panel.top + panel.height / 2, channel.label, INK)
+    _caption(panel, f"{title}: {_filter_text(filters, samples.rate)}; dots mark the beats found")
+
+
+def _read(
+    recording: Recording, traces: Sequence[Trace], panel: Panel, filters: Filters
+) -> tuple[list[Samples], Filters]:
+    """A reader of paper cannot switch the notch on, so it is on wherever there is hum."""
+    page = read_page(recording, traces, panel.start, panel.stop, filters)
+    for hertz in (50.0, 60.0):
+        if any(_hums(samples, hertz) for samples in page):
+            filters = replace(filters, notch_hz=hertz)
+            return read_page(recording, traces, panel.start, panel.stop, filters), filters
+    return page, filters
+
+
+def _hums(samples: Samples, hertz: float) -> bool:
+    if samples.rate < 2 * hertz + 10 or len(samples.values) < samples.rate:
+        return False
+    power = np.square(np.abs(np.fft.rfft(np.nan_to_num(samples.values).astype(np.float64))))
+    away = np.abs(np.fft.rfftfreq(len(samples.values), 1 / samples.rate) - hertz)
+    return bool(power[away <= 0.5].max() > _HUM_OVER_NEIGHBOURS * power[(away > 1) & (away < 5)].mean())
+
+
+def _times(samples: Samples) -> Floats:
+    return samples.first_time + np.arange(len(samples.values), dtype=np.float64) / samples.rate
+
+
+def _swing(samples: Samples) -> float:
+    known = samples.values[np.isfinite(samples.values)]
+    return float(np.ptp(np.percentile(known, [2, 98]))) if len(known) else 0.0
+
+
+def _round_below(value: float) -> float:
+    """The largest of 1, 2, 5, 10, 20 and so on that is no larger."""
+    if value <= 0:
+        return 1.0
+    power = float(10 ** np.floor(np.log10(value)))
+    return next((digit * power for digit in (5, 2) if digit * power <= value), power)
+
+
+def _filter_text(filters: Filters, rate: float) -> str:
+    usable = filters.usable_at(rate)
+    band = f"{usable.high_pass_hz or 0:g}–{usable.low_pass_hz or rate / 2:g} Hz"
+    return f"{band}, {usable.notch_hz:g} Hz notch" if usable.notch_hz else band
+
+
+def _left_out(montage: Montage) -> str:
+    beyond = len(montage.traces) - _MOST_TRACES
+    text = f"; {counted(len(montage.missing), 'derivation')} not in the file" if montage.missing else ""
+    return text + (f"; {counted(beyond, 'more trace')} not shown" if beyond > 0 else "")
+
+
+def _draw_grid(snapshot: Snapshot, panel: Panel) -> None:
+    seconds = panel.whole_times(snapshot.recording.start, 1.0)
+    panel.sheet.uprights(panel.xs(seconds), panel.top, panel.bottom, RULE)
+    panel.clock_axis(snapshot.recording.start)
+
+
+def _caption(panel: Panel, text: str) -> None:
+    panel.sheet.text(PLOT_LEFT, panel.top - 1.4, shortened(text, RIGHT - PLOT_LEFT, SMALL_PT), SMALL_PT, GREY)
+
+
+def _label(panel: Panel, middle: float, text: str, colour: str) -> None:
+    label = shortened(text, PLOT_LEFT - LEFT + 3, SMALL_PT)
+    panel.sheet.text(PLOT_LEFT - 1.2, middle + 0.9, label, SMALL_PT, colour, align="right")
+
+
+def _scale_bar(panel: Panel, length: float, text: str) -> None:
+    """In the margin, where it hides no signal."""
+    x, bottom = RIGHT + 1.5, panel.bottom - 1
+    panel.sheet.line([x, x], [bottom, bottom - length], INK, 1.2)
+    panel.sheet.text(x - 0.6, bottom - length - 1, text, SMALL_PT - 1)

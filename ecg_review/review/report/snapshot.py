@@ -1,0 +1,96 @@
+"""A review at one moment, which later edits leave as it is."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from ecg_review.arrays import overlap
+from ecg_review.errors import InputError
+from ecg_review.recording import Recording
+from ecg_review.review.analysis import Analysis
+from ecg_review.review.explanation import why_no_alarms
+from ecg_review.review.items import Item
+from ecg_review.review.marks import Mark
+from ecg_review.review.patient import Learning
+from ecg_review.review.record import Record
+from ecg_review.review.session import Session
+from ecg_review.review.tally import Tally
+from ecg_review.wording import DAY_S, clock_text
+
+BEFORE_S = 60.0
+AFTER_S = 30.0
+_SHORTEST_SEIZURE_S = 30.0
+_FEWEST_BEATS = 10
+
+
+@dataclass(frozen=True)
+class Rates:
+    """The filtered heart rate around a seizure. None where there are too few beats to tell."""
+
+    before_bpm: float | None
+    peak_bpm: float | None
+    peak_time: float | None
+    is_noisy: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    patient: str
+    recording: Recording
+    record: Record
+    analysis: Analysis
+    items: tuple[Item, ...]
+    tally: Tally
+    learning: Learning
+    reviewers: tuple[str, ...]
+    why_no_alarms: str
+    made_at: datetime
+
+    @classmethod
+    def of(cls, session: Session) -> "Snapshot":
+        analysis, tally = session.analysis, session.tally
+        if analysis is None or tally is None or not analysis.fits(session.record, session.start_model):
+            raise InputError(
+                f"{session.facts.path}: the analysis is not complete. Make the report once it has finished."
+            )
+        entries = session.log.in_force(session.facts.fingerprint)
+        return cls(
+            patient=session.patient,
+            recording=session.recording,
+            record=session.record,
+            analysis=analysis,
+            items=tuple(session.items),
+            tally=tally,
+            learning=session.learning,
+            reviewers=tuple(dict.fromkeys(entry.reviewer for entry in entries)),
+            why_no_alarms=why_no_alarms(session),
+            made_at=datetime.now().astimezone(),
+        )
+
+    @property
+    def has_heart_rate(self) -> bool:
+        return len(self.analysis.heart.beats) >= 2
+
+    @property
+    def ecg_lead(self) -> int | None:
+        """Also where it gave no beats: a reader wants to see why."""
+        lead = self.analysis.heart.lead
+        return next(iter(self.recording.indices("ecg")), None) if lead is None else lead
+
+    def clock(self, seconds: float) -> str:
+        return clock_text(self.recording.start, seconds, with_day=self.recording.duration > DAY_S)
+
+    def rates_around(self, seizure: Mark) -> Rates:
+        onset = min(seizure.onset, seizure.reference_onset)
+        stop = max(seizure.end, seizure.reference_onset + _SHORTEST_SEIZURE_S) + AFTER_S
+        tachogram = self.analysis.tachogram
+        first, middle, last = np.searchsorted(tachogram.times, [onset - BEFORE_S, onset, stop])
+        before, during = tachogram.filtered[first:middle], tachogram.filtered[middle:last]
+        has_before, has_peak = (np.isfinite(part).sum() >= _FEWEST_BEATS for part in (before, during))
+        return Rates(
+            before_bpm=float(np.nanmedian(before)) if has_before else None,
+            peak_bpm=float(np.nanmax(during)) if has_peak else None,
+            peak_time=float(tachogram.times[middle + np.nanargmax(during)]) if has_peak else None,
+            is_noisy=overlap(self.analysis.heart.noisy, onset - BEFORE_S, stop) > 0,
+        )
