@@ -19,15 +19,15 @@ def waking(random: np.random.Generator, rate: int) -> Floats:
     """Posterior alpha that waxes and wanes, a little frontal beta, and blinks."""
     times = np.arange(75 * rate) / rate
     shared, left, right = noise(random, 3, len(times), rate, (9.3, 10.3))
-    alpha = field((-0.35, -1.05), 0.55) * (shared + 0.5 * left) + field((0.35, -1.05), 0.55) * (
-        shared + 0.5 * right
-    )
+    alpha = field((-0.35, -1.05), 0.55) * (shared + 0.5 * left)
+    alpha += field((0.35, -1.05), 0.55) * (shared + 0.5 * right)
     beta = smeared(noise(random, _COUNT, len(times), rate, (15, 25)), 0.3) * field((0, 0.6), 0.9)
     blinks = np.zeros(len(times))
     for moment in np.arange(3, 72, 6.0) + random.uniform(-2, 2, 12):
         blinks += random.uniform(110, 170) * (bump(times, moment, 0.06) + bump(times, moment + 0.1, 0.1) / 2)
     eyes = field((-0.35, 1.2), 0.38) + field((0.35, 1.2), 0.38)
-    return 15 * alpha + 2.2 * beta + eyes * blinks
+    values: Floats = 15 * alpha + 2.2 * beta + eyes * blinks
+    return values
 
 
 def sleeping(random: np.random.Generator, rate: int) -> Floats:
@@ -57,5 +57,5 @@ def muscle(random: np.random.Generator, rate: int) -> Floats:
 
 def movement(random: np.random.Generator, rate: int) -> Floats:
     """Electrodes swaying, most of all those that lie on the pillow."""
-    strength = 0.4 + 0.6 * np.linalg.norm(PLACES - (0, 0.3), axis=1, keepdims=True)
+    strength: Floats = 0.4 + 0.6 * np.linalg.norm(PLACES - (0, 0.3), axis=1, keepdims=True)
     return 30 * strength * smeared(noise(random, _COUNT, 36 * rate, rate, (0.4, 2), slope=1), 0.3)

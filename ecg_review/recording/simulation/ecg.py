@@ -27,7 +27,8 @@ def beat_times(scenario: Scenario) -> Floats:
 
 
 def _breath(times: Floats) -> Floats:
-    return np.sin(2 * np.pi * 0.24 * times + 1.5 * np.sin(times / 11) + 2 * np.sin(times / 37))
+    phase: Floats = 2 * np.pi * 0.24 * times + 1.5 * np.sin(times / 11) + 2 * np.sin(times / 37)
+    return np.sin(phase)
 
 
 def _beats(scenario: Scenario) -> Floats:
@@ -38,9 +39,9 @@ def _beats(scenario: Scenario) -> Floats:
     )
     rise = _rise_bpm(scenario, times)
     # As the vagus lets go, the rate stops following the breath.
-    variation = (2.2 * _breath(times) + 0.9 * pressure_waves) * np.exp(-rise / 35)
+    variation = 2.2 * _breath(times) * np.exp(-rise / 35) + (0.9 + rise / 80) * pressure_waves
     cycles = np.cumsum(scenario.resting_bpm + 0.7 * drift + rise + variation) / 60 / _COURSE_RATE
-    beats = np.interp(np.arange(1, cycles[-1]), cycles, times)
+    beats: Floats = np.interp(np.arange(1, cycles[-1]), cycles, times)
     for start, stop in scenario.pauses:
         beats = beats[(beats <= max(start, 0)) | (beats >= min(stop, scenario.duration))]
     return beats
@@ -74,7 +75,7 @@ class SimulatedEcg:
 
         self._steady = 45 * loop(175, 0.05, 0.4) + 7 * loop(175, 5, 90)
         self._muscle = 22 * loop(45, 20, 90)
-        self._motion = 330 * loop(64, 0.5, 12, slope=1) * np.exp(0.4 * loop(64, 0.1, 0.6))
+        self._motion = 480 * loop(64, 0.5, 16, slope=0.6) * np.exp(0.4 * loop(64, 0.1, 0.6))
 
     def read(self, first: int, count: int) -> Floats:
         """In microvolts, as one row."""

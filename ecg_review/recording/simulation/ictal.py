@@ -17,9 +17,8 @@ def seizure_eeg(seizure: Seizure, random: np.random.Generator, rate: int) -> Flo
     """From its onset to the end of the slowing that follows it."""
     times = np.arange(round((seizure.duration + POSTICTAL_S) * rate)) / rate
     side = -1 if seizure.side == "left" else 1
-    return _discharge(times, seizure.duration, side, random, rate) + _slowing(
-        times, seizure.duration, side, random, rate
-    )
+    discharge = _discharge(times, seizure.duration, side, random, rate)
+    return discharge + _slowing(times, seizure.duration, side, random, rate)
 
 
 def _discharge(times: Floats, duration: float, side: int, random: np.random.Generator, rate: int) -> Floats:
@@ -31,7 +30,7 @@ def _discharge(times: Floats, duration: float, side: int, random: np.random.Gene
     size *= ramp(times, 0, 1.2) * (1 - ramp(times, duration - 1.5, duration))
     sharpness = 0.2 + 0.35 * ramp(share, 0.1, 0.7)
     # The field, the lag in radians and the involvement of each region.
-    regions = (
+    regions: tuple[tuple[Floats, float, Floats | float], ...] = (
         (field((side * 1.1, 0.36), 0.46), 0.0, 1.0),
         (field((side * 1.05, -0.1), 0.4), 0.7, 0.15 + 0.3 * ramp(share, 0.1, 0.3)),
         (field((side * 0.45, 0.25), 0.5), 1.2, 0.45 * ramp(share, 0.2, 0.5)),
