@@ -19,6 +19,12 @@ class Feature:
     """A value for each step, from no later beat than the step's; or one value for all."""
 
 
+def _extra_beats(hri: Hri) -> Floats:
+    """The area between the rate and its level before, which grows only while the rate stays up."""
+    beats = np.searchsorted(hri.beats, hri.step_times) - np.searchsorted(hri.beats, hri.start)
+    return np.asarray(beats - (hri.step_times - hri.start) * hri.base_bpm / 60)
+
+
 _SHAPE = {
     "peak_bpm": Feature("Peak rate", "bpm", lambda hri: hri.step_peak_bpm),
     "start_bpm": Feature("Rate at the start", "bpm", lambda hri: hri.start_bpm),
@@ -36,7 +42,7 @@ _SHAPE = {
 _DURING = {
     "sdnn_ms": Feature("SDNN during the rise", "ms", variability.sdnn_during),
     "sdsd_ms": Feature("SDSD during the rise", "ms", variability.sdsd_during),
-    "pnn50_percent": Feature("pNN50 during the rise", "%", variability.pnn50_during),
+    "pnn50_percent": Feature("Uneven intervals (pNN50)", "%", variability.pnn50_during),
 }
 VARIABILITY_BEFORE = {
     "sdnn_before_ms": Feature("SDNN the minute before", "ms", lambda hri: variability.before(hri).std()),
@@ -64,7 +70,12 @@ PAPER_FEATURES = (*_SHAPE, *_DURING, *VARIABILITY_BEFORE)
 """The three groups from which De Cooman et al. (2017) select."""
 
 # Model files name their features by these keys, so a key never changes its meaning.
-FEATURES = _SHAPE | _DURING | VARIABILITY_BEFORE
+FEATURES = {
+    **_SHAPE,
+    **_DURING,
+    **VARIABILITY_BEFORE,
+    "extra_beats": Feature("Extra beats in the rise", "beats", _extra_beats),
+}
 
 
 def feature_rows(hri: Hri, names: Sequence[str]) -> Floats:

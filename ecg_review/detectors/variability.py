@@ -64,7 +64,7 @@ def _spectrum_before(hri: Hri) -> Floats:
     intervals = before(hri)
     times = hri.beats[1 : len(intervals) + 1]
     even = np.interp(np.arange(times[0], times[-1], 1 / RULES.resampled_hz), times, intervals)
-    taper = np.hanning(len(even))
+    taper = np.hanning(len(even) + 2)[1:-1]
     amplitudes = np.abs(np.fft.rfft((even - even.mean()) * taper, RULES.spectrum_points))
     return np.asarray(2 * amplitudes**2 / (RULES.spectrum_points * (taper @ taper)))
 

@@ -15,7 +15,8 @@ class HriRules:
     trigger_bpm_per_s: float = 1.0
     level_bpm_per_s: float = 1e-6
     least_rise_bpm: float = 10.0
-    least_peak_over_base: float = 1.1
+    least_peak_over_base: float = 1.15
+    """The paper has 1.1, which finds no more of the public seizures, and over a third more false rises."""
     least_peak_over_rest: float = 1.25
     least_mean_slope_bpm_per_s: float = 0.35
     steady_rest_bpm_per_s: float = 0.2

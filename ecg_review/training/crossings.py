@@ -7,6 +7,7 @@ import numpy as np
 
 from ecg_review.arrays import Floats, Ints
 from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.threshold import ThresholdModel
 from ecg_review.training.cohort import Record
@@ -29,6 +30,10 @@ class Crossings:
         return merged_times(self.times[(self.below <= threshold) & (self.above > threshold)])
 
     @classmethod
+    def of_moments(cls, times: Floats, scores: Floats) -> "Crossings":
+        return cls(times, np.full(len(times), -np.inf), scores)
+
+    @classmethod
     def of_course(cls, times: Floats, scores: Floats, lowest: float) -> "Crossings":
         below = np.nan_to_num(np.append(np.nan, scores)[:-1], nan=-np.inf)
         kept = (scores > below) & (scores > lowest)
@@ -48,11 +53,15 @@ def alarms_and_crossings(model: Model, record: Record) -> tuple[list[Alarm], Cro
     if isinstance(model, ThresholdModel):
         crossings = Crossings.of_course(record.heart.beats, model.scores(record.heart), _LOWEST_INDEX_SCORE)
         return model.alarms(record.heart), crossings
+    rises = record.rises
+    if isinstance(model, EveryRise):
+        decisions = model.decide(rises)
+        sounds = np.isfinite(decisions.times)
+        return decisions.alarms(), Crossings.of_moments(decisions.times[sounds], decisions.scores[sounds])
     if not isinstance(model, SvmModel):
         alarms = model.alarms(record.heart)
         times, scores = np.array([each.time for each in alarms]), np.array([each.score for each in alarms])
-        return alarms, Crossings(times, np.full(len(alarms), -np.inf), scores)
-    rises = record.rises
+        return alarms, Crossings.of_moments(times, scores)
     steps, firsts = deciding_steps(record, early=model.early)
     outputs = model.outputs(model.standardised(rises.rows(model.features)[steps]))
     return model.decide(rises).alarms(), Crossings.of_steps(rises.step_times[steps], outputs, firsts)

@@ -37,15 +37,19 @@ def fit_svm(
     columns: Sequence[int],
     kernel: str,
     seizure_weight: float,
-    cost: float = 1.0,
+    total_cost: float | None = None,
 ) -> SvmModel:
-    """On these columns of the examples, whose names are in `pool`. It decides at the end of a rise."""
+    """On these columns of the examples, whose names are in `pool`. It decides at the end of a rise.
+
+    C is 1, as in the paper, unless `total_cost` gives C times the number of examples.
+    """
     from sklearn.svm import SVC
 
     rows, is_seizure, _ = stacked(patients)
     mean, deviation = scaling(rows[:, columns])
     points, gamma = (rows[:, columns] - mean) / deviation, kernel_gamma(len(columns))
     weights = dict(zip((1, 0), class_costs(is_seizure, seizure_weight), strict=True))
+    cost = total_cost / len(rows) if total_cost else 1.0
     machine = SVC(C=cost, kernel="rbf" if kernel == "gaussian" else kernel, gamma=gamma, class_weight=weights)
     machine.fit(points, is_seizure.astype(int))
     seizures = spread(points[is_seizure], _REFERENCE_SEIZURES)

@@ -68,6 +68,9 @@ def _open(patient: str, path: Path, problems: list[str]) -> _File:
     recording = open_recording(path)
     if recording.beats is None and not recording.indices("ecg"):
         raise InputError(f"{path}: no channel is labelled as ECG. Label one, or take the file out.")
+    # Taken for free of seizures, it would teach that its seizures are ordinary rises.
+    if unread := [note for note in recording.notes if note.startswith("Its event table was not read")]:
+        raise InputError(f"{path}: {unread[0]}")
     # Seizures are read anew in every run, so that a corrected annotation counts at once.
     seizures = recording.seizures
     problems += [f"{path}: {note}" for note in recording.notes]

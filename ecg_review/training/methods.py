@@ -25,7 +25,14 @@ from ecg_review.wording import counted
 _RECIPES: dict[str, tuple[str, Recipe]] = {
     "adaptive": (
         "Adaptive",
-        FixedSvm(("peak_bpm", "start_bpm", "base_bpm"), 2.0, early=True, false_alarms_per_hour=1.2),
+        # With a few dozen seizures to learn from, a wide margin keeps any one of them from setting a weight.
+        FixedSvm(
+            ("peak_over_base", "extra_beats", "pnn50_percent"),
+            2.0,
+            early=True,
+            total_cost=35.0,
+            false_alarms_per_hour=1.1,
+        ),
     ),
     "hri": ("Every rise", Untrained(EveryRise("hri"))),
     "hri-svm": ("HRI-SVM", SelectedSvm(PAPER_FEATURES, "gaussian")),
@@ -68,6 +75,8 @@ def train_without(
 ) -> list[Model]:
     """For each group of patients, a model that was trained on all the others."""
     check_choice(method, kernel)
+    if reads_lead_in(method):
+        cohort = replace(cohort, records=[record for record in cohort.records if not record.is_spliced])
     cohort.check_trainable()
     recipe, prepared = _recipe(cohort, method, kernel), {}
     for index, (patient, records) in enumerate(cohort.patients.items()):
@@ -90,6 +99,14 @@ def train_without(
 
 def short_name(method: str) -> str:
     return _RECIPES[method][0]
+
+
+def reads_lead_in(method: str) -> bool:
+    """Whether it depends on the variability before a rise, which a spliced record only simulates."""
+    recipe = _RECIPES[method][1]
+    if isinstance(recipe, FixedSvm):
+        return any(name in VARIABILITY_BEFORE for name in recipe.features)
+    return isinstance(recipe, Untrained) and isinstance(recipe.model, SympatheticIndex)
 
 
 def check_choice(method: str, kernel: str | None) -> None:
@@ -149,6 +166,7 @@ def _described(model: Model, method: str, cohort: Cohort, patients: Sequence[str
             "recordings": len(records),
             "hours": round(sum(record.hours for record in records), 1),
             "seizures": sum(len(record.seizures) for record in records),
+            "semi_synthetic_seizures": sum(len(record.seizures) for record in records if record.is_spliced),
         }
     # The fast variant is the same classifier, asked at every beat of the rise.
     changes = {"early": True} if method == "fhri-svm" else {}

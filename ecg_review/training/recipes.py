@@ -12,7 +12,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.features import VARIABILITY_BEFORE
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.threshold import ThresholdModel
 from ecg_review.errors import InputError
@@ -116,23 +115,18 @@ class FixedSvm:
     features: tuple[str, ...]
     seizure_weight: float
     early: bool = False
-    cost: float = 1.0
+    total_cost: float | None = None
     false_alarms_per_hour: float | None = None
-    """If given, the bias is lowered until the training patients have no more than this."""
+    """If given, the bias is the highest at which the training patients have no more than this."""
 
     def prepare(self, records: Sequence[Record], progress: Progress) -> Examples:
-        examples = Examples.of(records, self.features, self.early, progress)
-        if any(record.is_spliced for record in records) and VARIABILITY_BEFORE.keys() & set(self.features):
-            return replace(
-                examples, seizures=examples.seizures[:0]
-            )  # They would teach what a lead-in is like.
-        return examples
+        return Examples.of(records, self.features, self.early, progress)
 
     def fit(self, patients: Sequence[Examples], progress: Progress) -> Model:
         _check_both_classes(patients)
         progress(0.0)
-        columns = range(len(self.features))
-        model = fit_svm(patients, self.features, list(columns), "linear", self.seizure_weight, self.cost)
+        columns = list(range(len(self.features)))
+        model = fit_svm(patients, self.features, columns, "linear", self.seizure_weight, self.total_cost)
         if self.false_alarms_per_hour is not None:
             shift = _least_threshold(model, patients, self.false_alarms_per_hour, progress)
             model = replace(model, bias=round(model.bias - shift, 5))

@@ -12,16 +12,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.features import VARIABILITY_BEFORE
 from ecg_review.detectors.registry import METHODS, model_text
-from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.progress import unreported
 from ecg_review.training.cohort import Cohort
 from ecg_review.training.evaluation import score_cohort
 from ecg_review.training.loading import load_cohort
-from ecg_review.training.methods import short_name, train_without
+from ecg_review.training.methods import reads_lead_in, short_name, train_without
 from ecg_review.training.splicing import is_clean_and_rising, with_lead_in
 from ecg_review.training.statistics import Figures
 from ecg_review.training.summary import measure_text
@@ -50,7 +48,9 @@ def public_cohorts(data: Path, workers: Workers = THIS_THREAD) -> dict[str, Coho
     return cohorts
 
 
-def build(cohorts: Mapping[str, Cohort], method: str, workers: Workers = THIS_THREAD) -> tuple[Model, dict[str, Figures]]:
+def build(
+    cohorts: Mapping[str, Cohort], method: str, workers: Workers = THIS_THREAD
+) -> tuple[Model, dict[str, Figures]]:
     """The model of all patients, and each set's figures from models that were trained without its patient.
 
     A fold leaves out a fifth of every set, and so one patient of szdb.
@@ -62,12 +62,10 @@ def build(cohorts: Mapping[str, Cohort], method: str, workers: Workers = THIS_TH
     ]
     *tested, model = train_without(whole, method, [*groups, []], workers=workers)
     models = {patient: each for group, each in zip(groups, tested, strict=True) for patient in group}
-    reads_lead_in = isinstance(model, SvmModel) and bool(VARIABILITY_BEFORE.keys() & set(model.features))
     figures = {
         name: score_cohort(cohort, models, unreported, left_out=True).overall
         for name, cohort in cohorts.items()
-        # A lead-in is no test of a method that measures its variability, or calibrates on it.
-        if name != _SPLICED_SET or not (reads_lead_in or method == "sympathetic-index")
+        if name != _SPLICED_SET or not reads_lead_in(method)
     }
     about = dict(model.about) | {
         "name": short_name(method),
@@ -78,7 +76,9 @@ def build(cohorts: Mapping[str, Cohort], method: str, workers: Workers = THIS_TH
 
 
 def _scores(name: str, figures: Figures) -> dict[str, Any]:
-    values = {key: getattr(figures, key) for key in ("seizures", "detected", "false_alarms_per_hour", "delay")}
+    values = {
+        key: getattr(figures, key) for key in ("seizures", "detected", "false_alarms_per_hour", "delay")
+    }
     rounded = {key: round(value, 2) for key, value in values.items() if value is not None}
     return rounded | {"semi_synthetic": name == _SPLICED_SET}
 
@@ -97,7 +97,9 @@ def _table_row(method: str, figures: Mapping[str, Figures]) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("data", type=Path)
     parser.add_argument("resources", type=Path)
     parser.add_argument("methods", nargs="*", default=list(METHODS))

@@ -47,7 +47,9 @@ def is_clean_and_rising(record: Record) -> bool:
 def with_lead_in(record: Record) -> Record:
     """A level rate, that of the first real beats, with seeded scatter."""
     heart, interval = record.heart, _first_interval(record.heart)
-    scatter = np.random.default_rng(len(heart.beats)).normal(1, RULES.lead_in_scatter, int(RULES.lead_in_s / interval))
+    scatter = np.random.default_rng(len(heart.beats)).normal(
+        1, RULES.lead_in_scatter, int(RULES.lead_in_s / interval)
+    )
     lead_in = np.append(0, np.cumsum(interval * scatter))
     shift = float(lead_in[-1] - heart.beats[0])
     noisy, absent = (
