@@ -75,7 +75,7 @@ class SimulatedEcg:
 
         self._steady = 45 * loop(175, 0.05, 0.4) + 7 * loop(175, 5, 90)
         self._muscle = 22 * loop(45, 20, 90)
-        self._motion = 480 * loop(64, 0.5, 16, slope=0.6) * np.exp(0.4 * loop(64, 0.1, 0.6))
+        self._motion = 600 * loop(64, 0.5, 35, slope=0.5) * np.exp(0.4 * loop(64, 0.1, 0.6))
 
     def read(self, first: int, count: int) -> Floats:
         """In microvolts, as one row."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecg_review.arrays import Floats
+from ecg_review.arrays import Floats, runs
 from ecg_review.recording.simulation import background
 from ecg_review.recording.simulation.ictal import POSTICTAL_S, seizure_eeg
 from ecg_review.recording.simulation.scenario import Scenario
@@ -14,6 +14,7 @@ _BACKGROUND_STREAM, _SEIZURE_STREAM = 1, 2
 class SimulatedEeg:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
+        self._latest_seizure: dict[int, Floats] = {}
         random = scenario.random(_BACKGROUND_STREAM)
         makers = (
             background.ongoing,
@@ -31,9 +32,10 @@ class SimulatedEeg:
         values = looped(self._ongoing, first, count)
         times = np.arange(first, first + count) / self._scenario.rate
         for loop, level in zip(self._loops, self._levels(times), strict=True):
-            if level.any():
-                part = looped(loop, first, count)
-                values += np.multiply(part, level, out=part)
+            # Most states are off most of the time.
+            for start, stop in runs(level > 0):
+                part = looped(loop, first + start, stop - start)
+                values[:, start:stop] += np.multiply(part, level[start:stop], out=part)
         self._add_seizures(values, first)
         return values
 
@@ -61,6 +63,14 @@ class SimulatedEeg:
         for number, seizure in enumerate(self._scenario.seizures):
             onset = round(seizure.onset * rate)
             if onset < last and (seizure.end + POSTICTAL_S) * rate > first + 1:
-                own = seizure_eeg(seizure, self._scenario.random(_SEIZURE_STREAM, number), rate)
+                own = self._seizure(number)
                 start, stop = max(first, onset), min(last, onset + own.shape[1])
                 values[:, start - first : stop - first] += own[: len(values), start - onset : stop - onset]
+
+    def _seizure(self, number: int) -> Floats:
+        """The latest is kept, because it reaches into the next block."""
+        if number not in self._latest_seizure:
+            scenario = self._scenario
+            random = scenario.random(_SEIZURE_STREAM, number)
+            self._latest_seizure = {number: seizure_eeg(scenario.seizures[number], random, scenario.rate)}
+        return self._latest_seizure[number]

@@ -1,4 +1,4 @@
-"""Writing a scenario as an EDF+, a few minutes at a time."""
+"""Writing a scenario as an EDF+, a block at a time."""
 
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from ecg_review.recording.simulation.eeg import SimulatedEeg
 from ecg_review.recording.simulation.scalp import ELECTRODES
 from ecg_review.recording.simulation.scenario import DEMO, Scenario
 
-_BLOCK_S = 120
+_BLOCK_S = 30
 _LIMIT_COUNTS = 32000
 _COUNTS_PER_MICROVOLT = 10
 

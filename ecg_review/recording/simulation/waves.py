@@ -33,7 +33,10 @@ def ramp(times: Floats, start: float, stop: float) -> Floats:
 def during(times: Floats, spans: Iterable[Span], rise_s: float, fall_s: float) -> Floats:
     """1 within the spans and 0 outside. It rises from each start, and falls from each stop."""
     level = np.zeros(len(times))
+    first, last = float(times[0]), float(times[-1])
     for start, stop in spans:
+        if start > last or stop + fall_s < first:
+            continue
         near = slice(*np.searchsorted(times, [start, stop + fall_s]))
         outline = ramp(times[near], start, start + rise_s) * (1 - ramp(times[near], stop, stop + fall_s))
         level[near] = np.maximum(level[near], outline)
