@@ -1,6 +1,7 @@
 """The report's sections, put on numbered pages."""
 
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 
 import matplotlib.style
@@ -32,17 +33,23 @@ def write_report(snapshot: Snapshot, target: Path, progress: Progress) -> None:
         writing(target, snapshot.recording.sources) as scratch,
         PdfPages(scratch, metadata=_METADATA) as pdf,
     ):
-        sections = (summary, seizure_table, cardiac_section, seizure_figures)
-        pages = paginated(block for section in sections for block in section(snapshot))
-        for number, blocks in enumerate(pages):
-            sheet, top = Sheet(), TOP
-            for done, block in enumerate(blocks):
-                progress((number + done / len(blocks)) / len(pages))
-                block.draw(sheet, top)
-                top += block.height
-            _draw_margins(snapshot, sheet, f"Page {number + 1} of {len(pages)}")
+        for sheet in sheets(snapshot, progress):
             pdf.savefig(sheet.figure)
         progress(1.0)
+
+
+def sheets(snapshot: Snapshot, progress: Progress) -> Iterator[Sheet]:
+    """Drawn one at a time, so that a hundred pages of EEG are never in memory together."""
+    sections = (summary, seizure_table, cardiac_section, seizure_figures)
+    pages = paginated(block for section in sections for block in section(snapshot))
+    for number, blocks in enumerate(pages):
+        sheet, top = Sheet(), TOP
+        for done, block in enumerate(blocks):
+            progress((number + done / len(blocks)) / len(pages))
+            block.draw(sheet, top)
+            top += block.height
+        _draw_margins(snapshot, sheet, f"Page {number + 1} of {len(pages)}")
+        yield sheet
 
 
 def _draw_margins(snapshot: Snapshot, sheet: Sheet, page: str) -> None:

@@ -84,7 +84,8 @@ def paragraph(text: str, *, bold: bool = False) -> list[Block]:
 
 
 def small_print(text: str) -> list[Block]:
-    return [space(0.8), *_lines([Cell(text, colour=GREY)], SMALL_PT)]
+    *lines, last = _lines([Cell(text, colour=GREY)], SMALL_PT)
+    return [space(0.8), *kept(lines), last]
 
 
 def fields(pairs: Iterable[tuple[str, str]]) -> list[Block]:

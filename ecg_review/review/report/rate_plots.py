@@ -47,6 +47,7 @@ _MOST_BEATS = 4000
 _BEAT = Symbol(
     f"each beat (the line is the median of the last {RULES.median_beats})", ".", "#999999", size_pt=1.6
 )
+_OFF_SCALE = Symbol("beat off the scale", "+", GREY, size_pt=3.0)
 
 
 def overview(snapshot: Snapshot) -> list[Block]:
@@ -76,7 +77,10 @@ def around_seizure(snapshot: Snapshot, seizure: Mark) -> list[Block]:
     height = _LANES_HEIGHT + 27.0 + AXIS_HEIGHT
     shows_beats = len(raw) <= _MOST_BEATS
     plot = Block(height, partial(_draw, snapshot, (start, stop), scale, height, shows_beats))
-    return [*kept([plot]), legend(_signs(snapshot, start, stop) + [_BEAT] * shows_beats)]
+    signs = _signs(snapshot, start, stop)
+    if shows_beats:
+        signs += [_BEAT] if scale[0] <= raw.min() <= raw.max() <= scale[1] else [_BEAT, _OFF_SCALE]
+    return [*kept([plot]), legend(signs)]
 
 
 def _scale(rates: Floats) -> Span:
@@ -138,7 +142,10 @@ def _draw_rates(snapshot: Snapshot, panel: Panel, scale: Span, shows_beats: bool
     tachogram = snapshot.analysis.tachogram
     part = slice(*np.searchsorted(tachogram.times, [panel.start, panel.stop]))
     if shows_beats:
-        sheet.symbols(panel.xs(tachogram.times[part]), ys(tachogram.raw[part]), _BEAT)
+        xs, raw = panel.xs(tachogram.times[part]), tachogram.raw[part]
+        is_off = (raw < low) | (raw > high)
+        sheet.symbols(xs[~is_off], ys(raw[~is_off]), _BEAT)
+        sheet.symbols(xs[is_off], ys(raw[is_off]), _OFF_SCALE)
     panel.curve(tachogram.times[part], ys(tachogram.filtered[part]), INK, 0.8 if shows_beats else 0.5)
 
 

@@ -64,6 +64,8 @@ class Sheet:
             font = font_for(line, size, bold)
             artist = Text(x, baseline, line, color=colour, fontproperties=font, parse_math=False)
             artist.set_horizontalalignment(align)
+            # Ligatures trip up searches, and have each font embedded twice.
+            artist.set_fontfeatures(["-liga"])
             self._add(artist)
 
     def line(

@@ -32,7 +32,7 @@ from ecg_review.wording import counted
 
 PAGE_S = 10.0
 _CAPTION_HEIGHT = 5.5
-_TALLEST_EEG = 124.0
+_TALLEST_EEG = 127.0
 _WIDEST_SPACING = 10.0
 _CHAIN_SPACE = 0.4
 _MOST_TRACES = 36
@@ -59,7 +59,7 @@ def eeg_page(snapshot: Snapshot, span: Span, title: str, onset: float) -> list[B
     traces = montage.traces[:_MOST_TRACES]
     if not traces:
         return []
-    rows = len(traces) + 1 + _CHAIN_SPACE * traces[-1].chain
+    rows = len(traces) + 1.6 + _CHAIN_SPACE * traces[-1].chain
     spacing = min(_TALLEST_EEG / rows, _WIDEST_SPACING)
 
     def draw(sheet: Sheet, top: float) -> None:
@@ -89,12 +89,12 @@ def _draw_eeg(snapshot: Snapshot, panel: Panel, traces: Sequence[Trace], spacing
     page, filters = _read(recording, traces, panel, Filters())
     is_bad = [bool(trace.channels & snapshot.record.bad_channels) for trace in traces]
     good = [samples for samples, bad in zip(page, is_bad, strict=True) if not bad] or page
-    needed = float(np.percentile([_swing(samples) for samples in good], 85)) / (1.1 * spacing)
+    needed = float(np.percentile([_swing(samples) for samples in good], 85)) / (1.5 * spacing)
     in_microvolts = all(recording.channels[trace.plus].unit in MICROVOLTS_PER_UNIT for trace in traces)
     usual = (each for each in _USUAL_MICROVOLTS_PER_MM if in_microvolts and each >= needed)
     per_mm = next(usual, None) or _round_below(2.5 * needed)
     for row, (trace, samples, bad) in enumerate(zip(traces, page, is_bad, strict=True)):
-        middle = panel.top + spacing * (row + 0.8 + _CHAIN_SPACE * trace.chain)
+        middle = panel.top + spacing * (row + 1.4 + _CHAIN_SPACE * trace.chain)
         colour = _BAD_COLOUR if bad else _SIDE_COLOURS.get(trace.side, INK)
         # Heights count downwards, so this puts negative up.
         panel.curve(_times(samples), middle + samples.values.astype(np.float64) / per_mm, colour, 0.35)
@@ -151,8 +151,10 @@ def _times(samples: Samples) -> Floats:
 
 
 def _swing(samples: Samples) -> float:
+    """In a typical second, so that a burst of muscle does not turn the gain down on the onset."""
     known = samples.values[np.isfinite(samples.values)]
-    return float(np.ptp(np.percentile(known, [2, 98]))) if len(known) else 0.0
+    seconds = np.array_split(known, max(int(len(known) / max(samples.rate, 2)), 1))
+    return float(np.median([np.ptp(second) for second in seconds])) if len(known) else 0.0
 
 
 def _round_below(value: float) -> float:

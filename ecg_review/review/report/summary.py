@@ -4,6 +4,7 @@ from collections import Counter
 
 from ecg_review.recording import Recording
 from ecg_review.review.report import rate_plots
+from ecg_review.review.report.cardiac import findings_in_brief
 from ecg_review.review.report.flow import Block, fields, heading, paragraph, small_print
 from ecg_review.review.report.snapshot import Snapshot
 from ecg_review.wording import counted, length_text
@@ -69,11 +70,7 @@ def _analysable(snapshot: Snapshot, recorded_s: float) -> str:
         reason = "no beats could be found" if snapshot.ecg_lead is not None else "there is no ECG"
         return f"None. The heart rate was not analysed, because {reason}."
     analysable_s, noisy_s = snapshot.tally.analysable_s, snapshot.analysis.noisy_s
-    text = _hours(analysable_s)
-    if snapshot.recording.beats is not None:
-        text += ". Noise cannot be told from beat times."
-    else:
-        text += f", of which {length_text(noisy_s) if noisy_s > 0 else 'none'} is noisy."
+    text = f"{_hours(analysable_s)}, of which {length_text(noisy_s) if noisy_s else 'none'} is noisy."
     if (lost_s := recorded_s - analysable_s) >= 1:
         text += f" In the other {length_text(lost_s)} the detector could not have found a seizure."
     return text
@@ -88,11 +85,11 @@ def _review(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Reviewed by", ", ".join(snapshot.reviewers) or "Nobody yet"),
         ("Seizures marked", str(len(snapshot.record.seizures))),
     ]
-    return (
-        [*rows, ("Model", _model(snapshot)), ("Alarms", _alarms(snapshot))]
-        if snapshot.has_heart_rate
-        else rows
-    )
+    if not snapshot.has_heart_rate:
+        return rows
+    # A pause must not wait for the reader behind pages of seizures.
+    findings = findings_in_brief(snapshot.analysis.findings)
+    return [*rows, ("Cardiac findings", findings), ("Model", _model(snapshot)), ("Alarms", _alarms(snapshot))]
 
 
 def _model(snapshot: Snapshot) -> str:
