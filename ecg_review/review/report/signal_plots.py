@@ -32,7 +32,7 @@ from ecg_review.wording import counted
 
 PAGE_S = 10.0
 _CAPTION_HEIGHT = 5.5
-_TALLEST_EEG = 127.0
+_TALLEST_EEG = 120.0
 _WIDEST_SPACING = 10.0
 _CHAIN_SPACE = 0.4
 _MOST_TRACES = 36
