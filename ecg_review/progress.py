@@ -12,3 +12,8 @@ class Cancelled(Exception):
 
 def unreported(share: float) -> None:
     """The `Progress` of a job that nobody watches."""
+
+
+def portion(progress: Progress, start: float, stop: float) -> Progress:
+    """The `Progress` of a stage that takes the whole from `start` to `stop`."""
+    return lambda share: progress(start + share * (stop - start))

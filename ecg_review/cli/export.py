@@ -10,7 +10,7 @@ from ecg_review.cli import opening
 from ecg_review.cli.terminal import progress_bar, remark, seconds
 from ecg_review.errors import InputError
 from ecg_review.recording.edf_export import export_edf
-from ecg_review.review.exports import EVENT_SUFFIXES, all_annotations, write_events
+from ecg_review.review.exports import EVENT_SUFFIXES, all_annotations, events_job
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
 
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() in EVENT_SUFFIXES:
         if is_clip or arguments.deidentify:
             raise InputError(f"{arguments.output}: only an EDF can be cut or de-identified. Name it .edf.")
-        write_events(opening.analysed(arguments), arguments.output)
+        events_job(opening.analysed(arguments), arguments.output.suffix)(arguments.output)
         return
     session = Session(Workspace(), opening.opened(arguments.file), arguments.patient)
     session.adopt_annotations()

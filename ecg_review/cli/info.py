@@ -43,7 +43,7 @@ def _lines(recording: Recording) -> list[str]:
     seizures_first = sorted(recording.annotations, key=lambda each: not each.is_seizure)
     lines += _some(
         [
-            f"{each.onset:10.2f} s {each.duration:8.2f} s  {'seizure' if each.is_seizure else 'note':<8}{each.text!r}"
+            f"{each.onset:10.2f} s {each.duration:8.2f} s  {'seizure ' * each.is_seizure}{each.text!r}"
             for each in seizures_first
         ]
     )

@@ -1,4 +1,4 @@
-"""Give the window's verdicts, each for the alarm nearest a time in seconds. They teach the patient's model."""
+"""Give verdicts, each for the alarm nearest a time in seconds. They teach the patient's model."""
 
 import argparse
 
@@ -40,7 +40,8 @@ def run(arguments: argparse.Namespace) -> None:
     for time in (time for flag in (*_FLAGS, "missed") for time in getattr(arguments, flag)):
         if time > session.facts.duration:
             raise InputError(
-                f"{arguments.file}: {time:g} s is outside the recording. Give 0 to {session.facts.duration:.0f} s."
+                f"{arguments.file}: {time:g} s is outside the recording. "
+                f"Give 0 to {session.facts.duration:.0f} s."
             )
     chosen: dict[Item, VerdictKind] = {}
     for flag, kind in _FLAGS.items():

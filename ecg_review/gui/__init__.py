@@ -1,0 +1,1 @@
+"""Views of a review. No algorithm and no state of record lives here."""

@@ -16,7 +16,8 @@ _SCHEMA = (
     "CREATE INDEX log_of_patient ON log (patient, id)",
     """CREATE TABLE recordings (
         fingerprint TEXT PRIMARY KEY, path BLOB NOT NULL, duration REAL NOT NULL, start TEXT,
-        start_date_known INTEGER NOT NULL, seizures TEXT NOT NULL DEFAULT '[]')""",
+        start_date_known INTEGER NOT NULL, is_simulated INTEGER NOT NULL,
+        seizures TEXT NOT NULL DEFAULT '[]')""",
     """CREATE TABLE visits (
         patient TEXT NOT NULL, fingerprint TEXT NOT NULL, at TEXT NOT NULL,
         PRIMARY KEY (patient, fingerprint))""",

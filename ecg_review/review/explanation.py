@@ -14,7 +14,7 @@ from ecg_review.review.marks import Mark
 from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.review.session import Session
 from ecg_review.review.teaching import rise_at, rises_within
-from ecg_review.wording import counted
+from ecg_review.wording import counted, length_text
 
 COURSE_S = (-40.0, 100.0)
 """How much of the heart rate around the start of a rise is compared."""
@@ -110,3 +110,35 @@ def why_no_alarms(session: Session) -> str:
         if share > 0.99
         else f"No alarms in the {share:.0%} of the recording that could be analysed."
     )
+
+
+def learning_text(session: Session) -> str:
+    name = session.start_model.about.get("name", session.start_model.method)
+    adaptation = session.learning.adaptation
+    if adaptation is None:
+        return f"Start model: {name}." + (" It does not learn from verdicts." if session.case else "")
+    if not adaptation.used.any():
+        return f"Start model: {name}. It has learned nothing from this patient yet."
+    is_seizure = np.concatenate([case.teaching[0].is_seizure for case in session.learning.cases])
+    seizures, others = int((adaptation.used & is_seizure).sum()), int((adaptation.used & ~is_seizure).sum())
+    return (
+        f"Start model: {name}. It has learned from {counted(seizures, 'seizure')} and "
+        f"{counted(others, 'other rise')} of this patient. Estimated cost: it now misses "
+        f"{adaptation.seizures_lost:.0%} of the training seizures that it found at the start."
+    )
+
+
+def tally_lines(session: Session) -> list[str]:
+    tally, analysis = session.tally, session.analysis
+    if tally is None or analysis is None:
+        return []
+    hours = f"{length_text(tally.analysable_s)} of {length_text(session.facts.duration)} analysable"
+    lines = [hours + (f", {length_text(analysis.noisy_s)} noisy" if analysis.noisy_s else "")]
+    if tally.false_alarms_per_hour is None:
+        return lines
+    found = (
+        f"Seizures found: {tally.found} of {len(tally.outcomes)}" if tally.outcomes else "No seizure marked"
+    )
+    found += "" if tally.median_delay is None else f", delay {tally.median_delay:.0f} s"
+    bound = "at most " if tally.unjudged else ""
+    return [found, f"False alarms: {bound}{tally.false_alarms_per_hour:.1f} an hour", *lines]

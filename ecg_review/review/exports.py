@@ -1,5 +1,7 @@
 """A review's marks and alarms in forms that other programs read."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from ecg_review.files import write_text
@@ -22,12 +24,14 @@ def all_annotations(session: Session) -> list[Annotation]:
     return sorted(marks + alarms, key=lambda annotation: annotation.onset)
 
 
-def write_events(session: Session, target: Path) -> None:
-    if target.suffix.lower() == ".csv":
+def events_job(session: Session, suffix: str) -> Callable[[Path], None]:
+    """The events as they are now, for writing later."""
+    if suffix.lower() == ".csv":
         # Spreadsheets take a CSV for UTF-8 only if it starts with the byte-order mark.
-        write_text(target, _events_as_csv(session), session.source.sources, "utf-8-sig")
+        text, encoding = _events_as_csv(session), "utf-8-sig"
     else:
-        write_text(target, _seizures_as_szcore(session), session.source.sources)
+        text, encoding = _seizures_as_szcore(session), "utf-8"
+    return partial(write_text, text=text, sources=session.source.sources, encoding=encoding)
 
 
 def _seizures_as_szcore(session: Session) -> str:
@@ -51,7 +55,7 @@ def _events_as_csv(session: Session) -> str:
         for item in session.items
     ]
     body = [
-        (round(onset, 3), round(duration, 3), session.clock(onset), *rest)
-        for onset, duration, *rest in sorted(rows, key=lambda row: row[0])
+        (round(onset, 3), round(duration, 3), session.clock(onset), kind, text, reviewer)
+        for onset, duration, kind, text, reviewer in sorted(rows, key=lambda row: row[0])
     ]
     return format_csv([("onset", "duration", "clock time", "type", "description", "reviewer"), *body])

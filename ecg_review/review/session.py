@@ -11,7 +11,7 @@ from ecg_review.detectors.adaptive import can_adapt, prepare
 from ecg_review.detectors.rises import Decisions
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.heart.measure import Heart
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.corrections import corrected
@@ -48,6 +48,7 @@ class Session:
         self.decisions: Decisions | None = None
         self.items: list[Item] = []
         self.tally: Tally | None = None
+        self.has_annotations = False
         self._workup: Workup | None = None
         self._file_marks: list[Mark] = []
         self._is_filed = False
@@ -93,7 +94,7 @@ class Session:
     def adopt_annotations(self) -> None:
         """Quick once `source.annotations` has been read, which may take a pass over the file."""
         self.facts = replace(self.facts, annotations=tuple(self.source.annotations))
-        self._file_marks = marks_of(self.facts.annotations, "file")
+        self._file_marks, self.has_annotations = marks_of(self.facts.annotations, "file"), True
         self._replay()
         if self._is_filed:
             self.workspace.note_seizures(self.facts)
@@ -107,9 +108,7 @@ class Session:
             if last and last.analysis.recipe == record.recipe:
                 heart = last.analysis.measured
             else:
-                heart = measured(
-                    self.workspace, self.source, record.recipe, lambda share: progress(0.9 * share)
-                )
+                heart = measured(self.workspace, self.source, record.recipe, portion(progress, 0, 0.9))
             analysis = (
                 last.analysis
                 if last and last.analysis.fits(record, start)
@@ -118,9 +117,7 @@ class Session:
             if last and last.other_entries == entries and last.analysis.start_model is start:
                 others = last.other_cases
             else:
-                others = load_cases(
-                    self.workspace, patient, entries, start, lambda share: progress(0.9 + share / 10)
-                )
+                others = load_cases(self.workspace, patient, entries, start, portion(progress, 0.9, 1))
             return Workup(analysis, entries, others)
 
         return job

@@ -27,12 +27,15 @@ class Facts:
     duration: float
     start: datetime | None
     start_date_known: bool
+    is_simulated: bool
     annotations: tuple[Annotation, ...] = ()
 
     @classmethod
     def of(cls, recording: Recording, annotations: tuple[Annotation, ...] = ()) -> "Facts":
         when = (recording.duration, recording.start, recording.start_date_known)
-        return cls(recording.fingerprint, recording.path.absolute(), *when, annotations)
+        return cls(
+            recording.fingerprint, recording.path.absolute(), *when, recording.is_simulated, annotations
+        )
 
     @property
     def order(self) -> tuple[datetime, str]:
@@ -77,9 +80,9 @@ class Workspace:
         row = (facts.fingerprint, os.fsencode(facts.path), facts.duration, start, facts.start_date_known)
         with self.database.writing() as connection:
             connection.execute(
-                "INSERT INTO recordings (fingerprint, path, duration, start, start_date_known) "
-                "VALUES (?, ?, ?, ?, ?) ON CONFLICT (fingerprint) DO UPDATE SET path = excluded.path",
-                row,
+                "INSERT INTO recordings (fingerprint, path, duration, start, start_date_known, is_simulated) "
+                "VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (fingerprint) DO UPDATE SET path = excluded.path",
+                (*row, facts.is_simulated),
             )
             connection.execute("REPLACE INTO visits VALUES (?, ?, ?)", (patient, facts.fingerprint, now()))
 
@@ -118,8 +121,16 @@ class Workspace:
 
 
 def _facts(
-    fingerprint: str, path: bytes, duration: float, start: str | None, dated: int, seizures: str
+    fingerprint: str,
+    path: bytes,
+    duration: float,
+    start: str | None,
+    dated: int,
+    simulated: int,
+    seizures: str,
 ) -> Facts:
     annotations = tuple(Annotation(onset, length, text, True) for onset, length, text in json.loads(seizures))
     began = datetime.fromisoformat(start) if start else None
-    return Facts(fingerprint, Path(os.fsdecode(path)), duration, began, bool(dated), annotations)
+    return Facts(
+        fingerprint, Path(os.fsdecode(path)), duration, began, bool(dated), bool(simulated), annotations
+    )

@@ -1,0 +1,34 @@
+"""The program's version, and those of the libraries it runs on, with their licences."""
+
+import platform
+import re
+from importlib.metadata import PackageNotFoundError, metadata, requires, version
+
+_LONGEST_LICENCE = 60
+
+
+def about_text() -> str:
+    names = [re.split(r"[^\w.-]", each)[0] for each in requires("ecg-review") or () if "extra ==" not in each]
+    lines = [
+        f"ECG Review {version('ecg-review')}",
+        "Free software under GPL-3.0-or-later, with no warranty. Research software, not a medical device.",
+        "",
+        f"Python {platform.python_version()} (PSF-2.0)",
+        *(_library(name) for name in sorted([*names, "PyQt6-Qt6"], key=str.casefold)),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _library(name: str) -> str:
+    try:
+        facts = metadata(name).json
+    except PackageNotFoundError:
+        return f"{name} (not installed)"
+    classified = [
+        each.rpartition(":: ")[2] for each in facts.get("classifier", ()) if each.startswith("License")
+    ]
+    stated = [str(facts.get(key, "")) for key in ("license_expression", "license")]
+    licence = next(
+        (each for each in (*stated, *classified) if 0 < len(each) <= _LONGEST_LICENCE), "see its package"
+    )
+    return f"{name} {facts['version']} ({licence})"

@@ -1,0 +1,61 @@
+"""Open a simulated patient. Without a display, print the alarms and save a picture of the window."""
+
+import argparse
+from pathlib import Path
+
+from ecg_review.cli.screen import has_display, window_module
+from ecg_review.cli.terminal import deliver, progress_bar, remark
+from ecg_review.errors import InputError
+from ecg_review.recording import open_recording
+from ecg_review.review.demo import demo_file
+from ecg_review.review.record import belongs_to
+from ecg_review.review.session import Session
+from ecg_review.review.workspace import Workspace
+from ecg_review.wording import counted
+
+_PICTURE = Path("ecg-review-demo.png")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--screenshot", metavar="PNG", type=Path, help="analyse, save the picture and exit")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    workspace = Workspace()
+    with progress_bar("Simulating a patient") as progress:
+        recording = open_recording(demo_file(workspace, progress))
+    if has_display() and not arguments.screenshot:
+        window_module(on_screen=True).run_window(workspace, Session(workspace, recording), None)
+        return
+    with progress_bar("Analysing") as progress:
+        session = Session.analysed(workspace, recording, None, progress)
+    deliver(_alarm_lines(session))
+    try:
+        application = window_module(on_screen=False)
+    except InputError as error:
+        if arguments.screenshot:
+            raise
+        remark(f"No picture was saved. {error}")
+        return
+    ictal = [
+        item.time
+        for item in session.items
+        if any(belongs_to(item.time, each) for each in session.record.seizures)
+    ]
+    application.save_picture(workspace, session, next(iter(ictal), None), arguments.screenshot or _PICTURE)
+    remark(f"The window's picture is in {arguments.screenshot or _PICTURE}.")
+
+
+def _alarm_lines(session: Session) -> str:
+    lines = [
+        f"Simulated patient, not real data: {counted(len(session.items), 'alarm')} in {session.facts.path}"
+    ]
+    for item in session.items:
+        rates = f"{item.rise.start_bpm:3.0f} to {item.rise.peak_bpm:3.0f} bpm" if item.rise else ""
+        is_ictal = any(belongs_to(item.time, seizure) for seizure in session.record.seizures)
+        score = "" if item.score is None else f"score {item.score:+.1f}"
+        lines.append(
+            f"{session.clock(item.time)} {item.time:7.1f} s  {rates}  {score}  {item.state}"
+            + ", in an annotated seizure" * is_ictal
+        )
+    return "\n".join(lines) + "\n"

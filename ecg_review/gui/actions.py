@@ -1,0 +1,197 @@
+"""The one table of actions. It feeds the menus, the keys and the help."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from ecg_review.gui.window import Window
+
+Need = Literal["nothing", "recording", "signals", "analysis", "alarm", "beats", "undo", "redo"]
+
+
+@dataclass(frozen=True)
+class Action:
+    title: str
+    keys: str
+    """Separated by spaces. The first is the one shown."""
+    run: Callable[[], object]
+    needs: Need = "recording"
+    shows: str = ""
+    """The display setting that ticks it."""
+
+
+Entry = Action | str | None
+"""A string names a submenu of choices, and None is a separator."""
+
+
+def action_table(window: "Window") -> dict[str, list[Entry]]:
+    return {
+        "&File": _file(window),
+        "&Review": _review(window),
+        "&Annotate": _annotate(window),
+        "&Beats": _beats(window),
+        "&Go": _go(window),
+        "&View": _view(window),
+        "&Detector": _detector(window),
+        "&Help": [
+            Action("&Keys", "F1", window.show_help, "nothing"),
+            Action("&About", "", window.show_about, "nothing"),
+        ],
+    }
+
+
+def _file(window: "Window") -> list[Entry]:
+    files, document = window.files, window.context.document
+    return [
+        Action("&Open…", "Ctrl+O", files.open, "nothing"),
+        Action("Open another of this p&atient…", "Ctrl+Shift+O", partial(files.open, for_same_patient=True)),
+        "recent",
+        Action("Open the simulated &demo", "", files.open_demo, "nothing"),
+        Action("Download pub&lic seizures…", "", files.download_sample, "nothing"),
+        None,
+        Action("&Patient…", "Ctrl+Shift+P", files.change_patient),
+        Action("Revie&wer…", "", files.change_reviewer),
+        None,
+        Action("&Import events…", "Ctrl+I", files.import_events),
+        Action("Repor&t as PDF…", "Ctrl+P", files.write_report, "analysis"),
+        Action("&Export as EDF+…", "Ctrl+E", files.export_recording, "signals"),
+        Action("Export seizures as &SzCORE TSV…", "", partial(files.export_events, ".tsv")),
+        Action("Export events as CS&V…", "", partial(files.export_events, ".csv")),
+        None,
+        Action("&Close", "Ctrl+W", partial(document.show, None)),
+        Action("&Quit", "Ctrl+Q", window.close, "nothing"),
+    ]
+
+
+def _review(window: "Window") -> list[Entry]:
+    review = window.review
+    return [
+        Action("&Accept", "A", partial(review.judge, "accepted"), "alarm"),
+        Action("&Reject", "R", partial(review.judge, "rejected"), "alarm"),
+        Action("&Unsure", "U", partial(review.judge, "unsure"), "alarm"),
+        Action("&Clear the verdict", "Backspace", partial(review.judge, None), "alarm"),
+        Action("Recording &done, or not", "D", review.toggle_done, "analysis"),
+        None,
+        Action("&Next alarm", "N", partial(review.step, 1), "analysis"),
+        Action("&Previous alarm", "P", partial(review.step, -1), "analysis"),
+        Action("Start &of its rise, and back", "O", review.go_to_rise, "alarm"),
+        Action("Select the next too", "Shift+N", partial(review.step, 1, extends=True), "analysis"),
+        Action("Select the previous too", "Shift+P", partial(review.step, -1, extends=True), "analysis"),
+        Action("Select all &listed", "Ctrl+A", review.select_all, "analysis"),
+        Action("&Filter the list", "F", review.next_filter, "analysis"),
+        Action("&Sort by time or score", "Shift+F", review.next_order, "analysis"),
+        None,
+        Action("Undo", "Ctrl+Z", partial(review.step_history, True), "undo"),
+        Action("R&edo", "Ctrl+Shift+Z Ctrl+Y", partial(review.step_history, False), "redo"),
+        Action("&History…", "Ctrl+H", window.files.show_history),
+    ]
+
+
+def _annotate(window: "Window") -> list[Entry]:
+    marks = window.marks
+    return [
+        Action("Mark a &seizure", "S", partial(marks.mark, "seizure")),
+        Action("Mark ar&tefact", "T", partial(marks.mark, "artefact")),
+        Action("Mark s&leep", "L", partial(marks.mark, "sleep")),
+        Action("&Write a note…", "W", partial(marks.mark, "note")),
+        None,
+        Action("&Onset at the cursor", "[ ,", marks.set_onset),
+        Action("E&nd at the cursor", "] .", marks.set_end),
+        Action("EE&G onset at the cursor", "G", marks.set_eeg_onset),
+        Action("&Clinical onset at the cursor", "Shift+G", marks.set_clinical_onset),
+        Action("&Edit type, times and note…", "E", marks.edit),
+        Action("&Delete the mark", "Del", marks.delete),
+    ]
+
+
+def _beats(window: "Window") -> list[Entry]:
+    beats = window.beats
+    return [
+        Action("&Add a beat at the cursor", "B", beats.add, "beats"),
+        Action("&Delete the nearest beat", "Shift+B", beats.delete, "beats"),
+        Action("&Move it to the cursor", "Ctrl+B", beats.move, "beats"),
+        Action("&Caliper leg at the cursor", "C", beats.place_caliper, "beats"),
+        Action("E&xclude the calipers' span or the page", "X", beats.exclude, "beats"),
+        None,
+        Action("&Next beat", "Ctrl+Right", partial(beats.step, 1), "beats"),
+        Action("&Previous beat", "Ctrl+Left", partial(beats.step, -1), "beats"),
+    ]
+
+
+def _go(window: "Window") -> list[Entry]:
+    view, viewport = window.view, window.context.viewport
+    return [
+        Action("A second on", "Right", partial(viewport.scroll, 1)),
+        Action("A second back", "Left", partial(viewport.scroll, -1)),
+        Action("A page on", "PgDown Space", partial(view.turn_page, 1)),
+        Action("A page back", "PgUp Shift+Space", partial(view.turn_page, -1)),
+        Action("Cursor on", "Shift+Right", partial(view.nudge, 1)),
+        Action("Cursor back", "Shift+Left", partial(view.nudge, -1)),
+        None,
+        Action("&Next seizure, finding or note", "J", partial(window.marks.step, 1)),
+        Action("&Previous seizure, finding or note", "K", partial(window.marks.step, -1)),
+        Action("&Start", "Home", partial(viewport.go_to, 0)),
+        Action("&End", "End", lambda: viewport.go_to(viewport.duration)),
+        Action("&Time…", "Ctrl+G", view.go_to_time),
+        None,
+        Action("Channels below", "Alt+Down", partial(view.scroll_channels, 1)),
+        Action("Channels above", "Alt+Up", partial(view.scroll_channels, -1)),
+        Action("Next &list", "Ctrl+Tab", window.review.next_tab),
+    ]
+
+
+def _view(window: "Window") -> list[Entry]:
+    view, viewport, preferences = window.view, window.context.viewport, window.context.preferences
+
+    def switch(title: str, name: str) -> Action:
+        return Action(title, "", partial(view.toggle, name), shows=name)
+
+    return [
+        Action("More gain", "Up", partial(view.change_gain, 1)),
+        Action("Less gain", "Down", partial(view.change_gain, -1)),
+        Action("More ECG gain", "Ctrl+Up", partial(view.change_ecg_gain, 1)),
+        Action("Less ECG gain", "Ctrl+Down", partial(view.change_ecg_gain, -1)),
+        Action("Shorter page", "+ =", partial(preferences.step, "page_s", -1)),
+        Action("Longer page", "-", partial(preferences.step, "page_s", 1)),
+        Action("Zoom the heart rate in", "Z", partial(viewport.zoom_span, 0.5)),
+        Action("Zoom the heart rate out", "Shift+Z", partial(viewport.zoom_span, 2)),
+        Action("Next montage", "M", view.next_montage, "signals"),
+        None,
+        *(
+            "montage",
+            "microvolts_per_mm",
+            "high_pass_hz",
+            "low_pass_hz",
+            "notch_hz",
+            "page_s",
+            "ecg_mm_per_mv",
+            "colours",
+        ),
+        None,
+        Action("Own &montages…", "", view.edit_montages, "signals"),
+        Action("&Channels…", "Ctrl+K", view.edit_channels, "signals"),
+        switch("Hide &bad channels", "hides_bad_channels"),
+        switch("Show &other channels", "shows_other_channels"),
+        switch("Show the &spectrogram", "shows_spectrogram"),
+    ]
+
+
+def _detector(window: "Window") -> list[Entry]:
+    models = window.models
+    return [
+        "method",
+        Action("&Load a model…", "", models.load),
+        Action("&Save this patient's model…", "", models.save, "analysis"),
+        Action(
+            "&Compare the methods",
+            "Ctrl+M",
+            partial(window.view.toggle, "shows_methods"),
+            shows="shows_methods",
+        ),
+        Action("&Train or evaluate…", "", models.train_or_evaluate, "nothing"),
+        None,
+        Action("&Analyse", "F5", window.context.document.analyse),
+        Action("Ca&ncel", "Esc", window.cancel, "nothing"),
+    ]

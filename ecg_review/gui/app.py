@@ -1,0 +1,89 @@
+"""Starting the application, on a screen or only for a picture."""
+
+import gc
+import os
+import signal
+import sys
+from importlib.resources import files
+from pathlib import Path
+
+from PyQt6.QtCore import QEventLoop, QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
+from PyQt6.QtGui import QIcon, QPixmap
+from PyQt6.QtWidgets import QApplication
+
+from ecg_review.errors import InputError
+from ecg_review.files import writing
+from ecg_review.gui.window import Window
+from ecg_review.review.session import Session
+from ecg_review.review.workspace import Workspace
+
+PICTURE_SIZE = (1366, 768)
+
+
+def create_application() -> QApplication:
+    running: object = QApplication.instance()
+    application = running if isinstance(running, QApplication) else QApplication(["ecg-review"])
+    application.setStyle("Fusion")
+    application.setApplicationName("ECG Review")
+    application.setDesktopFileName("ecg-review")
+    icon = QPixmap()
+    icon.loadFromData(files("ecg_review.resources").joinpath("icon.svg").read_bytes())
+    application.setWindowIcon(QIcon(icon))
+    # The window takes the GIL many times for each frame, and would wait 5 ms for a busy worker each time.
+    sys.setswitchinterval(0.0005)
+    return application
+
+
+def run_window(workspace: Workspace, session: Session | None, at: float | None) -> None:
+    application = create_application()
+    window = Window(workspace)
+    _open(window, session, at)
+    if window.was_sized:
+        window.show()
+    else:
+        window.resize(*PICTURE_SIZE)
+        window.showMaximized()
+    # Every edit is saved as it is made, so Ctrl+C in the terminal may end the program at once.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # Otherwise each full collection walks all of Qt's and numpy's objects, and the window stutters.
+    gc.freeze()
+    application.exec()
+
+
+def save_picture(workspace: Workspace, session: Session | None, at: float | None, target: Path) -> None:
+    """The real window, once it has nothing left to do."""
+    if QApplication.instance() is None and sys.platform == "linux":
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    qInstallMessageHandler(_report)
+    application = create_application()
+    window, failures = Window(workspace), list[str]()
+    window.context.document.failed.disconnect()
+    window.context.document.failed.connect(failures.append)
+    window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(*PICTURE_SIZE)
+    window.show()
+    try:
+        _open(window, session, at)
+        while not window.is_idle:
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        application.processEvents()
+        if failures:
+            raise InputError(failures[0])
+        with writing(target, session.source.sources if session else ()) as scratch:
+            if not window.grab().save(str(scratch), "PNG"):
+                raise OSError("the picture did not fit")
+    finally:
+        window.close()
+
+
+def _open(window: Window, session: Session | None, at: float | None) -> None:
+    window.context.document.show(session)
+    if at is not None:
+        window.go_to(at)
+
+
+def _report(kind: QtMsgType, context: QMessageLogContext, text: str | None) -> None:
+    """Without a screen, Qt warns of every hint that it cannot pass on to one."""
+    if kind in (QtMsgType.QtCriticalMsg, QtMsgType.QtFatalMsg):
+        print(text, file=sys.stderr)

@@ -1,0 +1,152 @@
+"""Opening, importing and exporting."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PyQt6.QtWidgets import QWidget
+
+from ecg_review.errors import InputError
+from ecg_review.gui.context import Context
+from ecg_review.gui.dialogs.export import ExportChoice, ExportDialog
+from ecg_review.gui.dialogs.file import choose_file, choose_target
+from ecg_review.gui.dialogs.history import HistoryDialog
+from ecg_review.gui.dialogs.import_events import ImportDialog
+from ecg_review.gui.dialogs.name import NameDialog
+from ecg_review.gui.widgets import ask, present
+from ecg_review.progress import Progress
+from ecg_review.recording.edf import EdfRecording
+from ecg_review.recording.edf_export import export_edf
+from ecg_review.recording.formats import SUFFIXES
+from ecg_review.review.demo import demo_file
+from ecg_review.review.exports import all_annotations, events_job
+from ecg_review.review.session import Session
+from ecg_review.training.sample import SZDB_CREDIT, SZDB_URL, download_szdb
+
+_TABLES = "Event tables (*.tsv *.csv *.txt *.xlsx *.edf);;All files (*)"
+
+
+class FileCommands:
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        self._context, self._document, self._parent = context, context.document, parent
+        self.sample_url = SZDB_URL
+
+    def open(self, *, for_same_patient: bool = False) -> None:
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
+        patient = self._document.current.patient if for_same_patient else None
+        kinds = f"Recordings ({patterns});;All files (*)"
+        choose_file(
+            self._parent,
+            "Open a recording",
+            self._folder(),
+            kinds,
+            partial(self._document.open, patient=patient),
+        )
+
+    def open_demo(self) -> None:
+        self._open_made("Simulating a patient", partial(demo_file, self._document.workspace))
+
+    def download_sample(self) -> None:
+        def download(progress: Progress) -> Path:
+            return download_szdb(progress=progress, base_url=self.sample_url)[0]
+
+        text = f"Download seven public ECGs with ten real seizures (24 MB), and open one?\n\n{SZDB_CREDIT}"
+        ask(self._parent, text, "Download", partial(self._open_made, "Downloading", download))
+
+    def _open_made(self, title: str, make: Callable[[Progress], Path]) -> None:
+        self._document.analyst.cancel()
+        self._document.analyst.submit(title, make, self._document.open)
+
+    def import_events(self) -> None:
+        choose_file(self._parent, "Import events", self._folder(), _TABLES, self.preview_events)
+
+    def preview_events(self, table: Path) -> None:
+        present(ImportDialog(self._parent, self._document, table))
+
+    def change_patient(self) -> None:
+        session = self._document.current
+
+        def hand_over(session: Session, patient: str) -> str:
+            session.hand_over(patient)
+            return "The recording and its review are filed under this patient."
+
+        text = (
+            "File this recording, with its verdicts, under a patient. A patient's recordings teach one model."
+        )
+        dialog = NameDialog(self._parent, "Patient", text, session.patient, session.workspace.patients())
+        dialog.named.connect(lambda name: self._document.apply(partial(hand_over, patient=name)))
+        present(dialog)
+
+    def change_reviewer(self) -> None:
+        def sign(session: Session, name: str) -> str:
+            session.workspace.save_preferences({"reviewer": name})
+            session.log.reviewer = name
+            return f"Edits are now signed {name}."
+
+        dialog = NameDialog(
+            self._parent,
+            "Reviewer",
+            "The name under which edits are logged.",
+            self._document.current.log.reviewer,
+        )
+        dialog.named.connect(lambda name: self._document.apply(partial(sign, name=name)))
+        present(dialog)
+
+    def show_history(self) -> None:
+        present(HistoryDialog(self._parent, self._document.current))
+
+    def write_report(self) -> None:
+        from ecg_review.review.report import report_job
+
+        def start(target: Path) -> None:
+            try:
+                self._write("Writing the report", target, partial(report_job(self._document.current), target))
+            except InputError as error:
+                self._document.failed.emit(str(error))
+
+        choose_target(self._parent, "Save the report", self._beside("_report.pdf"), "PDF (*.pdf)", start)
+
+    def export_events(self, suffix: str) -> None:
+        def start(target: Path) -> None:
+            write = events_job(self._document.current, suffix)
+            self._write("Exporting", target, lambda _: write(target))
+
+        choose_target(
+            self._parent, "Export events", self._beside(f"_reviewed{suffix}"), f"Table (*{suffix})", start
+        )
+
+    def export_recording(self) -> None:
+        dialog = ExportDialog(self._parent, self._context)
+        dialog.chosen.connect(self._export)
+        present(dialog)
+
+    def _export(self, choice: ExportChoice) -> None:
+        source, annotations = self._document.current.source, all_annotations(self._document.current)
+        suffix = ".bdf" if isinstance(source, EdfRecording) and source.header.sample_bytes == 3 else ".edf"
+
+        def start(target: Path) -> None:
+            export = partial(
+                export_edf, source, target, annotations, span=choice.span, deidentify=choice.deidentifies
+            )
+            self._write("Exporting", target, lambda progress: export(progress=progress))
+
+        # A file's own name often holds the patient's.
+        offered = (
+            self._folder() / f"deidentified{suffix}"
+            if choice.deidentifies
+            else self._beside(f"_reviewed{suffix}")
+        )
+        choose_target(self._parent, "Export the recording", offered, f"Recording (*{suffix})", start)
+
+    def _write(self, title: str, target: Path, write: Callable[[Progress], list[str] | None]) -> None:
+        def job(progress: Progress) -> str:
+            return " ".join([f"Wrote {target.name}.", *(write(progress) or [])])
+
+        self._document.run_errand(title, job, self._document.told.emit)
+
+    def _folder(self) -> Path:
+        session = self._document.session
+        return session.facts.path.parent if session and not session.source.is_simulated else Path.cwd()
+
+    def _beside(self, ending: str) -> Path:
+        return self._folder() / f"{self._document.current.facts.path.stem}{ending}"

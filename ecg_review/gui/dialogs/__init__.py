@@ -1,0 +1,1 @@
+"""One dialog a file. None blocks the event loop."""

@@ -1,0 +1,35 @@
+"""Choosing a file or a folder."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFileDialog, QWidget
+
+from ecg_review.gui.widgets import present
+
+Chosen = Callable[[Path], object]
+
+
+def choose_file(parent: QWidget, title: str, folder: Path, kinds: str, chosen: Chosen) -> None:
+    dialog = QFileDialog(parent, title, str(folder), kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    _show(dialog, chosen)
+
+
+def choose_folder(parent: QWidget, title: str, chosen: Chosen) -> None:
+    dialog = QFileDialog(parent, title)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    _show(dialog, chosen)
+
+
+def choose_target(parent: QWidget, title: str, offered: Path, kinds: str, chosen: Chosen) -> None:
+    dialog = QFileDialog(parent, title, str(offered.parent), kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(offered.suffix)
+    dialog.selectFile(offered.name)
+    _show(dialog, chosen)
+
+
+def _show(dialog: QFileDialog, chosen: Chosen) -> None:
+    dialog.accepted.connect(lambda: chosen(Path(dialog.selectedFiles()[0])))
+    present(dialog)

@@ -1,0 +1,87 @@
+"""How the user likes the signals shown. It is kept from one run to the next."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from PyQt6.QtCore import QObject, Qt
+from PyQt6.QtGui import QGuiApplication
+
+from ecg_review.gui.qt import Owned, Signal
+from ecg_review.gui.theme import DARK, LIGHT, Theme
+
+
+@dataclass(frozen=True)
+class Display:
+    montage: str = ""
+    """Empty leaves the choice to each recording's channels."""
+    own_montages: Mapping[str, str] = field(default_factory=dict)
+    microvolts_per_mm: float = 10
+    high_pass_hz: float = 1
+    low_pass_hz: float = 70
+    notch_hz: float = 0
+    page_s: float = 10
+    ecg_mm_per_mv: float = 0
+    """Zero fits the ECG to its lane."""
+    hides_bad_channels: bool = False
+    shows_other_channels: bool = False
+    shows_spectrogram: bool = True
+    shows_methods: bool = False
+    colours: str = "system"
+
+
+@dataclass(frozen=True)
+class Choice:
+    title: str
+    options: Mapping[Any, str]
+
+
+def _numbers(pattern: str, *values: float) -> dict[Any, str]:
+    return {value: pattern.format(value) for value in values}
+
+
+CHOICES = {
+    "microvolts_per_mm": Choice(
+        "EEG sensitivity", _numbers("{:g} µV/mm", 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500)
+    ),
+    "high_pass_hz": Choice(
+        "High-pass filter", {0: "HP off"} | _numbers("HP {:g} Hz", 0.1, 0.3, 0.5, 1, 1.6, 3, 5)
+    ),
+    "low_pass_hz": Choice("Low-pass filter", _numbers("LP {:g} Hz", 15, 30, 35, 50, 70, 100) | {0: "LP off"}),
+    "notch_hz": Choice("Notch filter", {0: "Notch off"} | _numbers("Notch {:g} Hz", 50, 60)),
+    "page_s": Choice("Page length", _numbers("{:g} s", 2, 5, 10, 15, 20, 30, 60, 120)),
+    "ecg_mm_per_mv": Choice(
+        "ECG gain", {0: "ECG to fit"} | _numbers("{:g} mm/mV", 1, 2.5, 5, 10, 20, 40, 80)
+    ),
+    "colours": Choice("Colours", {"system": "As the system", "light": "Light", "dark": "Dark"}),
+}
+
+
+class Preferences(Owned):
+    changed = Signal()
+
+    def __init__(self, parent: QObject, saved: Mapping[str, Any]) -> None:
+        super().__init__(parent)
+        defaults = asdict(Display())
+        usable = {
+            name: value
+            for name, value in saved.items()
+            if name in defaults and (name not in CHOICES or value in CHOICES[name].options)
+        }
+        self.display = Display(**usable)
+
+    @property
+    def theme(self) -> Theme:
+        hints = QGuiApplication.styleHints()
+        system_is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
+        return DARK if {"dark": True, "light": False}.get(self.display.colours, system_is_dark) else LIGHT
+
+    def set(self, name: str, value: Any) -> None:
+        if getattr(self.display, name) != value:
+            self.display = replace(self.display, **{name: value})
+            self.changed.emit()
+
+    def step(self, name: str, steps: int) -> None:
+        options = list(CHOICES[name].options)
+        position = options.index(getattr(self.display, name)) + steps
+        self.set(name, options[min(max(position, 0), len(options) - 1)])

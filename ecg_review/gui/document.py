@@ -1,0 +1,145 @@
+"""The open review, with the signals that its views follow and the workers that keep it current."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PyQt6.QtCore import QObject
+
+from ecg_review.errors import InputError
+from ecg_review.gui.qt import Owned, Signal
+from ecg_review.gui.worker import Result, Worker
+from ecg_review.progress import Progress
+from ecg_review.recording import open_recording
+from ecg_review.review.items import Item
+from ecg_review.review.marks import Mark
+from ecg_review.review.session import Session, Workup, warm_up
+from ecg_review.review.workspace import Workspace
+
+
+class Document(Owned):
+    opened = Signal()
+    """Another recording, or none."""
+    changed = Signal()
+    first_analysed = Signal()
+    selected = Signal()
+    told = Signal(str)
+    added = Signal(str)
+    """More to say after what was last told."""
+    saved = Signal()
+    failed = Signal(str)
+
+    def __init__(self, parent: QObject, workspace: Workspace) -> None:
+        super().__init__(parent)
+        self.workspace = workspace
+        self.session: Session | None = None
+        self.items: list[Item] = []
+        """The selected alarms; the last is the current one."""
+        self._mark_id: str | None = None
+        self.analyst = Worker(self)
+        self.errands = Worker(self)
+        """For exports and training, which must not hold up a rescoring."""
+        for worker in (self.analyst, self.errands):
+            worker.failed.connect(self.failed)
+
+    @property
+    def current(self) -> Session:
+        """For commands that are enabled only while a recording is open."""
+        assert self.session is not None
+        return self.session
+
+    @property
+    def item(self) -> Item | None:
+        return self.items[-1] if self.items else None
+
+    @property
+    def mark(self) -> Mark | None:
+        marks = self.session.record.marks if self.session else []
+        return next((mark for mark in marks if mark.id == self._mark_id), None)
+
+    def open(self, path: Path, patient: str | None = None, then: Callable[[], object] | None = None) -> None:
+        def job(progress: Progress) -> Session:
+            session = Session(self.workspace, open_recording(path), patient)
+            progress(1.0)
+            return session
+
+        def done(session: Session) -> None:
+            self.show(session)
+            if then:
+                then()
+
+        self.analyst.cancel()
+        self.analyst.submit("Opening", job, done)
+
+    def show(self, session: Session | None) -> None:
+        self.analyst.cancel()
+        self.session, self.items, self._mark_id = session, [], None
+        self.opened.emit()
+        self.changed.emit()
+        if session:
+            if session.analysis:
+                self.first_analysed.emit()
+            self.analyse()
+            try:
+                session.file_visit()
+            except InputError as error:
+                self.failed.emit(f"Verdicts cannot be saved. {error}")
+
+    def analyse(self) -> None:
+        session = self.current
+        if not session.has_annotations:
+            self.analyst.submit("Reading annotations", lambda _: session.source.annotations, self._annotated)
+        elif session.needs_analysis:
+            job = session.analysis_job()
+            self.analyst.submit("Analysing", lambda progress: warm_up(job(progress)), self._analysed)
+
+    def apply(self, edit: Callable[[Session], str]) -> bool:
+        """Make an edit and say what it did. False if it was refused, and then nothing has changed."""
+        try:
+            message = edit(self.current)
+        except InputError as error:
+            self.failed.emit(f"Not saved. {error}")
+            return False
+        self._refresh()
+        self.told.emit(message)
+        self.saved.emit()
+        if self.current.analysis or self.analyst.is_busy:
+            self.analyse()
+        return True
+
+    def run_errand(
+        self, title: str, job: Callable[[Progress], Result], done: Callable[[Result], object]
+    ) -> None:
+        if self.errands.activity:
+            self.failed.emit(
+                f"{self.errands.activity[0]} is still going on. Wait for it, or cancel it with Esc."
+            )
+        else:
+            self.errands.submit(title, job, done)
+
+    def select(self, items: Sequence[Item]) -> None:
+        self.items = list(items)
+        self.selected.emit()
+
+    def select_mark(self, mark_id: str | None) -> None:
+        self._mark_id = mark_id
+        self.selected.emit()
+
+    def _annotated(self, _: object) -> None:
+        try:
+            self.current.adopt_annotations()
+        finally:
+            self._refresh()
+            self.analyse()
+
+    def _analysed(self, workup: Workup) -> None:
+        is_first = self.current.analysis is None
+        self.current.adopt(workup)
+        self._refresh()
+        if is_first:
+            self.first_analysed.emit()
+
+    def _refresh(self) -> None:
+        items = self.current.items
+        again = (next((item for item in items if item.is_same(old)), None) for old in self.items)
+        self.items = [item for item in again if item]
+        self.changed.emit()

@@ -1,0 +1,66 @@
+"""The strip along the top: whose recording this is, its detector, and how the page is shown."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QWidget
+
+from ecg_review.eeg.montage import BUILT_IN
+from ecg_review.gui.context import Context
+from ecg_review.gui.display import CHOICES
+from ecg_review.gui.widgets import ElidedLabel, plain_label
+from ecg_review.review.explanation import model_title
+
+_OF_EEG = ("microvolts_per_mm", "high_pass_hz", "low_pass_hz")
+
+
+class Header(QWidget):
+    def __init__(self, context: Context, choose_montage: Callable[[str], object]) -> None:
+        super().__init__()
+        self._context = context
+        self.title, self.detector = ElidedLabel(is_bold=True), plain_label(wraps=False)
+        self.boxes: dict[str, QComboBox] = {}
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(8, 3, 6, 3)
+        self._row.addWidget(self.title, 1)
+        self._row.addWidget(self.detector)
+        self._row.addSpacing(12)
+        self._add("montage", "Montage").textActivated.connect(choose_montage)
+        for name in (*_OF_EEG, "notch_hz", "ecg_mm_per_mv", "page_s"):
+            box, values = self._add(name, CHOICES[name].title), list(CHOICES[name].options)
+            box.addItems(CHOICES[name].options.values())
+            box.activated.connect(
+                lambda row, name=name, values=values: context.preferences.set(name, values[row])
+            )
+        context.document.changed.connect(self._name)
+        context.pages.laid_out.connect(self._show_settings)
+
+    def _add(self, name: str, title: str) -> QComboBox:
+        box = self.boxes[name] = QComboBox()
+        box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        box.setAccessibleName(title)
+        box.setToolTip(title)
+        box.setMaxVisibleItems(20)
+        box.setMaximumWidth(190)
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self._row.addWidget(box)
+        return box
+
+    def _name(self) -> None:
+        if session := self._context.document.session:
+            date = f"  ·  {session.facts.start:%Y-%m-%d}" if session.facts.start_date_known else ""
+            self.title.setText(f"{session.patient}  /  {session.facts.path.name}{date}")
+            self.detector.setText(f"Detector: {model_title(session)}")
+
+    def _show_settings(self) -> None:
+        display, layout = self._context.preferences.display, self._context.pages.layout
+        montage = self.boxes["montage"]
+        montage.clear()
+        montage.addItems([*BUILT_IN, *display.own_montages])
+        montage.setCurrentText(layout.montage)
+        shown = {"notch_hz": layout.eeg or layout.ecg, "ecg_mm_per_mv": layout.ecg and not layout.eeg}
+        shown["page_s"] = layout.eeg or layout.ecg or layout.others
+        for name, box in self.boxes.items():
+            box.setVisible(bool(shown.get(name, layout.eeg)))
+            if name in CHOICES:
+                box.setCurrentIndex(list(CHOICES[name].options).index(getattr(display, name)))

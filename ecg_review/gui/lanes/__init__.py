@@ -1,0 +1,1 @@
+"""The linked plots: whole recording, minutes, and one page."""

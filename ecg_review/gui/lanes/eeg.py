@@ -1,0 +1,141 @@
+"""One page of EEG: negative up, at a true sensitivity, left and right in their own colours."""
+
+from itertools import pairwise
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtGui import QPainter
+from PyQt6.QtWidgets import QScrollBar
+
+from ecg_review.arrays import Floats
+from ecg_review.eeg.montage import Trace
+from ecg_review.gui.context import Context
+from ecg_review.gui.lanes.decimation import thin_samples
+from ecg_review.gui.lanes.lane import Drag
+from ecg_review.gui.lanes.page_lane import PageLane
+from ecg_review.gui.lanes.shading import paint_cursor, paint_hatched, paint_seconds
+from ecg_review.gui.pages import is_bad
+from ecg_review.review.session import Session
+
+_LEAST_ROW_PX = 11
+_CHAIN_SPACE_ROWS = 0.45
+_EDGE_ROWS = 0.9
+
+
+class EegLane(PageLane):
+    """Its y axis is in pixels and points down, which puts negative values up."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "EEG")
+        self.setMinimumHeight(120)
+        self.getPlotItem().invertY(True)
+        self.curves: list[pg.PlotCurveItem] = []
+        self.rows: list[tuple[Trace, float]] = []
+        """The traces in view, each with its baseline."""
+        self.row_bar = QScrollBar(Qt.Orientation.Vertical, self)
+        self.row_bar.setAccessibleName("Channels in view")
+        self.row_bar.valueChanged.connect(self.redraw)
+        self.row_bar.hide()
+        context.pages.laid_out.connect(self.redraw)
+
+    @property
+    def pixels_per_microvolt(self) -> float:
+        return self.pixels_per_mm / self.context.preferences.display.microvolts_per_mm
+
+    def redraw(self) -> None:
+        page, session, height = self.context.pages.page, self.context.document.session, self.area.height()
+        self.rows = []
+        if page and session:
+            self.show_span(page.span)
+            self.setYRange(0, height, padding=0)
+            traces = [*page.layout.eeg, *page.layout.others]
+            shown = self._scrolled(len(traces))
+            baselines, row_px = _baselines(traces[shown], height)
+            self.rows = list(zip(traces[shown], baselines, strict=True))
+            self.curves += [self.add_curve() for _ in self.rows[len(self.curves) :]]
+            pixels, scale = self.pixels, self.pixels_per_microvolt
+            for (trace, y), samples, curve in zip(
+                self.rows, [*page.eeg, *page.others][shown], self.curves, strict=False
+            ):
+                times, values = thin_samples(samples, pixels)
+                values = _fitted(values) * -row_px if trace in page.layout.others else values * scale
+                # Far beyond the screen, a line only costs time.
+                ys = np.clip(y + values, -height, 2 * height)
+                pen = self.hairline(self._colour(trace, session))
+                curve.setData(
+                    times,
+                    ys,
+                    pen=pen,
+                    connect="finite",
+                    antialias=len(times) <= 3 * pixels and not self._is_wild(ys),
+                )
+        for curve in self.curves[len(self.rows) :]:
+            curve.clear()
+        self.repaint_soon()
+
+    def trace_at(self, y: float) -> Trace | None:
+        return min(self.rows, key=lambda row: abs(row[1] - y))[0] if self.rows else None
+
+    def paint_under(self, painter: QPainter, session: Session) -> None:
+        self.marks.paint_spans(painter, session, opacity=0.06)
+        paint_seconds(self, painter, session)
+        paint_hatched(self, painter, session.recording.gaps, "gap in the recording")
+
+    def paint_over(self, painter: QPainter, session: Session) -> None:
+        paint_cursor(self, painter)
+        self.paint_alarms(painter, session)
+        self.marks.paint_edges(painter, session, self.area.top())
+        if self.context.pages.layout.eeg:
+            self.paint_scale_bar(painter, self.pixels_per_microvolt)
+        font = painter.font()
+        for trace, y in self.rows:
+            font.setStrikeOut(is_bad(trace, session.record.bad_channels))
+            painter.setFont(font)
+            self.draw_label(painter, self.area.top() + y, trace.label, self._colour(trace, session))
+
+    def double_clicked(self, time: float, point: QPointF) -> None:
+        if self.marks.select_at(time):
+            self.mark_opened.emit()
+
+    def begin_drag(self, time: float, point: QPointF) -> Drag:
+        return self.marks.begin_drag(time, point)
+
+    def can_grab(self, point: QPointF) -> bool:
+        return self.marks.edge_at(point) is not None
+
+    @staticmethod
+    def _is_wild(ys: Floats) -> bool:
+        """Smoothing costs by the pixel, and does nothing for a trace that is all muscle."""
+        return bool(np.nansum(np.abs(np.diff(ys[::8]))) > len(ys))
+
+    def _colour(self, trace: Trace, session: Session) -> str:
+        if is_bad(trace, session.record.bad_channels):
+            return self.theme.raw_rate
+        return {"left": self.theme.left, "right": self.theme.right}.get(trace.side, self.theme.ink)
+
+    def _scrolled(self, count: int) -> slice:
+        room = max(int(self.area.height() / _LEAST_ROW_PX / 1.12) - 1, 1)
+        self.row_bar.blockSignals(True)
+        self.row_bar.setRange(0, max(count - room, 0))
+        self.row_bar.setPageStep(room)
+        self.row_bar.blockSignals(False)
+        self.row_bar.setGeometry(self.width() - 12, 0, 12, int(self.area.height()) - 30)
+        self.row_bar.setVisible(count > room)
+        return slice(self.row_bar.value(), self.row_bar.value() + room)
+
+
+def _baselines(traces: list[Trace], height: float) -> tuple[list[float], float]:
+    steps = [1 + _CHAIN_SPACE_ROWS * (upper.chain != lower.chain) for upper, lower in pairwise(traces)]
+    rows = np.cumsum([_EDGE_ROWS, *steps])
+    row_px = height / (rows[-1] + _EDGE_ROWS)
+    return (rows[: len(traces)] * row_px).tolist(), row_px
+
+
+def _fitted(values: Floats) -> Floats:
+    """A channel that is not EEG fills its row, positive up."""
+    finite = values[np.isfinite(values)]
+    if not len(finite):
+        return values
+    low, high = float(finite.min()), float(finite.max())
+    return (values - (low + high) / 2) / ((high - low) or 1.0) * 0.9

@@ -1,0 +1,254 @@
+"""What all the plots share: equal margins, a clock axis, and painting and dragging in seconds."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import pyqtgraph as pg
+from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
+from PyQt6.QtWidgets import QGraphicsView
+
+from ecg_review.arrays import Span
+from ecg_review.gui.context import Context
+from ecg_review.gui.lanes.clock_axis import ClockAxis
+from ecg_review.gui.theme import Theme, tint
+from ecg_review.review.session import Session
+
+MARGIN_PX = 74
+"""Linked plots line up only if their left axes are equally wide."""
+_DRAG_PX = 5
+
+
+@dataclass(frozen=True)
+class Drag:
+    move: Callable[[float], object]
+    end: Callable[[float], object]
+
+
+class Lane(pg.PlotWidget):
+    """pyqtgraph draws the curves and axes. Marks, which may be thousands, are painted straight on."""
+
+    def __init__(self, context: Context, name: str, *, has_axis: bool = True) -> None:
+        self.span: Span = (0.0, 1.0)
+        self._is_built = False
+        axis = ClockAxis()
+        super().__init__(axisItems={"bottom": axis}, enableMenu=False)
+        self.context, self.clock_axis = context, axis
+        self._press: QPointF | None = None
+        self._drag: Drag | None = None
+        self._wheel_turn = 0.0
+        self._styled_for: Theme | None = None
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setAcceptDrops(False)
+        self.setCacheMode(QGraphicsView.CacheModeFlag.CacheNone)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        plot = self.getPlotItem()
+        plot.hideButtons()
+        plot.disableAutoRange()
+        plot.layout.setContentsMargins(0, 0, 6, 0)
+        plot.getAxis("left").setWidth(MARGIN_PX)
+        plot.getAxis("left").setTicks([[]])
+        plot.showAxis("bottom", has_axis)
+        axis.setHeight(self.fontMetrics().height() + 4 if has_axis else 0)
+        self._is_built = True
+        context.document.opened.connect(self._name_times)
+        context.preferences.changed.connect(self._restyle)
+        for signal in (context.document.changed, context.document.selected, context.viewport.moved):
+            signal.connect(self.repaint_soon)
+        self._restyle()
+
+    @property
+    def theme(self) -> Theme:
+        return self.context.preferences.theme
+
+    @property
+    def area(self) -> QRectF:
+        box = self.getPlotItem().vb
+        area: QRectF = box.mapRectToScene(box.rect())
+        return area
+
+    @property
+    def pixels(self) -> int:
+        return max(round(self.area.width() * self.devicePixelRatioF()), 1)
+
+    @property
+    def pixels_per_mm(self) -> float:
+        """Some screens misreport their size; then the usual 96 dots an inch are assumed."""
+        dots_per_inch = self.physicalDpiY()
+        return float((dots_per_inch if 60 <= dots_per_inch <= 220 else 96) / 25.4)
+
+    def x_of(self, time: float) -> float:
+        area = self.area
+        return area.left() + (time - self.span[0]) / (self.span[1] - self.span[0]) * area.width()
+
+    def time_at(self, x: float) -> float:
+        time = self.span[0] + (x - self.area.left()) / self.area.width() * (self.span[1] - self.span[0])
+        return min(max(time, 0.0), self.context.viewport.duration)
+
+    def show_span(self, span: Span) -> None:
+        if span != self.span:
+            self.span = span
+            self.setXRange(*span, padding=0)
+
+    def add_curve(self) -> pg.PlotCurveItem:
+        curve = pg.PlotCurveItem(connect="finite")
+        self.addItem(curve, ignoreBounds=True)
+        return curve
+
+    def hairline(self, colour: str | QColor) -> QPen:
+        """Qt draws lines of one device pixel many times faster than any wider."""
+        pen = QPen(QColor(colour), 0)
+        pen.setCosmetic(True)
+        return pen
+
+    def repaint_soon(self) -> None:
+        self.viewport().update()
+
+    def fill_spans(
+        self, painter: QPainter, spans: Iterable[Span], brush: QBrush | QColor, band: QRectF | None = None
+    ) -> None:
+        """Nothing is narrower than a pixel, and nothing is painted twice."""
+        area, (first, last) = band or self.area, self.span
+        scale, painted = area.width() / (last - first), area.left()
+        for start, stop in spans:
+            if stop >= first and start <= last:
+                left = max(area.left() + (start - first) * scale, painted)
+                right = min(
+                    area.left() + max((stop - first) * scale, (start - first) * scale + 1), area.right()
+                )
+                if right - left >= 0.5:
+                    painter.fillRect(QRectF(left, area.top(), right - left, area.height()), brush)
+                    painted = right
+
+    def draw_rules(self, painter: QPainter, times: Sequence[float], pen: QPen) -> None:
+        area, (first, last) = self.area, self.span
+        xs = (
+            area.left() + (time - first) / (last - first) * area.width()
+            for time in times
+            if first <= time <= last
+        )
+        painter.setPen(pen)
+        for x in xs:
+            painter.drawLine(QLineF(round(x), area.top(), round(x), area.bottom()))
+
+    def draw_tag(self, painter: QPainter, x: float, y: float, text: str, colour: str) -> float:
+        """Text on a patch of paper, with its top left there if it fits. Returns its right edge."""
+        metrics, area = painter.fontMetrics(), self.area
+        text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(area.width() / 2))
+        width = metrics.horizontalAdvance(text) + 6
+        box = QRectF(max(min(x, area.right() - width), area.left()), y, width, metrics.height())
+        painter.fillRect(box, tint(self.theme.paper, 0.85))
+        painter.setPen(QColor(colour))
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        return box.right()
+
+    def draw_label(self, painter: QPainter, y: float, text: str, colour: str) -> None:
+        """In the left margin, centred on `y`."""
+        painter.setPen(QColor(colour))
+        text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, MARGIN_PX - 6)
+        alignment = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        painter.drawText(QRectF(0, y - 12, MARGIN_PX - 5, 24), alignment, text)
+
+    # What each lane fills in.
+
+    def redraw(self) -> None:
+        """Rebuild the curves for the present size and colours."""
+
+    def paint_under(self, painter: QPainter, session: Session) -> None: ...
+
+    def paint_over(self, painter: QPainter, session: Session) -> None: ...
+
+    def clicked(self, time: float, point: QPointF) -> None:
+        self.context.viewport.point_at(time)
+
+    def double_clicked(self, time: float, point: QPointF) -> None: ...
+
+    def begin_drag(self, time: float, point: QPointF) -> Drag | None:
+        return None
+
+    def can_grab(self, point: QPointF) -> bool:
+        return False
+
+    def wheeled(self, notches: int, modifiers: Qt.KeyboardModifier) -> None:
+        self.context.viewport.zoom_span(1.5**-notches)
+
+    # Qt's events.
+
+    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+        painter.fillRect(rect, QColor(self.theme.paper))
+        self._paint(painter, self.paint_under)
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        self._paint(painter, self.paint_over)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if self._is_built and event is not None:
+            self.getPlotItem().layout.activate()
+            self.redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._press = event.position() if event.button() == Qt.MouseButton.LeftButton else None
+        if event.button() == Qt.MouseButton.RightButton and self.area.contains(event.position()):
+            self.context.viewport.point_at(self.time_at(event.position().x()))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if self._press is None:
+            shapes = Qt.CursorShape
+            self.viewport().setCursor(shapes.SizeHorCursor if self.can_grab(point) else shapes.ArrowCursor)
+        elif (
+            self._drag is None
+            and abs(point.x() - self._press.x()) >= _DRAG_PX
+            and self.area.contains(self._press)
+        ):
+            self._drag = self.begin_drag(self.time_at(self._press.x()), self._press)
+        if self._drag:
+            self._drag.move(self.time_at(point.x()))
+            self.repaint_soon()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        press, drag, self._press, self._drag = self._press, self._drag, None, None
+        if drag:
+            drag.end(self.time_at(event.position().x()))
+            self.repaint_soon()
+        elif press is not None and self.area.contains(press):
+            self.clicked(self.time_at(press.x()), press)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and self.area.contains(event.position()):
+            self.double_clicked(self.time_at(event.position().x()), event.position())
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # A touchpad sends fractions of a notch.
+        self._wheel_turn += (event.angleDelta().y() or event.angleDelta().x()) / 120
+        if notches := int(self._wheel_turn):
+            self._wheel_turn -= notches
+            self.wheeled(notches, event.modifiers())
+
+    def dragEnterEvent(self, event: QEvent) -> None:
+        event.ignore()
+
+    def _paint(self, painter: QPainter, paint: Callable[[QPainter, Session], None]) -> None:
+        if session := self.context.document.session:
+            painter.save()
+            font = self.font()
+            font.setPointSizeF(font.pointSizeF() * 0.9)
+            painter.setFont(font)
+            paint(painter, session)
+            painter.restore()
+
+    def _name_times(self) -> None:
+        if session := self.context.document.session:
+            self.clock_axis.set_recording(session.facts.start, session.facts.duration)
+
+    def _restyle(self) -> None:
+        if self.theme is not self._styled_for:
+            self._styled_for = self.theme
+            for side in ("left", "bottom"):
+                self.getPlotItem().getAxis(side).setPen(
+                    self.theme.grid if side == "left" else self.theme.raw_rate
+                )
+            self.clock_axis.setTextPen(self.theme.faint)
+            self.repaint_soon()

@@ -1,0 +1,111 @@
+"""Seizures and other marks on a lane: painting them, drawing new ones, and dragging their edges."""
+
+from dataclasses import replace
+from functools import partial
+
+from PyQt6.QtCore import QPointF, Qt
+from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
+
+from ecg_review.gui.lanes.lane import Drag, Lane
+from ecg_review.gui.theme import tint
+from ecg_review.review import edits
+from ecg_review.review.marks import Mark, new_id
+from ecg_review.review.session import Session
+
+_GRIP_PX = 5
+_SHORTEST_S = 0.2
+_MOST_NOTES = 60
+"""With more in view, notes would only be clutter."""
+
+
+class MarkLayer:
+    def __init__(self, lane: Lane) -> None:
+        self._lane, self._document = lane, lane.context.document
+        self._dragged: Mark | None = None
+
+    def paint_spans(self, painter: QPainter, session: Session, opacity: float = 0.1) -> None:
+        theme, marks = self._lane.theme, self._in_view(session)
+        brushes: dict[str, QBrush | QColor] = {
+            "sleep": tint(theme.left, opacity / 2),
+            "artefact": QBrush(tint(theme.noise, 0.5), Qt.BrushStyle.FDiagPattern),
+            "seizure": tint(theme.seizure, opacity),
+        }
+        for kind, brush in brushes.items():
+            self._lane.fill_spans(
+                painter, [(mark.onset, mark.end) for mark in marks if mark.kind == kind], brush
+            )
+
+    def paint_edges(self, painter: QPainter, session: Session, label_y: float | None) -> None:
+        lane, marks, selected = self._lane, self._in_view(session), self._document.mark
+        if len(marks) > _MOST_NOTES:
+            marks = [mark for mark in marks if mark.is_seizure]
+        free_from = 0.0
+        for mark in sorted(marks, key=lambda mark: (max(mark.onset, lane.span[0]), not mark.is_seizure)):
+            colour = lane.theme.seizure if mark.is_seizure else lane.theme.faint
+            pen = QPen(QColor(colour), 2 if selected and selected.id == mark.id else 1)
+            if mark.origin == "alarm" or not mark.is_seizure:
+                pen.setStyle(Qt.PenStyle.DashLine)
+            lane.draw_rules(painter, [mark.onset, mark.end], pen)
+            onsets = [
+                (text, time)
+                for text, time in (("EEG onset", mark.eeg_onset), ("Clinical onset", mark.clinical_onset))
+                if time is not None
+            ]
+            lane.draw_rules(
+                painter, [time for _, time in onsets], QPen(QColor(colour), 1, Qt.PenStyle.DotLine)
+            )
+            if label_y is None:
+                continue
+            x = max(lane.x_of(mark.onset), lane.area.left()) + 2
+            if x + 120 >= free_from:
+                title = mark.title + (" (drag its edges)" if mark.origin == "alarm" else "")
+                free_from = lane.draw_tag(painter, max(x, free_from), label_y, title, colour) + 2
+            for row, (text, time) in enumerate(onsets, start=1):
+                if lane.span[0] <= time <= lane.span[1]:
+                    lane.draw_tag(painter, lane.x_of(time) + 2, label_y + 15 * row, text, colour)
+
+    def select_at(self, time: float) -> Mark | None:
+        """The shortest mark there, since a long one can be reached elsewhere."""
+        reach = _GRIP_PX * (self._lane.span[1] - self._lane.span[0]) / self._lane.area.width()
+        there = [
+            mark
+            for mark in self._in_view(self._document.current)
+            if mark.onset - reach <= time <= mark.end + reach
+        ]
+        if mark := min(there, key=lambda mark: mark.duration, default=None):
+            self._document.select_mark(mark.id)
+        return mark
+
+    def edge_at(self, point: QPointF) -> tuple[Mark, float] | None:
+        """The mark with an edge under the pointer, and the time of its other edge."""
+        if self._document.session is None:
+            return None
+        marks = sorted(self._in_view(self._document.session), key=lambda mark: mark != self._document.mark)
+        for mark in marks:
+            for edge, other in ((mark.end, mark.onset), (mark.onset, mark.end)):
+                if abs(self._lane.x_of(edge) - point.x()) <= _GRIP_PX and (mark.duration or mark.is_seizure):
+                    return mark, other
+        return None
+
+    def begin_drag(self, time: float, point: QPointF) -> Drag:
+        mark, anchor = self.edge_at(point) or (Mark(new_id(), "seizure", time, 0.0), time)
+
+        def stretched(to: float) -> Mark:
+            self._dragged = replace(mark, onset=min(anchor, to), duration=abs(to - anchor))
+            return self._dragged
+
+        def end(to: float) -> None:
+            result, self._dragged = stretched(to), None
+            if result.duration >= _SHORTEST_S and self._document.apply(partial(edits.save_mark, mark=result)):
+                self._document.select_mark(result.id)
+
+        return Drag(stretched, end)
+
+    def _in_view(self, session: Session) -> list[Mark]:
+        start, stop = self._lane.span
+        marks = [mark for mark in session.record.marks if mark.onset <= stop and mark.end >= start]
+        if dragged := self._dragged:
+            marks = sorted(
+                [dragged, *(mark for mark in marks if mark.id != dragged.id)], key=lambda mark: mark.onset
+            )
+        return marks

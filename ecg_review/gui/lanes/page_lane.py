@@ -1,0 +1,59 @@
+"""What the EEG and the ECG page share."""
+
+from PyQt6.QtCore import QLineF, QPointF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.lanes.lane import Lane
+from ecg_review.gui.lanes.mark_layer import MarkLayer
+from ecg_review.gui.qt import Signal
+from ecg_review.gui.symbols import colour_of
+from ecg_review.review.session import Session
+
+_ROUND_MICROVOLTS = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
+
+
+class PageLane(Lane):
+    """It moves only when its page has been read, so that it never shows a blank between two."""
+
+    mark_opened = Signal()
+
+    def __init__(self, context: Context, name: str) -> None:
+        super().__init__(context, name)
+        self.marks = MarkLayer(self)
+        context.pages.page_read.connect(self.redraw)
+        context.preferences.changed.connect(self.redraw)
+
+    def show_axis(self, is_shown: bool) -> None:
+        self.getPlotItem().showAxis("bottom", is_shown)
+        self.clock_axis.setHeight(self.fontMetrics().height() + 4 if is_shown else 0)
+        self.getPlotItem().layout.activate()
+
+    def paint_alarms(self, painter: QPainter, session: Session) -> None:
+        for item in session.items:
+            if self.span[0] <= item.time <= self.span[1]:
+                colour = QColor(colour_of(item.state, self.theme))
+                self.draw_rules(painter, [item.time], QPen(colour, 1, Qt.PenStyle.DashLine))
+
+    def paint_scale_bar(self, painter: QPainter, pixels_per_microvolt: float) -> None:
+        microvolts = next(
+            (each for each in _ROUND_MICROVOLTS if each * pixels_per_microvolt >= 16), _ROUND_MICROVOLTS[-1]
+        )
+        text = f"{microvolts} µV" if microvolts < 500 else f"{microvolts / 1000:g} mV"
+        x, bottom = self.area.right() - 6, self.area.bottom() - 6
+        top, metrics = bottom - microvolts * pixels_per_microvolt, painter.fontMetrics()
+        self.draw_tag(
+            painter, x - metrics.horizontalAdvance(text) - 10, bottom - metrics.height(), text, self.theme.ink
+        )
+        painter.setPen(QPen(QColor(self.theme.ink), 2, cap=Qt.PenCapStyle.FlatCap))
+        painter.drawLine(QLineF(x, top, x, bottom))
+
+    def clicked(self, time: float, point: QPointF) -> None:
+        self.marks.select_at(time)
+        self.context.viewport.point_at(time)
+
+    def wheeled(self, notches: int, modifiers: Qt.KeyboardModifier) -> None:
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            self.context.preferences.step("page_s", -notches)
+        else:
+            self.context.viewport.scroll(-notches * self.context.preferences.display.page_s / 10)

@@ -1,0 +1,67 @@
+"""The backgrounds that say where the ECG cannot be trusted, and where the reader is."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
+
+from ecg_review.arrays import Span
+from ecg_review.gui.lanes.clock_axis import clock_ticks
+from ecg_review.gui.lanes.lane import Lane
+from ecg_review.gui.theme import tint
+from ecg_review.review.session import Session
+
+_NOISE_BAND_PX = 4
+
+
+def visible(spans: Sequence[Span], span: Span) -> Sequence[Span]:
+    """Of sorted, disjoint spans."""
+    first = bisect_left(spans, span[0], key=lambda each: each[1])
+    return spans[first : bisect_left(spans, span[1], key=lambda each: each[0])]
+
+
+def paint_hatched(lane: Lane, painter: QPainter, spans: Sequence[Span], label: str = "") -> None:
+    spans = visible(spans, lane.span)
+    lane.fill_spans(painter, spans, tint(lane.theme.faint, 0.12))
+    lane.fill_spans(painter, spans, QBrush(tint(lane.theme.faint, 0.55), Qt.BrushStyle.BDiagPattern))
+    least_s = (
+        (painter.fontMetrics().horizontalAdvance(label) + 20)
+        / lane.area.width()
+        * (lane.span[1] - lane.span[0])
+    )
+    for start, stop in spans if label else ():
+        if min(stop, lane.span[1]) - max(start, lane.span[0]) > least_s:
+            left = lane.x_of(max(start, lane.span[0])) + 6
+            lane.draw_tag(painter, left, lane.area.bottom() - 24, label, lane.theme.faint)
+
+
+def paint_quality(lane: Lane, painter: QPainter, session: Session) -> None:
+    """Hatching where nothing could be analysed; a band along the bottom where the ECG is noisy."""
+    if session.heart is None:
+        paint_hatched(lane, painter, [(0.0, session.facts.duration)], "not analysed yet")
+        return
+    paint_hatched(lane, painter, session.heart.absent, "not analysable")
+    noisy, area = visible(session.heart.noisy, lane.span), lane.area
+    lane.fill_spans(painter, noisy, tint(lane.theme.noise, 0.1))
+    band = QRectF(area.left(), area.bottom() - _NOISE_BAND_PX, area.width(), _NOISE_BAND_PX)
+    lane.fill_spans(painter, noisy, QColor(lane.theme.noise), band)
+
+
+def paint_frame(lane: Lane, painter: QPainter, span: Span) -> None:
+    """Outline the stretch that the lane below shows."""
+    area = lane.area
+    left, right = lane.x_of(span[0]), min(lane.x_of(span[1]), area.right())
+    box = QRectF(round(left), area.top(), max(round(right - left), 2), area.height() - 1)
+    painter.setPen(QPen(QColor(lane.theme.cursor), 1))
+    painter.setBrush(tint(lane.theme.cursor, 0.1))
+    painter.drawRect(box)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def paint_cursor(lane: Lane, painter: QPainter) -> None:
+    lane.draw_rules(painter, [lane.context.viewport.cursor], QPen(tint(lane.theme.cursor, 0.8), 1))
+
+
+def paint_seconds(lane: Lane, painter: QPainter, session: Session) -> None:
+    lane.draw_rules(painter, clock_ticks(session.facts.start, *lane.span, 1), lane.hairline(lane.theme.grid))

@@ -1,0 +1,75 @@
+"""The lanes one above the other. A signal that the recording lacks gives its space away."""
+
+from collections.abc import Mapping
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QSplitter
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.lanes.ecg import EcgLane
+from ecg_review.gui.lanes.eeg import EegLane
+from ecg_review.gui.lanes.lane import Lane
+from ecg_review.gui.lanes.methods import MethodLane
+from ecg_review.gui.lanes.overview import Overview
+from ecg_review.gui.lanes.spectrogram import SpectrogramLane
+from ecg_review.gui.lanes.tachogram import TachogramLane
+
+
+class LaneStack(QSplitter):
+    def __init__(self, context: Context, shares: Mapping[str, list[int]]) -> None:
+        super().__init__(Qt.Orientation.Vertical)
+        self._context = context
+        self.shares = dict(shares)
+        """The heights that the user dragged out, for each combination of lanes."""
+        self.overview, self.spectrogram = Overview(context), SpectrogramLane(context)
+        self.tachogram, self.eeg, self.ecg = TachogramLane(context), EegLane(context), EcgLane(context)
+        self.methods = MethodLane(context)
+        self._usual: dict[Lane, int] = {
+            self.overview: 9,
+            self.spectrogram: 4,
+            self.tachogram: 17,
+            self.methods: 1,
+            self.eeg: 60,
+            self.ecg: 12,
+        }
+        self._combination = ""
+        self.setChildrenCollapsible(False)
+        self.setHandleWidth(3)
+        for lane in self._usual:
+            self.addWidget(lane)
+        context.pages.laid_out.connect(self._arrange)
+        self.splitterMoved.connect(self._remember)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        self._share_out()
+
+    def _arrange(self) -> None:
+        layout, recording = self._context.pages.layout, self._context.document.current.recording
+        has_rate = bool(layout.ecg) or recording.beats is not None
+        shown = {
+            self.overview: True,
+            self.spectrogram: bool(layout.eeg) and self._context.preferences.display.shows_spectrogram,
+            self.tachogram: has_rate,
+            self.methods: has_rate and self._context.preferences.display.shows_methods,
+            self.eeg: bool(layout.eeg or layout.others),
+            self.ecg: bool(layout.ecg),
+        }
+        combination = ", ".join(lane.accessibleName() for lane in self._usual if shown[lane])
+        if combination != self._combination:
+            self._combination = combination
+            for lane in self._usual:
+                lane.setVisible(shown[lane])
+            self.eeg.show_axis(not layout.ecg)
+            self._share_out()
+
+    def _share_out(self) -> None:
+        usual = self._usual if not self.eeg.isHidden() else self._usual | {self.tachogram: 28, self.ecg: 20}
+        shares = self.shares.get(self._combination, [])
+        if len(shares) != len(usual):
+            shares = [0 if lane.isHidden() else share for lane, share in usual.items()]
+        self.setSizes([share * self.height() // max(sum(shares), 1) for share in shares])
+
+    def _remember(self) -> None:
+        self.shares[self._combination] = self.sizes()

@@ -1,0 +1,109 @@
+"""Minutes of heart rate: raw and filtered, with each rise shaded from its start to its peak."""
+
+import numpy as np
+from PyQt6.QtCore import QPointF
+from PyQt6.QtGui import QPainter
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.lanes.decimation import thin_series
+from ecg_review.gui.lanes.lane import Drag
+from ecg_review.gui.lanes.rate_lane import SYMBOL_ROW_PX, RateLane
+from ecg_review.gui.lanes.shading import paint_frame, paint_quality
+from ecg_review.gui.qt import Signal
+from ecg_review.gui.symbols import SIZE_PX, colour_of
+from ecg_review.gui.theme import tint
+from ecg_review.review.session import Session
+from ecg_review.review.teaching import rises_within
+
+_MOST_SCORES = 10
+
+
+class TachogramLane(RateLane):
+    mark_opened = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Heart rate")
+        self.setMinimumHeight(96)
+        self.raw, self.filtered = self.add_curve(), self.add_curve()
+        context.viewport.moved.connect(self.redraw)
+
+    def redraw(self) -> None:
+        self.show_span(self.context.viewport.span)
+        if self.is_drawn():
+            return
+        session = self.context.document.session
+        raw = filtered = (np.empty(0), np.empty(0))
+        if session and session.analysis:
+            rates = session.analysis.tachogram
+            raw, filtered = (
+                thin_series(rates.times, each, self.span, self.pixels) for each in (rates.raw, rates.filtered)
+            )
+        self.fit_scale(filtered[1] if np.isfinite(filtered[1]).any() else raw[1])
+        smooth = len(raw[0]) < self.pixels
+        for curve, (times, values), colour in (
+            (self.raw, raw, self.theme.raw_rate),
+            (self.filtered, filtered, self.theme.rate),
+        ):
+            curve.setData(
+                times, self.clipped(values), pen=self.hairline(colour), connect="finite", antialias=smooth
+            )
+
+    def paint_under(self, painter: QPainter, session: Session) -> None:
+        self.paint_scale(painter, "bpm")
+        paint_quality(self, painter, session)
+        self.marks.paint_spans(painter, session)
+        if session.analysis:
+            rises = session.analysis.rises
+            listed = {item.rise for item in session.items if item.state != "suppressed"}
+            hris = rises.hris[rises_within(rises, *self.span)]
+            for is_listed, brush in (
+                (False, tint(self.theme.faint, 0.14)),
+                (True, tint(self.theme.alarm, 0.22)),
+            ):
+                self.fill_spans(
+                    painter,
+                    [(hri.start, hri.peak_time) for hri in hris if (hri in listed) == is_listed],
+                    brush,
+                )
+
+    def paint_over(self, painter: QPainter, session: Session) -> None:
+        is_close = self.span[1] - self.span[0] <= 7200
+        if is_close:
+            self.marks.paint_edges(painter, session, self.area.bottom() - 21)
+        paint_frame(self, painter, self.context.viewport.page)
+        self._paint_scores(painter, session)
+        self.paint_symbols(painter, session)
+
+    def _paint_scores(self, painter: QPainter, session: Session) -> None:
+        items = self.items_in_view(session)
+        scores = [
+            (item.time, SIZE_PX, item.score, colour_of(item.state, self.theme))
+            for item in items
+            if item.score is not None
+        ]
+        if decisions := session.decisions:
+            listed, rises = {item.rise for item in session.items}, decisions.rises
+            indices = range(len(rises))[rises_within(rises, *self.span)]
+            unlisted = [index for index in indices[: 4 * _MOST_SCORES] if rises.hris[index] not in listed]
+            scores += [
+                (rises.starts[index], 0, decisions.scores[index], self.theme.faint) for index in unlisted
+            ]
+        free_from, y = 0.0, self.area.top() + (SYMBOL_ROW_PX - painter.fontMetrics().height()) / 2
+        for time, offset, score, colour in sorted(scores) if len(scores) <= _MOST_SCORES else ():
+            if (x := self.x_of(time) + offset) >= free_from:
+                free_from = self.draw_tag(painter, x, y, f"{score:+.1f}", colour)
+
+    def clicked(self, time: float, point: QPointF) -> None:
+        if not self.pick_alarm(time, point):
+            self.marks.select_at(time)
+            self.context.viewport.go_to(time, recentre=False)
+
+    def double_clicked(self, time: float, point: QPointF) -> None:
+        if self.marks.select_at(time):
+            self.mark_opened.emit()
+
+    def begin_drag(self, time: float, point: QPointF) -> Drag:
+        return self.marks.begin_drag(time, point)
+
+    def can_grab(self, point: QPointF) -> bool:
+        return self.marks.edge_at(point) is not None

@@ -1,0 +1,122 @@
+"""The menu bar, built from the table of actions and kept in step with the review."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from PyQt6.QtGui import QAction, QKeySequence
+from PyQt6.QtWidgets import QMenu, QMenuBar
+
+from ecg_review.detectors.registry import METHOD_TITLES
+from ecg_review.eeg.montage import BUILT_IN
+from ecg_review.errors import InputError
+from ecg_review.gui.actions import Action, Entry, Need
+from ecg_review.gui.context import Context
+from ecg_review.gui.display import CHOICES
+from ecg_review.gui.qt import Owned
+from ecg_review.gui.widgets import literal
+from ecg_review.review import edits
+
+_SUBMENUS = {"recent": "&Recent", "montage": "Montage", "method": "&Method"}
+_REPEATING_MENUS = ("&Go", "&View")
+
+
+class Menus(Owned):
+    def __init__(self, bar: QMenuBar, context: Context, table: Mapping[str, list[Entry]]) -> None:
+        super().__init__(bar)
+        self._context, self._document = context, context.document
+        self.menus: dict[str, QMenu] = {}
+        self._actions: dict[QAction, Action] = {}
+        for title, entries in table.items():
+            menu = self.menus[title] = QMenu(title, bar)
+            bar.addMenu(menu)
+            for entry in entries:
+                if isinstance(entry, Action):
+                    menu.addAction(
+                        self._create(
+                            entry,
+                            repeats=title in _REPEATING_MENUS
+                            or "Right" in entry.keys
+                            or "Left" in entry.keys,
+                        )
+                    )
+                elif entry:
+                    submenu = QMenu(_SUBMENUS.get(entry) or CHOICES[entry].title, menu)
+                    submenu.aboutToShow.connect(partial(self._fill, submenu, entry))
+                    menu.addMenu(submenu)
+                else:
+                    menu.addSeparator()
+        for signal in (self._document.changed, self._document.selected, context.preferences.changed):
+            signal.connect(self._enable)
+        self._enable()
+
+    def action(self, title: str) -> QAction:
+        """By its title, without the ampersand or the ellipsis."""
+        return next(action for action in self._actions if action.iconText().rstrip("…") == title)
+
+    def _create(self, entry: Action, *, repeats: bool) -> QAction:
+        action = QAction(entry.title, self)
+        action.setShortcuts([QKeySequence(keys) for keys in entry.keys.split()])
+        action.setCheckable(bool(entry.shows))
+        # A key that is held a moment too long must not judge alarms unseen.
+        action.setAutoRepeat(repeats)
+        action.triggered.connect(lambda: entry.run())
+        self._actions[action] = entry
+        return action
+
+    def _enable(self) -> None:
+        session = self._document.session
+        met: dict[Need, object] = {
+            "nothing": True,
+            "recording": session,
+            "signals": session and session.source.channels,
+            "analysis": session and session.analysis,
+            "alarm": self._document.items,
+            "beats": session
+            and session.heart
+            and (session.heart.lead is not None or len(session.heart.beats)),
+            "undo": session and session.log.next_undo(session.facts.fingerprint),
+            "redo": session and session.log.next_redo(session.facts.fingerprint),
+        }
+        for action, entry in self._actions.items():
+            action.setEnabled(bool(met[entry.needs]))
+            if entry.shows:
+                action.setChecked(getattr(self._context.preferences.display, entry.shows))
+
+    def _fill(self, menu: QMenu, name: str) -> None:
+        document, preferences, session = self._document, self._context.preferences, self._document.session
+        menu.clear()
+        if name == "recent":
+            with suppress(InputError):
+                for patient, path in document.workspace.recent():
+                    menu.addAction(
+                        literal(f"{path.name}  ({patient})"), partial(document.open, path, patient)
+                    )
+        elif name == "method" and session:
+            titles = {method: f"{method}: {title}" for method, title in METHOD_TITLES.items()}
+            _offer(
+                menu,
+                titles,
+                session.start_model.method,
+                lambda method: document.apply(partial(edits.choose_method, method=method)),
+            )
+        elif name == "montage":
+            names = {each: each for each in (*BUILT_IN, *preferences.display.own_montages)}
+            _offer(menu, names, self._context.pages.layout.montage, partial(preferences.set, name))
+        elif name in CHOICES:
+            _offer(
+                menu,
+                CHOICES[name].options,
+                getattr(preferences.display, name),
+                partial(preferences.set, name),
+            )
+
+
+def _offer(menu: QMenu, options: Mapping[Any, str], current: object, choose: Callable[[Any], object]) -> None:
+    for value, title in options.items():
+        action = QAction(literal(title), menu)
+        action.setCheckable(True)
+        action.setChecked(value == current)
+        action.triggered.connect(lambda _, value=value: choose(value))
+        menu.addAction(action)

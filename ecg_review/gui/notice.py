@@ -1,0 +1,56 @@
+"""What the reader must know about this recording before trusting its alarms."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFrame, QHBoxLayout
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.theme import tint
+from ecg_review.gui.widgets import ElidedLabel, button, warn
+from ecg_review.review.session import Session
+
+_LARGELY = 0.25
+
+
+class Notice(QFrame):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._lines: list[str] = []
+        self.text = ElidedLabel()
+        self.more = button("Details", lambda: warn(self, "\n\n".join(self._lines[:12])))
+        self.more.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.more.setFlat(True)
+        self.setAutoFillBackground(True)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(8, 2, 6, 2)
+        row.addWidget(self.text, 1)
+        row.addWidget(self.more)
+        context.document.changed.connect(self._describe)
+        context.preferences.changed.connect(self._describe)
+
+    def _describe(self) -> None:
+        session, palette = self._context.document.session, self.palette()
+        self._lines = _lines(session) if session else []
+        palette.setColor(self.backgroundRole(), tint(self._context.preferences.theme.noise, 0.25))
+        self.setPalette(palette)
+        self.text.setText("  ".join(self._lines))
+        self.more.setVisible(len(self.text.text()) > 130)
+        self.setVisible(bool(self._lines))
+
+
+def _lines(session: Session) -> list[str]:
+    recording, lines = session.recording, []
+    if recording.is_simulated:
+        lines.append(
+            "SIMULATED patient: these signals were made by a program, and say nothing of real performance."
+        )
+    if recording.beats is None and not recording.indices("ecg"):
+        lines.append(
+            "No channel is labelled as ECG, so there are no alarms. If one is, say so in View > Channels."
+        )
+    elif session.analysis and session.analysis.absent_s > _LARGELY * session.facts.duration:
+        share = session.analysis.absent_s / session.facts.duration
+        lines.append(
+            f"{share:.0%} of this recording has no usable ECG. A seizure there would raise no alarm."
+        )
+    return lines + recording.notes

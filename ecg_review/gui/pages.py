@@ -1,0 +1,158 @@
+"""Reading the page and the spectrogram in the background, whenever what they show has changed."""
+
+from dataclasses import dataclass
+
+from ecg_review.arrays import Span
+from ecg_review.eeg.montage import BUILT_IN, Montage, Trace, build_montage, default_montage
+from ecg_review.eeg.page import Filters, Samples, read_page
+from ecg_review.eeg.spectrogram import Trend, spectrogram_trend
+from ecg_review.gui.display import Display, Preferences
+from ecg_review.gui.document import Document
+from ecg_review.gui.qt import Owned, Signal
+from ecg_review.gui.viewport import Viewport
+from ecg_review.gui.worker import Worker
+from ecg_review.recording import Recording
+from ecg_review.review.session import Session
+
+_ECG_HIGH_PASS_HZ = 0.5
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Which traces a page has."""
+
+    montage: str = ""
+    eeg: tuple[Trace, ...] = ()
+    others: tuple[Trace, ...] = ()
+    ecg: tuple[Trace, ...] = ()
+    missing: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Page:
+    span: Span
+    layout: Layout
+    eeg: list[Samples]
+    others: list[Samples]
+    ecg: list[Samples]
+
+
+class Pages(Owned):
+    laid_out = Signal()
+    page_read = Signal()
+    trend_read = Signal()
+
+    def __init__(self, document: Document, viewport: Viewport, preferences: Preferences) -> None:
+        super().__init__(document)
+        self._document, self._viewport, self._preferences = document, viewport, preferences
+        self.layout = Layout()
+        self.page: Page | None = None
+        self.trend: Trend | None = None
+        self.reader, self.trender = Worker(self), Worker(self)
+        self._layout_for: object = None
+        self._page_for: object = None
+        self._trend_for: object = None
+        # A file that has gone away fails on every page, which must not bring a dialog each time.
+        self.reader.failed.connect(self._unreadable)
+        self.trender.failed.connect(document.told)
+        document.opened.connect(self._forget)
+        document.changed.connect(self._lay_out)
+        document.analyst.changed.connect(self._read_trend)
+        preferences.changed.connect(self._lay_out)
+        viewport.moved.connect(self._read_page)
+
+    def _forget(self) -> None:
+        self.reader.cancel()
+        self.trender.cancel()
+        self.layout, self.page, self.trend = Layout(), None, None
+        self._layout_for = self._page_for = self._trend_for = None
+        self.page_read.emit()
+        self.trend_read.emit()
+
+    def _unreadable(self, message: str) -> None:
+        self.page = None
+        self.page_read.emit()
+        self._document.told.emit(message)
+
+    def _lay_out(self) -> None:
+        if (session := self._document.session) is None:
+            return
+        display = self._preferences.display
+        lead = session.heart.lead if session.heart else None
+        wanted = (display, session.recording.channels, session.record.bad_channels, lead)
+        if wanted != self._layout_for:
+            self._layout_for, self.layout = wanted, _layout(session, display, lead)
+            self.laid_out.emit()
+        self._read_page()
+        self._read_trend()
+
+    def _read_page(self) -> None:
+        if (session := self._document.session) is None or self._layout_for is None:
+            return
+        display, layout, span = self._preferences.display, self.layout, self._viewport.page
+        filters = Filters(display.high_pass_hz or None, display.low_pass_hz or None, display.notch_hz or None)
+        if (layout, span, filters) != self._page_for:
+            self._page_for, recording = (layout, span, filters), session.recording
+            self.reader.submit("Reading", lambda _: _read(recording, layout, span, filters), self._show_page)
+
+    def _show_page(self, page: Page) -> None:
+        self.page = page
+        self.page_read.emit()
+
+    def _read_trend(self) -> None:
+        """It waits for the analysis, because the alarms matter more."""
+        session = self._document.session
+        if not session or not self._preferences.display.shows_spectrogram or self._document.analyst.is_busy:
+            return
+        recording = session.recording
+        if recording.indices("eeg") != self._trend_for:
+            self._trend_for = recording.indices("eeg")
+            self.trender.submit(
+                "Spectrogram",
+                lambda progress: spectrogram_trend(recording, progress=progress),
+                self._show_trend,
+            )
+
+    def _show_trend(self, trend: Trend | None) -> None:
+        self.trend = trend
+        self.trend_read.emit()
+
+
+def _layout(session: Session, display: Display, lead: int | None) -> Layout:
+    recording, bad = session.recording, session.record.bad_channels
+    channels = recording.channels
+    name, montage = display.montage, Montage([], [])
+    if name in (*BUILT_IN, *display.own_montages):
+        montage = build_montage(name, channels, bad, display.own_montages)
+    if not montage.traces:
+        name = default_montage(channels)
+        montage = build_montage(name, channels, bad)
+    leads = [lead] if lead in recording.indices("ecg") and lead is not None else recording.indices("ecg")[:1]
+    rest = [index for index, channel in enumerate(channels) if channel.kind != "eeg" and index not in leads]
+    shows_rest = display.shows_other_channels or not (montage.traces or leads)
+    hidden = bad if display.hides_bad_channels else frozenset()
+    return Layout(
+        montage=name,
+        eeg=tuple(trace for trace in montage.traces if not is_bad(trace, hidden)),
+        others=tuple(
+            Trace(channels[index].label, index, chain=-1)
+            for index in rest
+            if shows_rest and index not in hidden
+        ),
+        ecg=tuple(Trace(channels[index].label, index) for index in leads),
+        missing=tuple(montage.missing),
+    )
+
+
+def is_bad(trace: Trace, bad: frozenset[int]) -> bool:
+    return not bad.isdisjoint(trace.channels)
+
+
+def _read(recording: Recording, layout: Layout, span: Span, filters: Filters) -> Page:
+    return Page(
+        span,
+        layout,
+        eeg=read_page(recording, layout.eeg, *span, filters),
+        others=read_page(recording, layout.others, *span, Filters(None, None, None)),
+        ecg=read_page(recording, layout.ecg, *span, Filters(_ECG_HIGH_PASS_HZ, None, filters.notch_hz)),
+    )

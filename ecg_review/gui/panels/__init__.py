@@ -1,0 +1,1 @@
+"""The lists beside the plots."""

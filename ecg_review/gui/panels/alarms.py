@@ -1,0 +1,77 @@
+"""The alarm list with its progress, its reasons and its three buttons."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QAction
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.panels.alarm_list import FILTERS, ORDERS, AlarmList
+from ecg_review.gui.panels.why import WhyPanel
+from ecg_review.gui.symbols import icon
+from ecg_review.gui.widgets import button, plain_label
+from ecg_review.review.explanation import why_no_alarms
+
+
+class AlarmPanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.heading = plain_label(is_bold=True)
+        self.progress = QProgressBar()
+        self.progress.setTextVisible(False)
+        self.progress.setFixedHeight(5)
+        self.filter, self.order = QComboBox(), QComboBox()
+        self.list, self.why = AlarmList(context), WhyPanel(context)
+        self.empty = plain_label()
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.buttons: dict[str, QPushButton] = {}
+        choices, self._button_row = QHBoxLayout(), QHBoxLayout()
+        for box, names, title in ((self.filter, FILTERS, "Alarms shown"), (self.order, ORDERS, "Order")):
+            box.addItems(names)
+            box.setAccessibleName(title)
+            box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            box.currentIndexChanged.connect(self._arrange)
+            choices.addWidget(box)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(6, 6, 6, 6)
+        column.setSpacing(5)
+        column.addWidget(self.heading)
+        column.addWidget(self.progress)
+        column.addLayout(choices)
+        column.addWidget(self.list, 1)
+        column.addWidget(self.empty, 1)
+        column.addWidget(self.why)
+        column.addLayout(self._button_row)
+        context.document.changed.connect(self._describe)
+        context.document.analyst.changed.connect(self._describe)
+
+    def add_button(self, state: str, action: QAction) -> None:
+        pressed = button(f"{action.iconText()} ({action.shortcut().toString()})", action.trigger)
+        pressed.setIcon(icon(state, self._context.preferences.theme))
+        pressed.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        pressed.setEnabled(action.isEnabled())
+        action.enabledChanged.connect(pressed.setEnabled)
+        self.buttons[state] = pressed
+        self._button_row.addWidget(pressed)
+
+    def _arrange(self) -> None:
+        self.list.arrange(self.filter.currentText(), self.order.currentText())
+
+    def _describe(self) -> None:
+        document = self._context.document
+        if (session := document.session) is None:
+            return
+        tally = session.tally
+        total = tally.judged + tally.unjudged if tally else 0
+        parts = [f"{tally.judged} of {total} judged"] if tally and session.items else ["Alarms"]
+        parts += [f"{tally.suppressed} suppressed"] if tally and tally.suppressed else []
+        self.heading.setText(", ".join(parts + ["done"] * session.record.is_done))
+        self.progress.setRange(0, total or 1)
+        self.progress.setValue(tally.judged if tally else 0)
+        if not session.items:
+            is_waiting = not tally and document.analyst.activity
+            hint = "" if tally else " Press F5 to analyse it."
+            self.empty.setText("Analysing…" if is_waiting else why_no_alarms(session) + hint)
+        for widget in (self.progress, self.filter, self.order, self.list, self.why):
+            widget.setVisible(bool(session.items))
+        self.empty.setVisible(not session.items)

@@ -1,0 +1,143 @@
+"""Seizures with their outcome, cardiac findings and notes, in order of time."""
+
+from dataclasses import dataclass
+
+from PyQt6.QtCore import QModelIndex, Qt
+from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.qt import Signal
+from ecg_review.gui.symbols import icon
+from ecg_review.gui.widgets import Table, plain_label
+from ecg_review.review.marks import Mark
+from ecg_review.review.session import Session
+from ecg_review.wording import length_text
+
+
+@dataclass(frozen=True)
+class Event:
+    onset: float
+    duration: float
+    symbol: str
+    text: str
+    mark: Mark | None = None
+
+
+def events_of(session: Session) -> list[Event]:
+    outcomes = {each.seizure.id: each for each in session.tally.outcomes} if session.tally else {}
+    events = []
+    for mark in session.record.marks:
+        outcome = outcomes.get(mark.id)
+        symbol = (
+            "note" if not mark.is_seizure else "missed" if outcome and outcome.delay is None else "seizure"
+        )
+        text = outcome.text.capitalize().replace("ecg", "ECG") if outcome else mark.title
+        events.append(Event(mark.onset, mark.duration, symbol, text, mark))
+    for each in session.analysis.findings if session.analysis else ():
+        text = "Pause" if each.kind == "pause" else f"Bradycardia, {each.lowest_bpm:.0f} bpm"
+        events.append(Event(each.onset, each.duration, "finding", text))
+    return sorted(events, key=lambda event: event.onset)
+
+
+class EventPanel(QWidget):
+    mark_opened = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, self._document = context, context.document
+        self.shown: list[Event] = []
+        self._last: Event | None = None
+        self.table = Table("Seizures, findings and notes", ("Onset", "Length", "Event"))
+        self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.details = plain_label()
+        self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.details.setFixedHeight(7 * self.fontMetrics().lineSpacing())
+        self.kinds = {"finding": QCheckBox("Cardiac findings"), "note": QCheckBox("Notes")}
+        boxes, column = QHBoxLayout(), QVBoxLayout(self)
+        for box in self.kinds.values():
+            box.setChecked(True)
+            box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            box.toggled.connect(self._fill)
+            boxes.addWidget(box)
+        column.setContentsMargins(6, 6, 6, 6)
+        column.addLayout(boxes)
+        column.addWidget(self.table, 1)
+        column.addWidget(self.details)
+        self.table.clicked.connect(self._picked)
+        self.table.doubleClicked.connect(lambda: self.mark_opened.emit() if self._document.mark else None)
+        context.document.changed.connect(self._fill)
+        context.document.selected.connect(self._follow)
+
+    def step(self, step: int) -> bool:
+        """Go to the next event after the cursor, or the one before it. False if there is none."""
+        cursor = self._context.viewport.cursor
+        if self._last in self.shown and self._last and abs(self._last.onset - cursor) < 1e-3:
+            rows = [self.shown.index(self._last) + step]
+        else:
+            rows = [row for row, event in enumerate(self.shown) if (event.onset - cursor) * step > -1e-3][
+                ::step
+            ]
+        if found := bool(rows) and 0 <= rows[0] < len(self.shown):
+            self._go_to(self.shown[rows[0]])
+        return found
+
+    def _picked(self, index: QModelIndex) -> None:
+        self._go_to(self.shown[index.row()])
+
+    def _go_to(self, event: Event) -> None:
+        self._last = event
+        self._context.viewport.go_to(event.onset)
+        self._document.select_mark(event.mark.id if event.mark else None)
+
+    def _fill(self) -> None:
+        session, theme = self._document.session, self._context.preferences.theme
+        hidden = [symbol for symbol, box in self.kinds.items() if not box.isChecked()]
+        shown = self.shown = [
+            each for each in (events_of(session) if session else []) if each.symbol not in hidden
+        ]
+
+        def cells(row: int) -> tuple[str, ...]:
+            event = shown[row]
+            return (
+                self._document.current.clock(event.onset),
+                length_text(event.duration) if event.duration else "",
+                event.text,
+            )
+
+        self.table.rows.fill(len(shown), cells, lambda row: icon(shown[row].symbol, theme))
+        self.table.fit_columns(f"MM{session.clock(session.facts.duration) if session else ''}", "Length")
+        self._follow()
+
+    def _follow(self) -> None:
+        mark = self._document.mark
+        rows = (
+            row for row, each in enumerate(self.shown) if each.mark == mark and (mark or each == self._last)
+        )
+        row = next(rows, None)
+        if row is None:
+            self.table.clearSelection()
+            self.details.setText("Press S, or drag across the EEG or the heart rate, to mark a seizure.")
+        else:
+            self.table.selectRow(row)
+            self.details.setText(_details(self._document.current, self.shown[row]))
+
+
+def _details(session: Session, event: Event) -> str:
+    mark = event.mark
+    if mark is None:
+        return f"{event.text}.\nFound from the beats: check it on the ECG."
+    onsets = (("EEG onset", mark.eeg_onset), ("Clinical onset", mark.clinical_onset))
+    sources = {
+        "file": "From the file",
+        "import": "Imported",
+        "reviewer": "Marked",
+        "alarm": "Offered from an alarm accepted",
+    }
+    source = sources[mark.origin] + (", changed" if mark.origin == "file" and mark.at else "")
+    lines = [
+        ". ".join(dict.fromkeys((mark.title, event.text))),
+        ", ".join(f"{text} {session.clock(time)}" for text, time in onsets if time is not None),
+        source + (f" by {mark.reviewer}, {mark.at.astimezone():%Y-%m-%d %H:%M}" if mark.at else ""),
+        mark.note if mark.note != mark.title else "",
+    ]
+    return "\n".join(filter(None, lines))

@@ -1,0 +1,137 @@
+"""Why this alarm: each feature's value and pull on the score, and its rise over the patient's seizures."""
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QLineF, QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
+from PyQt6.QtWidgets import QSizePolicy, QWidget
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.theme import tint
+from ecg_review.review.explanation import COURSE_S, Course, Pull, course, pulls, seizure_courses
+from ecg_review.wording import counted
+
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_MOST_COURSES = 20
+_PLOT_PX = 104
+
+
+class WhyPanel(QWidget):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.pulls: list[Pull] = []
+        self.own: Course | None = None
+        self.seizures: list[Course] = []
+        self._row_count = 3
+        self.setAccessibleName("Why this alarm")
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        context.document.changed.connect(self._explain)
+        context.document.selected.connect(self._explain)
+
+    def sizeHint(self) -> QSize:
+        return QSize(280, (self._row_count + 2) * self._line + _PLOT_PX)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(240, (self._row_count + 1) * self._line)
+
+    @property
+    def _line(self) -> int:
+        return self.fontMetrics().height() + 1
+
+    def _explain(self) -> None:
+        session, item = self._context.document.session, self._context.document.item
+        self.pulls, self.own, self.seizures = [], None, []
+        if session and session.analysis and item:
+            self.pulls = pulls(session, item.rise) if item.rise else []
+            self.own, self.seizures = course(session.analysis, item.start), seizure_courses(session, item)
+        # It keeps its height without an alarm, so that the list above does not jump.
+        self._row_count = len(self.pulls) or self._row_count
+        self.setAccessibleDescription("; ".join(f"{each.title} {_value(each)}" for each in self.pulls))
+        self.updateGeometry()
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        theme, item = self._context.preferences.theme, self._context.document.item
+        with QPainter(self) as painter:
+            painter.setPen(QColor(theme.faint))
+            if item is None or self.own is None:
+                painter.drawText(
+                    self.rect(), Qt.AlignmentFlag.AlignCenter, "Select an alarm to see why it sounded."
+                )
+                return
+            heading = QRectF(0, 0, self.width(), self._line)
+            if any(each.pull is not None for each in self.pulls):
+                painter.drawText(heading, _RIGHT, "pull")
+            painter.setPen(QColor(theme.ink))
+            font = self.font()
+            font.setBold(True)
+            painter.setFont(font)
+            score = "No alarm here now" if item.score is None else f"Why: score {item.score:+.2f}"
+            painter.drawText(heading, _LEFT, score + (", raised in noise" if item.noisy else ""))
+            painter.setFont(self.font())
+            self._paint_pulls(painter)
+            top = (len(self.pulls) + 1) * self._line + 4
+            if self.height() - top > 3 * self._line:
+                self._paint_courses(painter, QRectF(0, top, self.width(), self.height() - top), self.own)
+
+    def _paint_pulls(self, painter: QPainter) -> None:
+        theme, metrics = self._context.preferences.theme, self.fontMetrics()
+        number_px, bar_px = metrics.horizontalAdvance(" +0.0"), 44
+        value_right = self.width() - number_px - bar_px - 6
+        largest = max([2.0, *(abs(each.pull or 0) for each in self.pulls)])
+        for row, each in enumerate(self.pulls, start=1):
+            y, room = row * self._line, value_right - metrics.horizontalAdvance(_value(each)) - 6
+            painter.setPen(QColor(theme.ink))
+            painter.drawText(
+                QRectF(0, y, room, self._line),
+                _LEFT,
+                metrics.elidedText(each.title, Qt.TextElideMode.ElideRight, room),
+            )
+            painter.drawText(QRectF(0, y, value_right, self._line), _RIGHT, _value(each))
+            if each.pull is not None:
+                middle = value_right + 6 + bar_px / 2
+                bar = QRectF(middle, y + 3, each.pull / largest * bar_px / 2, self._line - 6).normalized()
+                painter.fillRect(bar, QColor(theme.alarm if each.pull > 0 else theme.left))
+                painter.drawText(QRectF(0, y, self.width(), self._line), _RIGHT, f"{each.pull:+.1f}")
+                painter.setPen(QColor(theme.faint))
+                painter.drawLine(QLineF(middle, y, middle, y + self._line))
+
+    def _paint_courses(self, painter: QPainter, box: QRectF, own: Course) -> None:
+        theme, others = self._context.preferences.theme, self.seizures[-_MOST_COURSES:]
+        rates = np.concatenate([each.bpm for each in (own, *others)])
+        if not np.isfinite(rates).any():
+            return
+        low, high = 10 * np.floor(np.nanmin(rates) / 10), 10 * np.ceil(np.nanmax(rates) / 10 + 0.01)
+        area = box.adjusted(self.fontMetrics().horizontalAdvance("200 "), 0, 0, -self._line)
+        painter.fillRect(area, QColor(theme.paper))
+        painter.setPen(QColor(theme.faint))
+        painter.drawText(QRectF(0, area.top(), area.left() - 3, self._line), _RIGHT, f"{high:.0f}")
+        painter.drawText(
+            QRectF(0, area.bottom() - self._line, area.left() - 3, self._line), _RIGHT, f"{low:.0f}"
+        )
+        painter.drawText(
+            area.adjusted(0, area.height() - self._line, -3, 0),
+            _RIGHT,
+            f"{COURSE_S[0]:.0f} to +{COURSE_S[1]:.0f} s",
+        )
+        legend = QRectF(area.left(), area.bottom(), area.width(), self._line)
+        painter.setPen(QColor(theme.alarm))
+        painter.drawText(legend, _LEFT, "━ this rise")
+        painter.setPen(QColor(theme.seizure if others else theme.faint))
+        painter.drawText(
+            legend, _RIGHT, f"─ {counted(len(others), 'seizure')}" if others else "no other seizure yet"
+        )
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setClipRect(area)
+        pens = [QPen(tint(theme.seizure, 0.7), 1)] * len(others) + [QPen(QColor(theme.alarm), 2)]
+        for each, pen in zip((*others, own), pens, strict=True):
+            xs = np.interp(each.seconds, COURSE_S, (area.left(), area.right()))
+            ys = area.bottom() - (each.bpm - low) / (high - low) * area.height()
+            painter.strokePath(pg.arrayToQPath(xs, ys, connect="finite"), pen)
+
+
+def _value(pull: Pull) -> str:
+    digits = 0 if abs(pull.value) >= 10 else 1 if pull.unit else 2
+    return f"{pull.value:.{digits}f} {pull.unit}".strip()

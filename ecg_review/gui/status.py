@@ -1,0 +1,66 @@
+"""The bottom line: what the last action did, that it is saved, and how the work is getting on."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QProgressBar, QStatusBar
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.widgets import ElidedLabel, button, plain_label
+from ecg_review.gui.worker import Worker
+from ecg_review.review.typed_time import time_text
+
+
+class Status(QStatusBar):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context, document = context, context.document
+        self.message = ElidedLabel()
+        self.message.setContentsMargins(6, 0, 0, 0)
+        self.activity, self.saved, self.place = (plain_label(wraps=False) for _ in range(3))
+        self.progress = QProgressBar()
+        self.progress.setFixedSize(160, self.fontMetrics().height() + 2)
+        self.stop = button("Cancel (Esc)", self.cancel)
+        self.stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setSizeGripEnabled(False)
+        # A bar that grew with its button would make every plot jump.
+        self.setFixedHeight(self.stop.sizeHint().height() + 4)
+        self.addPermanentWidget(self.message, 1)
+        for widget in (self.activity, self.progress, self.stop, self.saved, self.place):
+            self.addPermanentWidget(widget)
+        self.place.setContentsMargins(8, 0, 6, 0)
+        document.told.connect(self._tell)
+        document.opened.connect(lambda: self._tell(""))
+        document.added.connect(lambda text: self.message.setText(f"{self.message.text()} {text}"))
+        document.saved.connect(lambda: self.saved.setText("✓ Saved"))
+        document.failed.connect(self._tell)
+        context.viewport.moved.connect(self._show_place)
+        for worker in (document.analyst, document.errands):
+            worker.changed.connect(self._show_work)
+        self._show_work()
+
+    def cancel(self) -> bool:
+        """False if there was nothing to cancel."""
+        worker = self._shown_worker()
+        if worker and (activity := worker.activity):
+            worker.cancel()
+            self._tell(f"{activity[0]} was cancelled.")
+        return worker is not None
+
+    def _shown_worker(self) -> Worker | None:
+        document = self._context.document
+        return next((worker for worker in (document.errands, document.analyst) if worker.activity), None)
+
+    def _tell(self, text: str) -> None:
+        self.message.setText(text)
+        self.saved.clear()
+
+    def _show_work(self) -> None:
+        worker = self._shown_worker()
+        if worker and (activity := worker.activity):
+            self.activity.setText(activity[0])
+            self.progress.setValue(round(100 * activity[1]))
+        for widget in (self.activity, self.progress, self.stop):
+            widget.setVisible(worker is not None)
+
+    def _show_place(self) -> None:
+        session, cursor = self._context.document.session, self._context.viewport.cursor
+        self.place.setText(f"{time_text(session.facts, cursor)}  ({cursor:.1f} s)" if session else "")

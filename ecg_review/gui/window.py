@@ -1,0 +1,229 @@
+"""The main window. It puts the parts together, and does nothing that one of them could."""
+
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from PyQt6.QtCore import QByteArray, QPoint, Qt, QTimer
+from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import (
+    QApplication,
+    QMainWindow,
+    QMenu,
+    QMenuBar,
+    QSplitter,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.errors import InputError
+from ecg_review.gui.actions import action_table
+from ecg_review.gui.commands.beats import BeatCommands
+from ecg_review.gui.commands.files import FileCommands
+from ecg_review.gui.commands.marks import MarkCommands
+from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.commands.review import ReviewCommands
+from ecg_review.gui.commands.view import ViewCommands
+from ecg_review.gui.context import Context
+from ecg_review.gui.dialogs.about import AboutDialog
+from ecg_review.gui.dialogs.help import HelpDialog
+from ecg_review.gui.display import Preferences
+from ecg_review.gui.document import Document
+from ecg_review.gui.header import Header
+from ecg_review.gui.lanes.lane import Lane
+from ecg_review.gui.lanes.stack import LaneStack
+from ecg_review.gui.menus import Menus
+from ecg_review.gui.notice import Notice
+from ecg_review.gui.pages import Pages
+from ecg_review.gui.panels.side import SidePanel
+from ecg_review.gui.status import Status
+from ecg_review.gui.theme import Theme, palette_of
+from ecg_review.gui.viewport import Viewport
+from ecg_review.gui.welcome import Welcome
+from ecg_review.gui.widgets import present, warn
+from ecg_review.gui.worker import Worker
+from ecg_review.review.items import nearest
+from ecg_review.review.workspace import Workspace
+from ecg_review.wording import counted
+
+_SAVE_AFTER_MS = 2000
+_SIDE_LINES = 21
+"""The side panel's width, in line heights."""
+
+
+class Window(QMainWindow):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        saved = workspace.preferences()
+        document, preferences = Document(self, workspace), Preferences(self, saved.get("display", {}))
+        viewport = Viewport(self, preferences.display.page_s)
+        # Before the views connect theirs, so that they find the viewport ready.
+        document.opened.connect(self._show_recording)
+        self.context = context = Context(
+            document, viewport, preferences, Pages(document, viewport, preferences)
+        )
+        self._theme: Theme | None = None
+        self._follow_preferences()
+
+        self.lanes, self.side = LaneStack(context, saved.get("lane_heights", {})), SidePanel(context)
+        self.files, self.models = FileCommands(context, self), ModelCommands(context, self)
+        self.review, self.marks = ReviewCommands(context, self.side), MarkCommands(context, self.side)
+        self.beats, self.view = BeatCommands(context, self.lanes.ecg), ViewCommands(context, self.lanes)
+        self.header, self.notice = Header(context, self.view.choose_montage), Notice(context)
+        self.welcome, self.status = Welcome(document), Status(context)
+        self.setMenuBar(bar := QMenuBar())
+        self.setStatusBar(self.status)
+        self.menus = Menus(bar, context, action_table(self))
+        self._lay_out(saved.get("side_width", _SIDE_LINES * self.fontMetrics().height()))
+        self._connect()
+        self.setAcceptDrops(True)
+        self.setWindowTitle("ECG Review")
+        self.was_sized = self.restoreGeometry(QByteArray.fromHex(saved.get("geometry", "").encode()))
+
+    @property
+    def is_idle(self) -> bool:
+        return not any(worker.is_busy for worker in self.findChildren(Worker))
+
+    def go_to(self, time: float) -> None:
+        """And select the alarm there, if there is one."""
+        self._select_near(time)
+        self.context.viewport.go_to(time)
+
+    def cancel(self) -> None:
+        if not self.status.cancel():
+            self.context.viewport.set_calipers(None)
+            self.context.document.select_mark(None)
+
+    def show_help(self) -> None:
+        present(HelpDialog(self, {title: menu.actions() for title, menu in self.menus.menus.items()}))
+
+    def show_about(self) -> None:
+        present(AboutDialog(self))
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_file(event):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (path := _dropped_file(event)):
+            event.acceptProposedAction()
+            self.context.document.open(path)
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        self._saver.stop()
+        self._save_preferences()
+        self.hide()
+        workers = self.findChildren(Worker)
+        for worker in workers:
+            worker.cancel()
+        for worker in workers:
+            worker.close()
+        super().closeEvent(event)
+
+    def _lay_out(self, side_width: int) -> None:
+        self._halves = QSplitter()
+        self._halves.setChildrenCollapsible(False)
+        self._halves.addWidget(self.lanes)
+        self._halves.addWidget(self.side)
+        self._halves.setStretchFactor(0, 1)
+        self._halves.setSizes([side_width, side_width])
+        self._side_width = side_width
+        self._desk = QWidget()
+        self._desk.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        column = QVBoxLayout(self._desk)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.header)
+        column.addWidget(self.notice)
+        column.addWidget(self._halves, 1)
+        self._screens = QStackedWidget()
+        self._screens.addWidget(self.welcome)
+        self._screens.addWidget(self._desk)
+        self.setCentralWidget(self._screens)
+        action = self.menus.action
+        self.welcome.offer(
+            [action(title) for title in ("Open", "Open the simulated demo", "Download public seizures")]
+        )
+        for state, title in (("accepted", "Accept"), ("rejected", "Reject"), ("unsure", "Unsure")):
+            self.side.alarms.add_button(state, action(title))
+        for title in ("Patient", "Open another of this patient"):
+            self.side.patient.add_button(action(title))
+
+    def _connect(self) -> None:
+        document, preferences = self.context.document, self.context.preferences
+        self._saver = QTimer(self)
+        self._saver.setSingleShot(True)
+        self._saver.timeout.connect(self._save_preferences)
+        preferences.changed.connect(self._follow_preferences)
+        preferences.changed.connect(lambda: self._saver.start(_SAVE_AFTER_MS))
+        self._halves.splitterMoved.connect(lambda: setattr(self, "_side_width", self.side.width()))
+        document.failed.connect(lambda text: warn(self, text))
+        document.first_analysed.connect(self._begin_review)
+        for source in (self.lanes.tachogram, self.lanes.eeg, self.side.events):
+            source.mark_opened.connect(self.marks.edit)
+        for lane in (self.lanes.tachogram, self.lanes.eeg, self.lanes.ecg):
+            lane.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            lane.customContextMenuRequested.connect(lambda point, lane=lane: self._offer_menu(lane, point))
+
+    def _show_recording(self) -> None:
+        session = self.context.document.session
+        self.context.viewport.reset(session.facts.duration if session else 1.0)
+        self._screens.setCurrentWidget(self._desk if session else self.welcome)
+        (self._desk if session else self.welcome).setFocus()
+        self.setWindowTitle(f"{session.facts.path.name} – ECG Review" if session else "ECG Review")
+
+    def _begin_review(self) -> None:
+        """Go to the first alarm that waits, unless the reader has begun to look around."""
+        document, shown = self.context.document, self.side.alarms.list.shown
+        waiting = [item for item in shown if item.state == "unjudged"]
+        viewport = self.context.viewport
+        if not viewport.has_moved and (first := next(iter(waiting or shown), None)):
+            self.review.go_to(first)
+        else:
+            self._select_near(viewport.cursor)
+        if waiting:
+            document.told.emit(
+                f"{counted(len(waiting), 'alarm')} to judge: A accepts, R rejects, F1 lists the keys."
+            )
+
+    def _select_near(self, time: float) -> None:
+        near = nearest(self.side.alarms.list.shown, time)
+        self.context.document.select([near] if near and abs(near.time - time) < MERGE_S else [])
+
+    def _offer_menu(self, lane: Lane, point: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addActions(self.menus.menus["&Beats" if lane is self.lanes.ecg else "&Annotate"].actions())
+        if lane is self.lanes.eeg:
+            menu.addSeparator()
+            self.view.offer_bad_channels(menu, point)
+        menu.popup(lane.mapToGlobal(point))
+
+    def _follow_preferences(self) -> None:
+        preferences = self.context.preferences
+        self.context.viewport.set_page_length(preferences.display.page_s)
+        if preferences.theme is not self._theme:
+            self._theme = preferences.theme
+            QApplication.setPalette(palette_of(self._theme))
+            self.context.document.changed.emit()
+
+    def _save_preferences(self) -> None:
+        values = {
+            "display": asdict(self.context.preferences.display),
+            "lane_heights": self.lanes.shares,
+            "side_width": self._side_width,
+        }
+        # A window that only posed for a picture has no size worth keeping.
+        if not self.testAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen):
+            with suppress(InputError):  # Settings are not worth a dialog, least of all on the way out.
+                self.context.document.workspace.save_preferences(
+                    values | {"geometry": self.saveGeometry().toHex().data().decode()}
+                )
+
+
+def _dropped_file(event: QDropEvent) -> Path | None:
+    data = event.mimeData()
+    files = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
+    return Path(files[0]) if files else None

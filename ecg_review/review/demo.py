@@ -1,0 +1,17 @@
+"""The simulated patient's recording, kept in the workspace so that its review lasts too."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from ecg_review.progress import Progress, unreported
+from ecg_review.recording.simulation import write_demo
+from ecg_review.review.workspace import Workspace
+
+
+def demo_file(workspace: Workspace, progress: Progress = unreported) -> Path:
+    path = workspace.folder / "simulated-patient.edf"
+    made_by = version("ecg-review")
+    if not path.exists() or workspace.preferences().get("demo_made_by") != made_by:
+        write_demo(path, progress)
+        workspace.save_preferences({"demo_made_by": made_by})
+    return path
