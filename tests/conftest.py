@@ -1,3 +1,4 @@
+import importlib
 import os
 from pathlib import Path
 
@@ -10,6 +11,38 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def _qt_fault():
+    try:
+        importlib.import_module("PyQt6.QtWidgets")
+    except ImportError as error:
+        return f"Qt cannot load ({error}): `ecg-review demo` names the packages to install"
+    return None
+
+
+QT_FAULT = _qt_fault()
+
+
+def pytest_addoption(pluginmanager):
+    """On a bare server Qt's system libraries may be missing, and pytest-qt would then stop every test."""
+    if QT_FAULT:
+        pluginmanager.set_blocked("pytest-qt")
+
+
+def pytest_ignore_collect(collection_path):
+    return True if QT_FAULT and collection_path.name == "gui" else None
+
+
+def pytest_terminal_summary(terminalreporter):
+    if QT_FAULT:
+        terminalreporter.write_line(f"SKIPPED tests/gui: {QT_FAULT}", yellow=True)
+
+
+@pytest.fixture
+def qt():
+    if QT_FAULT:
+        pytest.skip(QT_FAULT)
 
 
 @pytest.fixture(scope="session")
@@ -26,3 +59,23 @@ def home(tmp_path, monkeypatch):
     """No test touches the user's workspace."""
     monkeypatch.setenv("ECG_REVIEW_HOME", str(tmp_path / "workspace"))
     return tmp_path / "workspace"
+
+
+@pytest.fixture(scope="session")
+def simulated_edf(tmp_path_factory):
+    """Twenty simulated minutes of EEG and ECG: three seizures, of which the second is not annotated."""
+    from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
+
+    seizures = (Seizure(200, 60), Seizure(560, 50, is_annotated=False), Seizure(920, 50))
+    path = tmp_path_factory.mktemp("simulated") / "night.edf"
+    write_simulated(path, Scenario(duration=1200, rate=128, seizures=seizures, loose_lead=((1130, 1160),)))
+    return path
+
+
+@pytest.fixture
+def night(tmp_path):
+    """Simulated beats. The small model finds a seizure at 300 s, five false alarms and a silent rise."""
+    from tests.support import write_beats
+
+    rises = {300: 150, 600: 97, 900: 96, 1200: 93, 1500: 91, 1800: 90.5, 2100: 82}
+    return write_beats(tmp_path / "night_beats.tsv", rises, 2500, seizures=[(300, 60)])

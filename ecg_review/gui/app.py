@@ -8,7 +8,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from PyQt6.QtCore import QEventLoop, QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
-from PyQt6.QtGui import QIcon, QPixmap
+from PyQt6.QtGui import QFont, QFontDatabase, QIcon, QPixmap
 from PyQt6.QtWidgets import QApplication
 
 from ecg_review.errors import InputError
@@ -24,6 +24,8 @@ def create_application() -> QApplication:
     running: object = QApplication.instance()
     application = running if isinstance(running, QApplication) else QApplication(["ecg-review"])
     application.setStyle("Fusion")
+    if not QFontDatabase.families():
+        _borrow_font()
     application.setApplicationName("ECG Review")
     application.setDesktopFileName("ecg-review")
     icon = QPixmap()
@@ -45,9 +47,13 @@ def run_window(workspace: Workspace, session: Session | None, at: float | None) 
         window.showMaximized()
     # Every edit is saved as it is made, so Ctrl+C in the terminal may end the program at once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # Otherwise each full collection walks all of Qt's and numpy's objects, and the window stutters.
-    gc.freeze()
+    settle()
     application.exec()
+
+
+def settle() -> None:
+    """Otherwise each full collection walks all that was imported, and the window stutters."""
+    gc.freeze()
 
 
 def save_picture(workspace: Workspace, session: Session | None, at: float | None, target: Path) -> None:
@@ -75,6 +81,15 @@ def save_picture(workspace: Workspace, session: Session | None, at: float | None
                 raise OSError("the picture did not fit")
     finally:
         window.close()
+
+
+def _borrow_font() -> None:
+    """A server may have no font at all, but matplotlib brings one."""
+    import matplotlib
+
+    for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
+        QFontDatabase.addApplicationFont(str(Path(matplotlib.get_data_path(), "fonts", "ttf", name)))
+    QApplication.setFont(QFont("DejaVu Sans", 9))
 
 
 def _open(window: Window, session: Session | None, at: float | None) -> None:

@@ -45,7 +45,7 @@ def literal(text: str) -> str:
 
 
 def ok_and_cancel(dialog: QDialog, ok_text: str = "OK") -> tuple[QDialogButtonBox, QPushButton]:
-    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel, dialog)
     ok = QPushButton(ok_text)
     box.addButton(ok, QDialogButtonBox.ButtonRole.AcceptRole)
     ok.setDefault(True)

@@ -1,5 +1,6 @@
 """A dialog that stays open, with what was typed, until its input is usable."""
 
+from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QDialog, QFormLayout, QVBoxLayout, QWidget
 
 from ecg_review.errors import InputError
@@ -15,6 +16,8 @@ class FormDialog(QDialog):
         self.problem = plain_label(is_bold=True)
         self.problem.hide()
         self.buttons, self.ok = ok_and_cancel(self, ok_text)
+        # In a box of several lines, Return alone starts the next.
+        QShortcut(QKeySequence("Ctrl+Return"), self).activated.connect(self.ok.click)
         column = QVBoxLayout(self)
         column.addLayout(self.form, 1)
         column.addWidget(self.problem)

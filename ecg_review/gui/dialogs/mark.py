@@ -38,7 +38,6 @@ class MarkDialog(FormDialog):
             self.times[name].setPlaceholderText("hh:mm:ss, or seconds from the start")
             self.form.addRow(title, self.times[name])
         self.form.addRow("&Note", self.note)
-        self.ok.setShortcut("Ctrl+Return")
         self.kind.currentIndexChanged.connect(self._enable)
         self._enable()
         (self.type if mark.is_seizure else self.note).setFocus()

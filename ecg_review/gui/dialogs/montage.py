@@ -38,7 +38,6 @@ class MontageDialog(FormDialog):
         self.form.addRow(self.text)
         self.form.addRow(self.fit)
         self.buttons.addButton(button("&Delete", self._delete), QDialogButtonBox.ButtonRole.ActionRole)
-        self.ok.setShortcut("Ctrl+Return")
         self.resize(440, 520)
         self.name.setFocus()
 

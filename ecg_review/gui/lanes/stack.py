@@ -38,6 +38,7 @@ class LaneStack(QSplitter):
         self.setHandleWidth(3)
         for lane in self._usual:
             self.addWidget(lane)
+            lane.hide()
         context.pages.laid_out.connect(self._arrange)
         self.splitterMoved.connect(self._remember)
 

@@ -1,0 +1,207 @@
+import threading
+
+import pytest
+from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PyQt6.QtGui import QDropEvent
+from PyQt6.QtTest import QTest
+
+from ecg_review.detectors.registry import model_text, shipped_model
+from ecg_review.heart.measure import measure_heart
+from ecg_review.recording.simulation import Scenario, write_simulated
+from ecg_review.review import measurements
+from tests.support import session_of, small_model, states
+
+
+@pytest.fixture
+def judge(start, night):
+    session_of(night, model=small_model())
+    return start().open(night)
+
+
+def test_the_whole_story_on_a_real_seizure(start, data):
+    user = start()
+    user.press("Ctrl+O")
+    user.name_file(data / "szdb/p1/sz01.edf")
+    while user.document.item.time < 876 - 30:
+        user.press("N")
+    assert user.document.item.time < 876 + 90
+    assert user.viewport.page[0] < user.document.item.time < user.viewport.page[1]
+    user.press("A", "R")
+    assert user.status.startswith("Rejected")
+    verdicts, model = user.session.record.verdicts, model_text(user.session.learning.model)
+    user.window.close()
+
+    again = start()
+    again.window.welcome.recent.setCurrentRow(0)
+    again.window.welcome.recent.setFocus()
+    again.press("Return")
+    assert [verdict.kind for verdict in verdicts] == ["accepted", "rejected"]
+    assert again.session.record.verdicts == verdicts
+    assert model_text(again.session.learning.model) == model != model_text(shipped_model())
+    assert again.window.header.detector.text() == "Detector: adaptive, 2 verdicts"
+
+
+def test_each_verdict_moves_on_and_says_what_it_changed(judge):
+    judge.press("A")
+    assert judge.document.item == judge.session.items[1]
+    judge.press("R")
+    assert "suppressed" in judge.status
+    assert judge.window.status.saved.text() == "✓ Saved"
+    assert states(judge.session)[:2] == ["accepted", "rejected"]
+    assert judge.side.alarms.list.rows.index(5, 3).data() == "suppressed"
+    while judge.session.tally.unjudged:
+        judge.press("U")
+    assert "press D" in judge.status
+    judge.press("D")
+    assert judge.side.alarms.heading.text().endswith("done")
+
+
+def test_undo_returns_to_the_alarm_and_redo_judges_it_again(judge):
+    judge.press("A", "R", "Ctrl+Z")
+    assert judge.document.item == judge.session.items[1]
+    assert judge.document.item.state == "unjudged"
+    judge.press("Ctrl+Shift+Z")
+    assert judge.document.item.state == "rejected"
+    judge.press("Backspace")
+    assert judge.document.item.verdict is None
+
+
+def test_several_alarms_are_judged_at_once_and_undone_at_once(judge):
+    judge.press("N", "Shift+N", "Shift+N", "U")
+    assert states(judge.session) == ["unjudged", *["unsure"] * 3, "unjudged", "unjudged"]
+    judge.press("Ctrl+Z")
+    assert judge.session.record.verdicts == []
+
+
+def test_the_list_is_filtered_and_sorted_by_keys(judge):
+    judge.press("U", "F")
+    assert [item.state for item in judge.side.alarms.list.shown] == ["unjudged"] * 5
+    judge.press("Ctrl+A", "R", "F", "F", "Shift+F")
+    scores = [item.score for item in judge.side.alarms.list.shown]
+    assert len(scores) == 5
+    assert scores == sorted(scores, reverse=True)
+
+
+def test_a_row_and_the_buttons_can_be_clicked(judge):
+    table = judge.side.alarms.list
+    QTest.mouseClick(
+        table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.rows.index(2, 1)).center()
+    )
+    assert judge.viewport.cursor == judge.session.items[2].time
+    judge.click(judge.side.alarms.buttons["accepted"])
+    assert judge.session.items[2].state == "accepted"
+    assert "Press E" in judge.status
+
+
+def test_an_alarm_out_of_sight_is_shown_before_it_can_be_judged(judge):
+    judge.press("End", "R")
+    assert judge.session.record.verdicts == []
+    assert judge.viewport.cursor == judge.session.items[0].time
+
+
+def test_done_asks_first_while_alarms_wait(judge):
+    judge.press("D")
+    assert "6 alarms" in judge.dialog.text()
+    judge.press("Esc")
+    assert not judge.session.record.is_done
+
+
+def test_the_why_panel_lays_the_rise_over_the_seizures(judge):
+    judge.press("N")
+    why = judge.side.alarms.why
+    assert [round(each.value) for each in why.pulls] == [97, 60]
+    assert [round(each.bpm.max(), -1) for each in (why.own, *why.seizures)] == [100, 150]
+
+
+def test_the_history_can_be_read(judge):
+    judge.press("A", "Ctrl+Z", "Ctrl+H")
+    rows = judge.dialog.table.rows
+    assert rows.index(0, 2).data().startswith("Undone: Accepted")
+    assert rows.index(0, 1).data() == judge.session.log.reviewer
+
+
+def test_a_recording_is_filed_under_a_typed_patient(judge):
+    judge.press("A", "Ctrl+Shift+P")
+    judge.type("<b>bed 4</b> & co")
+    judge.press("Return")
+    assert judge.window.header.title.text().startswith("<b>bed 4</b> & co")
+    assert judge.window.header.title.textFormat() == Qt.TextFormat.PlainText
+    assert judge.session.items[0].state == "accepted"
+
+
+def test_an_empty_window_says_what_to_do_and_takes_a_dropped_file(start, night):
+    user = start()
+    assert user.window.welcome.advice.isVisible()
+    user.press("A", "N", "S", "Right", "Ctrl+Z", "Esc")
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(night))])
+    user.window.dropEvent(
+        QDropEvent(
+            QPointF(9, 9),
+            Qt.DropAction.CopyAction,
+            data,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
+    assert user.wait().session.items
+    user.press("Ctrl+W")
+    assert user.window.welcome.advice.isVisible()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"), [(None, "no such file"), (b"", "empty"), (b"PK" * 999, "not an EDF")]
+)
+def test_a_bad_file_gets_its_cause_and_the_open_review_stays(judge, tmp_path, content, cause):
+    if content is not None:
+        (tmp_path / "bad.edf").write_bytes(content)
+    assert cause in judge.open(tmp_path / "bad.edf").read_message()
+    assert len(judge.session.items) == 6
+
+
+def test_a_file_without_ecg_opens_for_viewing_and_says_why_it_has_no_alarms(start, tmp_path):
+    write_simulated(tmp_path / "eeg.edf", Scenario(duration=30, has_ecg=False))
+    user = start().open(tmp_path / "eeg.edf")
+    assert len(user.lanes.eeg.rows) == 18
+    assert user.lanes.ecg.isHidden()
+    assert "no channel is labelled as ECG" in user.side.alarms.empty.text()
+
+
+@pytest.fixture
+def endless(monkeypatch):
+    """An analysis that runs until it is cancelled. The event is set once it has begun."""
+    begun = threading.Event()
+
+    def measure(recording, method, progress):
+        assert threading.current_thread() is not threading.main_thread()
+        while True:
+            progress(0.5)
+            begun.set()
+            threading.Event().wait(0.005)
+
+    monkeypatch.setattr(measurements, "measure_heart", measure)
+    return begun
+
+
+def test_pages_turn_during_analysis_and_it_can_be_cancelled_and_run_again(
+    start, simulated_edf, endless, monkeypatch
+):
+    user = start()
+    user.document.open(simulated_edf)
+    user.qtbot.waitUntil(lambda: endless.is_set() and user.window.status.progress.value() > 0)
+    QTest.keyClick(user.window, Qt.Key.Key_PageDown)
+    user.qtbot.waitUntil(lambda: user.lanes.eeg.span == (10, 20))
+    user.press("Esc")
+    assert "has not been analysed" in user.side.alarms.empty.text()
+    monkeypatch.setattr(measurements, "measure_heart", measure_heart)
+    user.press("F5")
+    assert len(user.session.items) == 3
+
+
+def test_closing_during_analysis_is_clean(start, simulated_edf, endless):
+    user = start()
+    user.document.open(simulated_edf)
+    user.qtbot.waitUntil(endless.is_set)
+    QTest.keyClick(user.window, Qt.Key.Key_Q, Qt.KeyboardModifier.ControlModifier)
+    assert not user.window.isVisible()
+    assert not any(thread.name.startswith("ecg-review") for thread in threading.enumerate())

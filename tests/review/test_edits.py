@@ -1,0 +1,139 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ecg_review import InputError
+from ecg_review.recording import Annotation
+from ecg_review.review import edits
+from ecg_review.review.corrections import Correction
+from ecg_review.review.marks import Mark
+from ecg_review.review.typed_time import parse_time, time_text
+from tests.support import catch_up, session_of, small_model, states
+
+
+@pytest.fixture
+def session(night):
+    return session_of(night, model=small_model())
+
+
+def test_accepting_offers_a_seizure_that_goes_with_its_verdict(session):
+    edits.judge(session, [session.items[1]], "accepted")
+    offer = session.record.seizures[1]
+    assert offer.origin == "alarm"
+    assert 590 < offer.onset < 612
+    assert 640 < offer.end < 680
+    edits.judge(session, [session.items[1]], "rejected")
+    assert len(session.record.seizures) == 1
+
+
+def test_accepting_the_alarm_of_an_annotated_seizure_adds_none(session):
+    edits.judge(session, [session.items[0]], "accepted")
+    assert [(each.onset, each.origin) for each in session.record.seizures] == [(300, "file")]
+
+
+def test_an_adjusted_offer_is_the_reviewers_own_and_deleting_it_clears_the_verdict(session):
+    edits.judge(session, [session.items[1]], "accepted")
+    edits.save_mark(session, replace(session.record.seizures[1], onset=598.0, seizure_type="sz_foc_ia"))
+    _, adjusted = session.record.seizures
+    assert (adjusted.onset, adjusted.origin, adjusted.reviewer) == (598, "reviewer", session.log.reviewer)
+    edits.delete_mark(session, adjusted)
+    assert (len(session.record.seizures), session.record.verdicts) == (1, [])
+    edits.judge(session, [session.items[1]], "accepted")
+    assert len(session.record.seizures) == 2
+
+
+def test_a_files_seizure_can_be_changed_and_the_change_undone(session, night):
+    original = session.record.seizures[0]
+    edits.save_mark(session, replace(original, onset=290.0, eeg_onset=295.0))
+    (changed,) = session_of(night).record.seizures
+    assert (changed.onset, changed.reference_onset) == (290, 295)
+    assert session.tally.outcomes[0].delay == pytest.approx(session.items[0].time - 295)
+    session.step("undo")
+    assert session.record.seizures == [original]
+
+
+def test_importing_adds_and_neither_replaces_nor_doubles(session):
+    events = [
+        Annotation(300, 60, "Seizure", True),
+        Annotation(1000, 30, "sz_gen", True),
+        Annotation(5, 0, "x", False),
+    ]
+    assert "1 seizure and 1 note" in edits.import_events(session, events)
+    assert "Nothing to import" in edits.import_events(session, events)
+    assert [(mark.onset, mark.origin) for mark in session.record.marks] == [
+        (5, "import"),
+        (300, "file"),
+        (1000, "import"),
+    ]
+
+
+def test_missed_seizures_are_given_their_reason(session):
+    for onset in (1900, 2095, 2380):
+        edits.save_mark(session, Mark(str(onset), "seizure", onset, 20))
+    edits.correct_beats(session, Correction(exclude=(2340, 2490)))
+    catch_up(session)
+    assert [each.reason for each in session.tally.outcomes] == ["", "no rise", "below threshold", "no ECG"]
+
+
+def test_the_tally_follows_the_verdicts(session):
+    assert (session.tally.found, session.tally.false_alarms) == (1, 5)
+    edits.judge(session, session.items[1:3], "accepted")
+    assert (session.tally.found, session.tally.judged) == (3, 2)
+    assert session.tally.false_alarms_per_hour == pytest.approx(
+        session.tally.false_alarms * 3600 / session.facts.duration
+    )
+    assert session.tally.false_alarms <= 3
+
+
+def test_excluding_a_stretch_removes_its_alarm_until_that_is_undone(session):
+    edits.correct_beats(session, Correction(exclude=(590, 680)))
+    assert session.needs_analysis
+    catch_up(session)
+    assert len(session.items) == 5
+    assert session.tally.analysable_s == pytest.approx(session.facts.duration - 90)
+    session.step("undo")
+    catch_up(session)
+    assert states(session) == ["unjudged"] * 6
+
+
+def test_beats_are_added_moved_and_deleted_in_order(session):
+    beats = session.heart.beats
+    for each in (
+        Correction(remove=beats[10]),
+        Correction(add=beats[20] + 0.4),
+        Correction(beats[20] + 0.4, beats[20] + 0.6),
+    ):
+        edits.correct_beats(session, each)
+    assert np.setdiff1d(beats, session.heart.beats).tolist() == [beats[10]]
+    assert np.setdiff1d(session.heart.beats, beats).tolist() == [beats[20] + 0.6]
+    assert (np.diff(session.heart.beats) > 0).all()
+
+
+def test_a_mark_outside_the_recording_is_refused(session):
+    with pytest.raises(InputError, match="outside the recording"):
+        edits.mark_missed(session, 9000)
+    assert len(session.record.marks) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "near", "seconds"),
+    [
+        ("23:10:05", 0, 5),
+        ("00:10:00,5", 0, 3600.5),
+        ("00:10", 90000, 90000),
+        ("D2 00:10", 90000, 3600),
+        ("876", 0, 876),
+        ("12.5 s", 0, 12.5),
+    ],
+)
+def test_times_are_typed_by_the_clock_or_in_seconds(simulated_edf, text, near, seconds):
+    facts = replace(session_of(simulated_edf).facts, duration=100000)
+    assert parse_time(facts, text, near) == seconds
+    assert parse_time(facts, time_text(facts, seconds), 0) == seconds
+
+
+@pytest.mark.parametrize("text", ["", "soon", "25:61", "9999", "-4", "nan"])
+def test_a_time_that_is_none_or_outside_is_refused(session, text):
+    with pytest.raises(InputError, match=r"not a time|outside"):
+        parse_time(session.facts, text, 0)

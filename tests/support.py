@@ -1,0 +1,76 @@
+"""Simulated beats, a small model with known answers, and the command line as a function."""
+
+import numpy as np
+
+from ecg_review import open_recording
+from ecg_review.cli import main
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.review import edits
+from ecg_review.review.session import Session
+from ecg_review.review.workspace import Workspace
+
+
+def simulated_beats(rises, duration, rest_bpm=60.0):
+    """`rises` maps onsets to peak rates. Each climbs for 15 s, holds for 20 and falls for 40."""
+    times = np.arange(0, duration, 0.05)
+    rate = rest_bpm + 0.3 * np.sin(times / 1.3)
+    for onset, peak in rises.items():
+        rate += np.interp(times - onset, [0, 15, 35, 75], [0, peak - rest_bpm, peak - rest_bpm, 0])
+    phase = np.cumsum(rate / 60 * 0.05)
+    return np.interp(np.arange(1, int(phase[-1])), phase, times)
+
+
+def write_beats(path, rises, duration, seizures=()):
+    path.write_text("time\n" + "".join(f"{time:.4f}\n" for time in simulated_beats(rises, duration)))
+    if seizures:
+        rows = "".join(f"{onset}\t{length}\tsz\n" for onset, length in seizures)
+        path.with_name(path.name.replace("_beats", "_events")).write_text(
+            "onset\tduration\teventType\n" + rows
+        )
+    return path
+
+
+def small_model():
+    """From 60 bpm it sounds above 90. Its seizures peak far higher, so it has room to learn."""
+    random = np.random.default_rng(0)
+    seizures = np.column_stack([random.uniform(1.5, 4, 40), random.normal(0, 0.5, 40)])
+    others = np.column_stack([random.uniform(-2, 0.3, 100), random.normal(0, 0.5, 100)])
+    return SvmModel(
+        method="adaptive",
+        features=("peak_bpm", "base_bpm"),
+        mean=np.array([90.0, 60.0]),
+        deviation=np.array([20.0, 10.0]),
+        weights=np.array([1.0, -0.3]),
+        bias=0.0,
+        early=True,
+        reference_points=np.concatenate([seizures, others]),
+        reference_is_seizure=np.arange(140) < 40,
+        about={"name": "Small"},
+    )
+
+
+def session_of(path, patient="p", model=None):
+    session = Session.analysed(Workspace(), open_recording(path), patient)
+    if model:
+        edits.choose_model(session, model)
+        catch_up(session)
+    return session
+
+
+def catch_up(session):
+    session.adopt(session.analysis_job()(lambda share: None))
+
+
+def states(session):
+    return [item.state for item in session.items]
+
+
+def command(capsys, *words):
+    """The exit status, stdout and stderr."""
+    status = main([str(word) for word in words])
+    return status, *capsys.readouterr()
+
+
+def onsets(szcore):
+    rows = [line.split("\t") for line in szcore.splitlines()[1:]]
+    return [float(row[0]) for row in rows if row[2] != "bckg"]
