@@ -95,6 +95,7 @@ def _annotate(window: "Window") -> list[Entry]:
         Action("Mark a &seizure", "S", partial(marks.mark, "seizure")),
         Action("Mark ar&tefact", "T", partial(marks.mark, "artefact")),
         Action("Mark s&leep", "L", partial(marks.mark, "sleep")),
+        Action("Mark a &baseline for the HRV index", "Shift+L", partial(marks.mark, "baseline")),
         Action("&Write a note…", "W", partial(marks.mark, "note")),
         None,
         Action("&Onset at the cursor", "[ ,", marks.set_onset),

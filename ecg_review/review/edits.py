@@ -31,16 +31,19 @@ _DEEDS = {
 }
 
 
-def judge(session: Session, items: Sequence[Item], kind: VerdictKind | None) -> str:
+def judge(
+    session: Session, items: Sequence[Item], kind: VerdictKind | None, *, is_unattended: bool = False
+) -> str:
     changes: list[Change] = []
     for item in items:
         key = item.verdict.key if item.verdict else f"{item.time:.3f}"
         offer = {"seizure": _offered_seizure(session, item)} if kind == "accepted" else {}
-        changes.append(("verdict", key, kind and {"time": item.time, "kind": kind, **offer}))
+        verdict = {"time": item.time, "kind": kind, "unattended": is_unattended, **offer}
+        changes.append(("verdict", key, kind and verdict))
     subject = (
         f"the alarm at {session.clock(items[0].time)}" if len(items) == 1 else counted(len(items), "alarm")
     )
-    told = session.edit(f"{_DEEDS[kind]} {subject}", changes)
+    told = session.edit(f"{'Nobody answered' if is_unattended else _DEEDS[kind]} {subject}", changes)
     if len(items) == 1 and kind in ("accepted", "rejected"):
         told = " ".join(filter(None, (told, why_it_does_not_teach(session, items[0]))))
         if kind == "rejected" and any(belongs_to(items[0].time, each) for each in session.record.seizures):

@@ -10,9 +10,10 @@ from typing import Any, Literal
 from ecg_review.recording import Annotation
 from ecg_review.recording.szcore import UNTYPED_SEIZURE, seizure_type, seizure_types
 
-MarkKind = Literal["seizure", "artefact", "sleep", "note"]
+MarkKind = Literal["seizure", "artefact", "sleep", "note", "baseline", "suspicion"]
 Origin = Literal["file", "import", "reviewer", "alarm"]
-KINDS: tuple[MarkKind, ...] = ("seizure", "artefact", "sleep", "note")
+KINDS: tuple[MarkKind, ...] = ("seizure", "artefact", "sleep", "note", "baseline", "suspicion")
+"""A baseline is a quiet stretch for the HRV index. A suspicion says that a seizure was somewhere in it."""
 
 
 @dataclass(frozen=True)

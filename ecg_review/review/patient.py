@@ -35,7 +35,7 @@ class Case:
         start, decisions = self.analysis.start_model, self.analysis.start_decisions
         assert isinstance(start, SvmModel)
         assert decisions is not None
-        return lessons_of(self.record, start, decisions)
+        return lessons_of(self.record, start.features, decisions)
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,6 +25,8 @@ class Verdict:
     kind: VerdictKind
     reviewer: str
     at: datetime
+    is_unattended: bool = False
+    """Nobody answered the prewarning, which counts as accepting until a reviewer says otherwise."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,11 @@ class Record:
     recipe: Recipe
     bad_channels: frozenset[int]
     is_done: bool
+    is_complete: bool = False
+    """Every seizure is marked, so that even an unjudged alarm outside them is false."""
+    done_at: datetime | None = None
+    quiet_until: float = 0.0
+    """While monitoring: up to this time, rises without an alarm count as they do in a finished review."""
 
     @property
     def seizures(self) -> list[Mark]:
@@ -63,11 +70,14 @@ def offer_id(verdict_key: str) -> str:
 def replay(entries: Sequence[Entry], file_marks: Sequence[Mark]) -> Record:
     judged = [(key, value, entry) for key, (value, entry) in replayed(entries, "verdict").items() if value]
     judged.sort(key=lambda each: each[1]["time"])
-    settings = {key: value for key, (value, _) in replayed(entries, "setting").items()}
+    logged = replayed(entries, "setting")
+    settings = {key: value for key, (value, _) in logged.items()}
     kinds = settings.get("kinds")
     return Record(
         verdicts=[
-            Verdict(key, value["time"], value["kind"], entry.reviewer, entry.at)
+            Verdict(
+                key, value["time"], value["kind"], entry.reviewer, entry.at, value.get("unattended", False)
+            )
             for key, value, entry in judged
         ],
         marks=_marks(entries, file_marks, judged),
@@ -78,6 +88,11 @@ def replay(entries: Sequence[Entry], file_marks: Sequence[Mark]) -> Record:
         recipe=Recipe(kinds and tuple(kinds), settings.get("beat_method") or DEFAULT_BEAT_METHOD),
         bad_channels=frozenset(settings.get("bad_channels", ())),
         is_done=bool(settings.get("done")),
+        is_complete=settings.get("done") == "complete",
+        done_at=max(
+            (entry.at for key, (_, entry) in logged.items() if key in ("done", "quiet_until")), default=None
+        ),
+        quiet_until=settings.get("quiet_until", 0.0),
     )
 
 

@@ -1,6 +1,7 @@
 """Which of a recording's rises teach the patient's model, and as what."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 
@@ -8,7 +9,6 @@ from ecg_review.arrays import Bools, Ints
 from ecg_review.detectors.adaptive import Lessons
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.detectors.rises import Decisions, Rises
-from ecg_review.detectors.svm import SvmModel
 from ecg_review.review.record import Record
 
 
@@ -38,31 +38,47 @@ def rises_within(rises: Rises, start: float, stop: float) -> slice:
     return slice(int(np.searchsorted(rises.ends, start)), int(np.searchsorted(rises.starts, stop)))
 
 
-def lessons_of(record: Record, start: SvmModel, decisions: Decisions) -> tuple[Lessons, Ints]:
-    """The lessons, and the number of the rise that each comes from."""
-    rises = decisions.rises
-    clean = ~rises.noisy
-    for mark in record.marks:
-        if mark.kind == "artefact":
-            clean[rises_within(rises, mark.onset, mark.end)] = False
+def lessons_of(
+    record: Record, features: tuple[str, ...], decisions: Decisions, since: datetime | None = None
+) -> tuple[Lessons, Ints]:
+    """The lessons, and the number of the rise that each comes from.
+
+    `decisions` are the start model's. What was judged before `since` teaches nothing.
+    """
+
+    def is_new(at: datetime | None) -> bool:
+        return since is None or (at is not None and at > since)
+
+    rises, is_settled = decisions.rises, is_new(record.done_at)
+    usable = ~rises.noisy
     judged, is_seizure = np.zeros(len(rises), bool), np.zeros(len(rises), bool)
-    assumed = np.isnan(decisions.times) & record.is_done
+    quiet = (np.isnan(decisions.times) | record.is_complete) & is_settled
+    quiet &= record.is_done | (rises.ends <= record.quiet_until)
     for verdict in record.verdicts:
         if verdict.kind != "rejected":
-            assumed[rises_within(rises, verdict.time - MERGE_S, verdict.time + MERGE_S)] = False
+            quiet[rises_within(rises, verdict.time - MERGE_S, verdict.time + MERGE_S)] = False
         if (index := rise_at(rises, verdict.time)) is not None:
             judged[index], is_seizure[index] = True, verdict.kind == "accepted"
-            clean[index] &= verdict.kind != "unsure"
+            usable[index] &= verdict.kind != "unsure" and is_new(verdict.at)
+    for mark in record.marks:
+        within = rises_within(rises, mark.onset, mark.end)
+        if mark.kind == "artefact":
+            usable[within] = False
+        elif mark.kind == "suspicion":  # The rule for doubtful seizures will leave most of these out.
+            is_seizure[within] |= ~judged[within] & is_new(mark.at)
+            quiet[within] = False
     for seizure in record.seizures:
         first = seizure.reference_onset - RULES.rise_before_onset_s
-        assumed[rises_within(rises, min(first, seizure.onset), seizure.end + RULES.after_seizure_s)] = False
+        quiet[rises_within(rises, min(first, seizure.onset), seizure.end + RULES.after_seizure_s)] = False
         # Seizures that came with the file wait for the review's end: until then they test the model.
-        if seizure.origin == "reviewer" or record.is_done:
+        if (seizure.origin == "reviewer" and is_new(seizure.at)) or (record.is_done and is_settled):
             window = rises_within(rises, first, seizure.reference_onset + RULES.rise_after_onset_s)
-            _label_strongest(decisions, window, clean & ~judged, is_seizure)
-    indices = np.flatnonzero(clean & (judged | is_seizure | assumed))
-    rows = rises.rows(start.features)[rises.lasts[indices]]
-    return Lessons(rows, is_seizure[indices], (assumed & ~judged)[indices]), indices
+            _label_strongest(decisions, window, usable & ~judged, is_seizure)
+    indices = np.flatnonzero(usable & (judged | is_seizure | quiet))
+    is_assumed = quiet & ~judged & (not record.is_complete)
+    return Lessons(
+        rises.rows(features)[rises.lasts[indices]], is_seizure[indices], is_assumed[indices]
+    ), indices
 
 
 def _label_strongest(decisions: Decisions, window: slice, free: Bools, is_seizure: Bools) -> None:

@@ -46,9 +46,7 @@ def main():
     # The first round compiles the kernels and fills the disk cache.
     rounds = [(*afresh(detect(day)), *afresh(["-c", PEER, day])) for _ in range(6)][1:]
     seconds, memory, peer_seconds, peer_memory = map(median, zip(*rounds, strict=True))
-    print(
-        f"One day: {seconds:.2f} s and {memory:.0f} MB; the peer {peer_seconds:.2f} s and {peer_memory:.0f} MB"
-    )
+    print(f"One day: {seconds:.2f} s and {memory:.0f} MB; peer {peer_seconds:.2f} s and {peer_memory:.0f} MB")
     check("Time over the peer's", seconds / peer_seconds, 0.6)
     check("Peak memory", memory, 400, " MB")
     long_seconds, long_memory = min(afresh(detect(ten_days)) for _ in range(2))

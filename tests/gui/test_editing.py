@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+from PyQt6.QtTest import QTest
 
 from ecg_review import open_recording
 from ecg_review.detectors.registry import METHODS as SHIPPED_METHODS
@@ -18,7 +19,7 @@ def spans(user):
 def test_a_seizure_is_marked_and_described_by_keys_alone(user):
     user.go_to(400)
     user.press("S", "PgDown", "PgDown", "]", "PgUp", "G", "E")
-    user.type("Focal,")
+    QTest.keyClicks(user.dialog.focusWidget(), "Focal,")
     user.type("stares <b>& chews</b>", into=user.dialog.note)
     user.press("Ctrl+Return")
     mark = user.document.mark

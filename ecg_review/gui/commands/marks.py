@@ -10,6 +10,7 @@ from ecg_review.gui.widgets import present
 from ecg_review.review import edits
 from ecg_review.review.marks import Mark, MarkKind, new_id
 
+_USUAL_S = {"artefact": 10.0, "baseline": 300.0}
 _REACH_S = 600.0
 """A key moves the edge of a mark this far at most, unless the mark is sleep."""
 
@@ -34,7 +35,7 @@ class MarkCommands:
                 f"The {kind} here is marked already. Press [ or ] to move its edges, E to edit it."
             )
             return
-        mark = Mark(new_id(), kind, cursor, 10.0 if kind == "artefact" else edits.USUAL_SEIZURE_S)
+        mark = Mark(new_id(), kind, cursor, _USUAL_S.get(kind, edits.USUAL_SEIZURE_S))
         if self._save(mark):
             self._document.added.emit("Press ] where it ends, E to describe it.")
 

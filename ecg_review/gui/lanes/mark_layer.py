@@ -27,6 +27,8 @@ class MarkLayer:
         theme, marks = self._lane.theme, self._in_view(session)
         brushes: dict[str, QBrush | QColor] = {
             "sleep": tint(theme.left, opacity / 2),
+            "baseline": tint(theme.accepted, opacity),
+            "suspicion": QBrush(tint(theme.seizure, 0.3), Qt.BrushStyle.Dense7Pattern),
             "artefact": QBrush(tint(theme.noise, 0.5), Qt.BrushStyle.FDiagPattern),
             "seizure": tint(theme.seizure, opacity),
         }

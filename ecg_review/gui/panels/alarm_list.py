@@ -18,6 +18,7 @@ FILTERS: dict[str, Callable[[Item], bool]] = {
     "Unsure": lambda item: item.state == "unsure",
     "Suppressed": lambda item: item.state == "suppressed",
     "Noisy": lambda item: item.noisy,
+    "Unattended": lambda item: bool(item.verdict and item.verdict.is_unattended),
 }
 ORDERS: dict[str, Callable[[Item], tuple[float, float]]] = {
     "By time": lambda item: (item.time, 0.0),
@@ -64,7 +65,7 @@ class AlarmList(Table):
         order = ORDERS[self._order]
         waiting = [item for item in self.shown if not item.is_same(judged)]
         later = [item for item in waiting if order(item) > order(judged)]
-        if self._filter in ("Accepted", "Rejected", "Unsure", "Suppressed"):
+        if self._filter in ("Accepted", "Rejected", "Unsure", "Suppressed", "Unattended"):
             return next(iter(later), None)
         if self._order == "By score":  # Every score has just moved, so the highest comes first again.
             later = waiting
@@ -101,7 +102,8 @@ class AlarmList(Table):
 
     def _cells(self, item: Item) -> tuple[str, ...]:
         rates = f"{item.rise.start_bpm:.0f}→{item.rise.peak_bpm:.0f}" if item.rise else ""
-        words = ["noisy"] * item.noisy + [item.state] * (item.state != "unjudged")
+        state = "unattended" if item.verdict and item.verdict.is_unattended else item.state
+        words = [state] * (state != "unjudged") + ["noisy"] * item.noisy
         return (
             self._document.current.clock(item.time),
             rates,
