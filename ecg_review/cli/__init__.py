@@ -20,6 +20,8 @@ COMMANDS = {
     "export": "write an EDF+ copy with every annotation, or the events alone",
     "train": "train a model on a cohort",
     "evaluate": "score a method on a cohort, each patient left out of training",
+    "personalise": "fit a patient's own model and make it the active one",
+    "monitor": "watch a running stream, a growing file or a replay",
     "sample": "download public recordings with seizures",
 }
 _USER_ERROR = 2

@@ -1,0 +1,1 @@
+"""Streams, prewarnings and notifications."""
