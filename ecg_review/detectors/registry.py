@@ -18,6 +18,7 @@ from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.moving_medians import MovingMedians
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.sympathetic_index import SympatheticIndex
+from ecg_review.detectors.tuning import UNTUNED, Tuning, tuned
 from ecg_review.detectors.values import entry, number
 from ecg_review.errors import InputError, reading
 from ecg_review.heart.measure import Heart
@@ -90,7 +91,9 @@ def _model(document: Mapping[str, Any]) -> Model:
     about = {"name": method} | entry(document, "about", dict)
     if not entry(about, "name", str).isprintable() or not _is_plain(about):
         raise ValueError("'about' holds something that cannot be shown")
-    return METHODS[method](method, entry(document, "parameters", dict), about)
+    parameters = entry(document, "parameters", dict)
+    tuning = Tuning.from_values(entry(parameters, "tuning", dict)) if "tuning" in parameters else UNTUNED
+    return tuned(METHODS[method](method, parameters, about), tuning)
 
 
 def _is_plain(value: object, depth: int = 8) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecg_review.arrays import Floats, Span
+from ecg_review.arrays import Bools, Floats, Span
 from ecg_review.heart import tachogram
 from ecg_review.heart.tachogram import jumps, median_filtered, trailing_gradient, trailing_mean, unbroken_runs
 
@@ -21,6 +21,22 @@ class HriRules:
     least_mean_slope_bpm_per_s: float = 0.35
     steady_rest_bpm_per_s: float = 0.2
     clean_jump_share: float = 0.1
+
+    def are_met(
+        self,
+        peaks: Floats,
+        start: Floats | float,
+        base: Floats | float,
+        rest: Floats | float,
+        elapsed_s: Floats,
+    ) -> Bools:
+        """Whether a rise is significant at each of these peak rates."""
+        return (
+            (peaks - start > self.least_rise_bpm)
+            & (peaks > self.least_peak_over_base * base)
+            & (peaks > self.least_peak_over_rest * rest)
+            & (peaks - start > self.least_mean_slope_bpm_per_s * elapsed_s)
+        )
 
 
 RULES = HriRules()
@@ -62,7 +78,9 @@ class Hri:
 class HriExtractor:
     """Takes beat times in any chunks, and gives each HRI at its last beat. It never looks ahead."""
 
-    def __init__(self) -> None:
+    def __init__(self, rules: HriRules = RULES) -> None:
+        """Of `rules`, only the thresholds of significance apply."""
+        self._rules = rules
         self._rest_bpm = np.inf
         self._forget()
 
@@ -132,13 +150,8 @@ class HriExtractor:
         times = course.times[rise]
         peaks = np.maximum.accumulate(course.filtered[rise])
         steepest = np.maximum.accumulate(course.gradient[rise])
-        steps = (
-            (steepest > RULES.trigger_bpm_per_s)
-            & (peaks - start_bpm > RULES.least_rise_bpm)
-            & (peaks > RULES.least_peak_over_base * base_bpm)
-            & (peaks > RULES.least_peak_over_rest * rest_bpm)
-            & (peaks - start_bpm > RULES.least_mean_slope_bpm_per_s * (times - start))
-        )
+        steps = self._rules.are_met(peaks, start_bpm, base_bpm, rest_bpm, times - start)
+        steps &= steepest > RULES.trigger_bpm_per_s
         if not steps.any():
             return None
         return Hri(
@@ -174,6 +187,6 @@ class _Course:
         return bool(abs(times @ self.rates[minute]) < RULES.steady_rest_bpm_per_s * (times @ times))
 
 
-def extract_hris(beats: Floats, gaps: Sequence[Span] = ()) -> list[Hri]:
-    extractor = HriExtractor()
+def extract_hris(beats: Floats, gaps: Sequence[Span] = (), rules: HriRules = RULES) -> list[Hri]:
+    extractor = HriExtractor(rules)
     return [hri for run in unbroken_runs(beats, gaps) for hri in extractor.feed(run) + extractor.interrupt()]

@@ -1,0 +1,19 @@
+"""What the methods that personalise a model of rises are given of a recording."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ecg_review.arrays import Ints, Span
+from ecg_review.detectors.rises import Rises
+
+SEIZURE, ORDINARY, UNKNOWN = 1, 0, -1
+
+
+@dataclass(frozen=True, eq=False)
+class Labelled:
+    rises: Rises
+    labels: Ints
+    """For each rise. A noisy one is always unknown."""
+    duration: float
+    absent: Sequence[Span]
+    seizure_onsets: Sequence[float]
