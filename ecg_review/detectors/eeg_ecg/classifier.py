@@ -1,0 +1,52 @@
+"""A support vector machine with a quadratic kernel, on features rounded to whole steps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+
+STEPS_PER_DEVIATION = 16
+LARGEST_STEP = 5 * STEPS_PER_DEVIATION
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    centre: Floats
+    deviation: Floats
+
+    def points(self, rows: Floats) -> Floats:
+        """A missing feature counts as ordinary.
+
+        Amplitudes span orders of magnitude, hence the logarithm-like arcsinh. Whole numbers multiply and add
+        exactly, so no output depends on the chunking, and they keep the model's file small.
+        """
+        steps = (np.arcsinh(rows) - self.centre) * (STEPS_PER_DEVIATION / self.deviation)
+        return np.rint(np.clip(np.nan_to_num(steps, copy=False), -LARGEST_STEP, LARGEST_STEP))
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    support: Floats
+    weights: Floats
+    bias: float
+
+    def outputs(self, points: Floats) -> Floats:
+        return np.asarray((quadratic_kernel(points, self.support) * self.weights).sum(axis=1) + self.bias)
+
+    def pulls(self, points: Floats) -> Floats:
+        """How far each feature moves each output from that of the origin. A row adds up to the whole move."""
+        unit = _unit(points)
+        halfway = (points @ self.support.T / unit + 2) * self.weights
+        return np.asarray(points * (halfway @ self.support) / unit)
+
+
+def quadratic_kernel(rows: Floats, columns: Floats) -> Floats:
+    products = rows @ columns.T
+    products /= _unit(rows)
+    products += 1
+    return np.square(products, out=products)
+
+
+def _unit(points: Floats) -> int:
+    return int(points.shape[1]) * STEPS_PER_DEVIATION**2

@@ -1,0 +1,120 @@
+"""The fitted model, as it reads a recording and as it is stored."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ecg_review.detectors.alarm import Alarm
+from ecg_review.detectors.eeg_ecg.classifier import LARGEST_STEP, Classifier, Scaling
+from ecg_review.detectors.eeg_ecg.events import RULES as EVENT_RULES
+from ecg_review.detectors.eeg_ecg.inputs import HEART, Inputs
+from ecg_review.detectors.eeg_ecg.stream import EegEcgStream, Update
+from ecg_review.detectors.personal import Reading
+from ecg_review.detectors.values import entry, number, numbers, points
+from ecg_review.eeg.epoch_features import EEG_FEATURES
+from ecg_review.eeg.epochs import LOWEST_RATE_HZ, read_seconds, whole_seconds
+from ecg_review.errors import InputError
+from ecg_review.heart.epoch_figures import HEART_FIGURES
+from ecg_review.heart.measure import Heart
+from ecg_review.progress import Progress, unreported
+from ecg_review.recording import Recording
+
+METHOD = "eeg-ecg"
+MOST_EPOCH_SAMPLES = 512
+_CHUNK_SAMPLES = 2**19
+_LONGEST_CHUNK_S = 300
+_DISPENSABLE_HEART_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class EegEcg:
+    inputs: Inputs
+    scaling: Scaling
+    classifier: Classifier
+    run_epochs: int
+    """How many epochs in a row must look like a seizure."""
+    about: Mapping[str, Any] = field(default_factory=dict)
+    method: str = METHOD
+
+    def alarms(self, heart: Heart) -> list[Alarm]:
+        raise InputError(
+            "The eeg-ecg method needs the EEG, and not only beats. Run it on a recording with EEG."
+        )
+
+    def read(self, recording: Recording, heart: Heart, progress: Progress = unreported) -> Reading:
+        stream = EegEcgStream(self, recording.channels, recording.path)
+        if not len(heart.beats) and np.mean(~self.inputs.is_eeg) > _DISPENSABLE_HEART_SHARE:
+            raise InputError(
+                f"{recording.path}: this eeg-ecg model leans on the heart rate, and no beats were found. "
+                "Label the ECG channel, or run `ecg-review personalise` with such a recording included."
+            )
+        parts = [update.scores for update in _updates(stream, recording, heart, progress)]
+        scores = np.concatenate([np.empty(0), *parts])
+        progress(1.0)
+        times = np.arange(1, len(scores) + 1, dtype=np.float64)
+        return Reading(stream.alarms(), times, scores, stream.lengths(), stream.drivers())
+
+    def parameters(self) -> dict[str, Any]:
+        return {
+            "features": [list(pair) for pair in self.inputs.features],
+            "epoch_samples": self.inputs.epoch_samples,
+            "run_epochs": self.run_epochs,
+            "centre": self.scaling.centre.tolist(),
+            "deviation": self.scaling.deviation.tolist(),
+            "bias": self.classifier.bias,
+            "weights": self.classifier.weights.tolist(),
+            "support": self.classifier.support.astype(np.int64).tolist(),
+        }
+
+    @classmethod
+    def from_parameters(cls, method: str, values: Mapping[str, Any], about: Mapping[str, Any]) -> "EegEcg":
+        inputs = Inputs(
+            _features(values), _whole(values, "epoch_samples", LOWEST_RATE_HZ, MOST_EPOCH_SAMPLES)
+        )
+        width = len(inputs.features)
+        support = points(values, "support", width)
+        if not len(support) or np.abs(support).max() > LARGEST_STEP:
+            raise ValueError("'support' is empty, or out of range")
+        return cls(
+            inputs,
+            Scaling(numbers(values, "centre", width), numbers(values, "deviation", width, positive=True)),
+            Classifier(support, numbers(values, "weights", len(support)), number(values, "bias")),
+            _whole(values, "run_epochs", EVENT_RULES.brief_epochs, EVENT_RULES.longest_run_epochs),
+            about,
+            method,
+        )
+
+
+def chunk_seconds(channel_count: int, rate: float) -> int:
+    return min(max(int(_CHUNK_SAMPLES / (channel_count * rate)), 1), _LONGEST_CHUNK_S)
+
+
+def _updates(
+    stream: EegEcgStream, recording: Recording, heart: Heart, progress: Progress
+) -> Iterator[Update]:
+    seconds, chunk = whole_seconds(recording), chunk_seconds(len(stream.indices), stream.rate)
+    for first in range(0, seconds, chunk):
+        progress(first / seconds)
+        last = min(first + chunk, seconds)
+        beats = heart.beats[slice(*np.searchsorted(heart.beats, [first, last]))]
+        yield stream.feed(read_seconds(recording, stream.indices, first, last), beats)
+
+
+def _whole(values: Mapping[str, Any], key: str, least: int, most: int) -> int:
+    if not least <= entry(values, key, int) <= most:
+        raise ValueError(f"{key!r} is not from {least} to {most}")
+    return int(values[key])
+
+
+def _features(values: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    pairs = entry(values, "features", list)
+    for pair in pairs:
+        if not isinstance(pair, list) or len(pair) != 2 or not all(isinstance(each, str) for each in pair):
+            raise ValueError("'features' must hold pairs of a channel and a feature")
+        if pair[1] not in (HEART_FIGURES if pair[0] == HEART else EEG_FEATURES):
+            raise ValueError(f"it uses a feature that this version lacks, {pair[1]!r:.40}")
+    if all(channel == HEART for channel, _ in pairs):
+        raise ValueError("'features' names no EEG channel")
+    return tuple((channel, name) for channel, name in pairs)

@@ -1,0 +1,101 @@
+"""Running the epoch classifier on a stream. A file is read in the same way."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.detectors.alarm import Alarm
+from ecg_review.detectors.eeg_ecg.events import EventFinder
+from ecg_review.detectors.eeg_ecg.inputs import HEART
+from ecg_review.eeg.epochs import EpochCutter, fastest_rate
+from ecg_review.heart.epoch_figures import LOOK_BACK_S
+from ecg_review.recording import Channel
+
+if TYPE_CHECKING:
+    from ecg_review.detectors.eeg_ecg.model import EegEcg
+
+_NO_BEATS: Floats = np.empty(0)
+_MOST_DRIVERS = 4
+_DRIVER_SHARE = 0.5
+_EPOCH_S = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Update:
+    times: Floats
+    """The ends of the epochs that were scored."""
+    outputs: Floats
+    """The classifier's own, for each epoch alone. NaN where the EEG is missing."""
+    scores: Floats
+    alarms: list[Alarm]
+    """Those that sound now, with their score so far."""
+
+
+class EegEcgStream:
+    """Any chunking gives the same scores and alarms. Only the features that the model uses are computed."""
+
+    def __init__(self, model: "EegEcg", channels: Sequence[Channel], source: object = "The stream") -> None:
+        """Raises `InputError` if a channel that the model needs is missing."""
+        self.indices = model.inputs.indices(channels, source)
+        """Which of the channels `feed` takes, in this order."""
+        self.rate = fastest_rate(channels, self.indices)
+        self._model = model
+        self._cutter = EpochCutter(len(self.indices), self.rate, model.inputs.epoch_samples)
+        self._finder = EventFinder(model.run_epochs)
+        self._waiting: Floats = np.empty((0, len(model.inputs.features)))
+        self._beats = _NO_BEATS
+        self._scored = 0
+
+    def feed(self, samples: Floats, beats: Floats = _NO_BEATS, beats_until: float = np.inf) -> Update:
+        """`samples` has a row in microvolts for each of `indices`, NaN in gaps; `beats` are the new ones.
+
+        A beat detector lags. If the model uses the heart, an epoch waits until `beats_until`, the time up to
+        which all beats have been given, has reached its end.
+        """
+        inputs = self._model.inputs
+        self._waiting = np.vstack([self._waiting, inputs.eeg_rows(self._cutter.feed(samples))])
+        self._beats = np.concatenate([self._beats, beats])
+        ends = self._scored + 1 + np.arange(len(self._waiting), dtype=np.float64)
+        ends = ends if inputs.is_eeg.all() else ends[ends <= beats_until]
+        rows, self._waiting = self._waiting[: len(ends)], self._waiting[len(ends) :]
+        inputs.add_heart(rows, self._beats, ends)
+        self._scored += len(ends)
+        self._beats = self._beats[self._beats >= self._scored - LOOK_BACK_S]
+        outputs, pulls = self._classified(rows)
+        known = len(self._finder.events)
+        scores = self._finder.feed(ends, outputs, pulls)
+        return Update(ends, outputs, scores, self.alarms(known))
+
+    def finish(self, beats: Floats = _NO_BEATS) -> Update:
+        """Score the epochs that still wait for beats."""
+        return self.feed(np.empty((len(self.indices), 0)), beats)
+
+    def alarms(self, first: int = 0) -> list[Alarm]:
+        """Each with the highest score of its event so far."""
+        return [Alarm(event.time, event.score) for event in self._finder.events[first:]]
+
+    def lengths(self) -> dict[float, float]:
+        """From each alarm to the last epoch of its event, and at least one epoch."""
+        return {event.time: max(event.end - event.time, _EPOCH_S) for event in self._finder.events}
+
+    def drivers(self) -> dict[float, tuple[str, ...]]:
+        """The channels that added most to each event's outputs, strongest first."""
+        names, found = (*self._model.inputs.channels, HEART), {}
+        for event in self._finder.events:
+            strongest = np.argsort(-event.pulls, kind="stable")[:_MOST_DRIVERS]
+            least = max(_DRIVER_SHARE * event.pulls.max(), 0)
+            found[event.time] = tuple(names[index] for index in strongest if event.pulls[index] > least)
+        return found
+
+    def _classified(self, rows: Floats) -> tuple[Floats, Floats]:
+        model = self._model
+        points = model.scaling.points(rows)
+        outputs = np.where(model.inputs.is_readable(rows), model.classifier.outputs(points), np.nan)
+        pulls = np.zeros((len(rows), len(self.indices) + 1))
+        positive = np.flatnonzero(outputs > 0)
+        for index, pull in zip(positive, model.classifier.pulls(points[positive]), strict=True):
+            pulls[index] = np.bincount(model.inputs.owners, pull, pulls.shape[1])
+        return outputs, pulls
