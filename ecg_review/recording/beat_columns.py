@@ -72,7 +72,7 @@ def _read_plain(text: str) -> Column | None:
 def _rows(path: Path, text: str) -> tuple[list[Row], str]:
     sheet = split_text(path, text)
     rows = [Row(row.line, [_OWN_UNIT.sub("", plain_text(cell)) for cell in row.cells]) for row in sheet.rows]
-    rows = [row for row in rows if not re.match(r"#(?![A-Z/0]+[!?]?$)|```", row.cells[0])]
+    rows = [row for row in rows if not re.match(r"#(?![A-Z/0]+[!?]?$)|```|[-=]{3}", row.cells[0])]
     if sheet.separator == "," and _is_one_column(rows):
         rows = [Row(row.line, [",".join(row.cells).rstrip(",")]) for row in rows]
     return rows, sheet.separator
@@ -98,7 +98,9 @@ def _first_data_row(rows: list[Row]) -> int | None:
     ]
     if below_heading:
         first = below_heading[-1]
-        return first + bool(re.fullmatch(r"(\W*(ms|s|sec|bpm)\b)+\W*", " ".join(rows[first].cells)))
+        return first + bool(
+            re.fullmatch(r"(\W*(ms|s|sec|(milli)?seconds|bpm|units?)\b)+\W*", " ".join(rows[first].cells))
+        )
     for position, row in enumerate(rows):
         leading = next((cell for cell in row.cells if cell), "")
         if (_has_number(row) and not leading[0].isalpha()) or (is_blank(leading) and leading.isalpha()):

@@ -43,7 +43,7 @@ def label_of(kind: str, description: str = "", remark: str = "", *, lists_seizur
     if lists_seizures and not _NO_SEIZURE.fullmatch(words):
         return Label(f"Seizure: {text}" if text else "Seizure", True)
     hinted = means_seizure(description) or means_seizure(remark) or is_doubtful(description)
-    return Label(text, False, hinted or bool(_SEIZURE_TYPE.fullmatch(words)))
+    return Label(text, False, hinted or not text or bool(_SEIZURE_TYPE.fullmatch(words)))
 
 
 def _joined(kind: str, description: str) -> str:
@@ -73,23 +73,29 @@ def label_rows(
     if (flag := _flag_column(header, of("other", "label", "event"), body)) is not None:
         named = next((index for index in of("label", "description", "event") if index != flag), None)
         return [_flagged(row.cell(flag), cell(row, named)) for row in body], []
-    naming = [
-        index
-        for index in of("label", "event", "description", "other")
-        if any(names_seizure(text) for text in {row.cell(index) for row in body})
-    ]
-    # A column of types is not overruled by the free text beside it.
-    typed = [index for index in naming if index not in of("description")] or of("label")
-    worded = [index for index in of("event") if not all(is_time(row.cell(index)) for row in body)]
-    kind = next(iter(typed + naming + worded + of("description")), None)
+    kind = _kind_column(columns, body)
     description = next((index for index in of("description", "label") if index != kind), None)
     remark = next(iter(of("remark")), None)
     cells = [(cell(row, kind), cell(row, description), cell(row, remark)) for row in body]
     unlabelled = kind is None and not any(names_seizure(texts[2]) for texts in cells)
-    lists_seizures = unlabelled or _lists_seizures(titles, header, columns, [texts[0] for texts in cells])
+    lists_seizures = unlabelled or _lists_seizures(titles, header, columns, kind, body)
     labels = {texts: label_of(*texts, lists_seizures=lists_seizures) for texts in set(cells)}
     notes = ["The table has no column of event types, so its rows are taken as seizures."]
     return [labels[texts] for texts in cells], notes if unlabelled and body else []
+
+
+def _kind_column(columns: Columns, body: list[Row]) -> int | None:
+    """The column that most often names a seizure. Free text does not overrule a column of types."""
+    labels, events, descriptions, others = (
+        columns.get(role, []) for role in ("label", "event", "description", "other")
+    )
+
+    def mentions(index: int) -> int:
+        return sum(names_seizure(row.cell(index)) for row in body)
+
+    naming = sorted(filter(mentions, events + labels + others), key=mentions, reverse=True)
+    worded = [index for index in events if not all(is_time(row.cell(index)) for row in body)]
+    return next(iter([*naming, *labels, *filter(mentions, descriptions), *worded, *descriptions]), None)
 
 
 def _flag_column(header: Row, indices: list[int], body: list[Row]) -> int | None:
@@ -110,11 +116,19 @@ def _flagged(answer: str, text: str) -> Label:
     return Label(text or "Seizure?", False, True)
 
 
-def _lists_seizures(titles: list[Row], header: Row, columns: Columns, kinds: list[str]) -> bool:
+def _lists_seizures(
+    titles: list[Row], header: Row, columns: Columns, kind: int | None, body: list[Row]
+) -> bool:
     """Headings such as "Seizure onset" say so. A title does only above types such as "focal"."""
-    headings = [index for role in ("onset", "label", "other") for index in columns.get(role, [])]
-    if any(names_seizure(heading_words(header.cell(index))) for index in headings):
+
+    def is_named_in(indices: list[int | None]) -> bool:
+        return any(names_seizure(heading_words(header.cell(index))) for index in indices)
+
+    kinds = {row.cell(kind) for row in body}
+    plain = {heading_words(text) for text in kinds if not names_seizure(text)}
+    if is_named_in([kind, *columns["onset"]]):
+        return True
+    if is_named_in([*columns.get("other", [])]) and not any(map(names_seizure, kinds)):
         return True
     titled = any(names_seizure(cell) for row in titles for cell in row.cells)
-    words = [heading_words(kind) for kind in kinds if not names_seizure(kind)]
-    return titled and all(_SEIZURE_TYPE.fullmatch(each) or _NO_SEIZURE.fullmatch(each) for each in words)
+    return titled and all(_SEIZURE_TYPE.fullmatch(each) or _NO_SEIZURE.fullmatch(each) for each in plain)

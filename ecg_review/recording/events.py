@@ -45,7 +45,7 @@ def read_events(path: Path, timeline: Timeline, times: Times | None = None) -> E
 
     annotations = [_annotation(*entry) for entry in placement.placed]
     doubts = [
-        f"Line {row.line} is ambiguous: it hints at a seizure without stating one, and is kept as a note."
+        f"Line {row.line} is ambiguous: it neither states nor denies a seizure, and is kept as a note."
         for row, _, _ in placement.placed
         if row.label.is_doubtful
     ]

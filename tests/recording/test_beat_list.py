@@ -29,6 +29,7 @@ EXPORTS = {
     "heading": "RR (ms)\n" + lines("{ms}"),
     "unknown heading": "Herzschlag\n" + lines("{ms}"),
     "beat to beat": "Beat-to-beat time\n" + lines("{ms}"),
+    "ruled heading": "RR\n-----\n" + lines("{ms}"),
     "units row": "RR\nms\n" + lines("{ms}"),
     "decimal comma": lines("{s:.3f}", comma=True),
     "decimal comma and heading": "RR [s]\n" + lines("{s:.3f}", comma=True),

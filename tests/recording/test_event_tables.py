@@ -54,6 +54,8 @@ TABLES = {
     "seizure numbers": "Seizure,Start,End,Type\n1,910,960,focal\n2,1785,1875,unknown\n",
     "seizure types": "Start,End,Seizure type\n910,960,hypermotor\n1000,1010,artefact\n"
     "1100,1110,none\n1785,1875,\n",
+    "diary": "Start,End,Seizure type,Event\n910,960,tonic-clonic,Seizure\n"
+    "1000,1010,,Eating\n1785,1875,,Seizure",
     "titled types": "Seizure log\nStart,End,Type\n910,960,focal\n1785,1875,absence\n",
     "markers": "Time,Event\n910,Seizure start\n960,Seizure end\n1785,SZ onset\n1875,SZ offset\n",
     "how it ended": "Start,End,Type\n910,960,Seizure stopped by itself\n1785,1875,sz\n",
@@ -105,6 +107,7 @@ def test_a_guessed_encoding_is_named(tmp_path):
         ("Jane Doe,,", "its onset, text, is not a time"),
         ("100,110,Jane Doe seizure?", "ambiguous"),
         ("100,110,focal", "ambiguous"),
+        ("100,110,", "ambiguous"),
     ],
 )
 def test_a_row_that_gives_no_seizure_is_named_without_its_words(tmp_path, row, problem):
