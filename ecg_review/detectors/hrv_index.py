@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ecg_review.arrays import Floats, Span, overlap, runs
 from ecg_review.detectors.alarm import Alarm, merged
@@ -127,13 +128,19 @@ class HrvIndex:
 
 
 def held_above(times: Floats, scores: Floats, noisy: list[Span]) -> Reading:
-    """An alarm sounds once the score has been above zero for 5 s. Each value stands until the next."""
+    """An alarm sounds once the score has been above zero for 5 s. Each value stands until the next.
+
+    It sounds again at each further whole number, so that a raised level cannot hide a seizure on top of it.
+    """
     alarms, lengths = [], {}
     for first, last in runs(scores > 0):
         if last - first >= _HELD_STEPS:
-            time = float(times[first]) + RULES.held_s
-            is_noisy = overlap(noisy, time - HRV_RULES.window_s, time) > 0
-            alarms.append(Alarm(time, float(scores[first:last].max()), is_noisy))
-            lengths[time] = float(times[last - 1]) + HRV_RULES.step_s - time
+            held = sliding_window_view(scores[first:last], _HELD_STEPS).min(axis=1)
+            levels = np.ceil(np.maximum.accumulate(held))
+            for start in (first + np.flatnonzero(np.diff(levels, prepend=0))).tolist():
+                time = float(times[start]) + RULES.held_s
+                is_noisy = overlap(noisy, time - HRV_RULES.window_s, time) > 0
+                alarms.append(Alarm(time, float(scores[start:last].max()), is_noisy))
+                lengths[time] = float(times[last - 1]) + HRV_RULES.step_s - time
     alarms = merged(alarms)
     return Reading(alarms, times, scores, {alarm.time: lengths[alarm.time] for alarm in alarms})

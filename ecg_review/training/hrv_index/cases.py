@@ -1,7 +1,8 @@
-"""Each seizure's HRV windows with as many ordinary ones, and the pairs that are made of them."""
+"""Each seizure's HRV windows with ordinary ones, and the pairs that are made of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class CaseRules:
     longest_ictal_s: float = 300.0
     preictal_s: float = 60.0
     postictal_s: float = 600.0
-    control_within_s: float = 1800.0
+    most_controls: int = 300
     least_windows: int = 3
     most_pairs: int = 600
 
@@ -72,38 +73,46 @@ class Case:
 
     def halves(self) -> list["Case"]:
         """Its early and its late windows, which share no beat. Empty if it is too short for that."""
-        size = (min(len(self.ictal), len(self.control)) - _OVERLAPPING + 1) // 2
-        parts = (slice(size), slice(-size, None)) if size >= RULES.least_windows else ()
+        parts = list(zip(_apart(self.ictal), _apart(self.control), strict=True))
+        if min(len(windows) for part in parts for windows in part) < RULES.least_windows:
+            return []
         return [
-            Case(group, self.course, self.onset, self.ictal[part], self.control_course, self.control[part])
-            for group, part in enumerate(parts)
+            replace(self, group=group, ictal=ictal, control=control)
+            for group, (ictal, control) in enumerate(parts)
         ]
+
+
+def _apart(windows: Ints) -> tuple[Ints, Ints]:
+    middle = windows[len(windows) // 2]
+    return windows[windows < middle - _OVERLAPPING / 2], windows[windows > middle + _OVERLAPPING / 2 - 1]
 
 
 def cases_of(courses: Sequence[Course]) -> list[Case]:
     """Of one patient; a seizure's group is its number. One that has too few windows is left out."""
-    fullest = max(courses, key=lambda course: int(course.is_interictal.sum()))
-    seizures = [(course, span) for course in courses for span in course.seizures]
+    seizures = [(course, index) for course in courses for index in range(len(course.seizures))]
     cases = []
-    for number, (course, (start, stop)) in enumerate(seizures):
+    for number, (course, index) in enumerate(seizures):
+        start, stop = course.seizures[index]
         length = min(max(stop - start, RULES.shortest_ictal_s), RULES.longest_ictal_s)
         centres = course.hrv.times - HRV_RULES.window_s / 2
         ictal = np.flatnonzero(course.is_clean & (centres >= start) & (centres <= start + length))
-        source, control = _control(course, start, len(ictal), fullest)
+        source, control = course, _nearest_interictal(course, index)
+        if len(control) < _OVERLAPPING:
+            source = max(courses, key=lambda each: int(each.is_interictal.sum()))
+            control = np.flatnonzero(source.is_interictal)
+            if len(control) >= _OVERLAPPING * len(seizures):
+                control = np.array_split(control, len(seizures))[number]
         if min(len(ictal), len(control)) >= RULES.least_windows:
-            cases.append(Case(number, course, start, ictal, source, control))
+            cases.append(Case(number, course, start, ictal, source, spread(control, RULES.most_controls)))
     return cases
 
 
-def _control(course: Course, onset: float, count: int, fullest: Course) -> tuple[Course, Ints]:
-    """From the half hour before the seizure if possible, or else from wherever there are enough."""
+def _nearest_interictal(course: Course, index: int) -> Ints:
+    """The windows that lie nearer this seizure than any other, so that no two seizures share one."""
+    cuts = [-np.inf, *((one[1] + other[0]) / 2 for one, other in pairwise(course.seizures)), np.inf]
     times = course.hrv.times
-    index = [start for start, _ in course.seizures].index(onset)
-    opens = (course.seizures[index - 1][1] + onset) / 2 if index else 0.0
-    before = course.is_interictal & (times > max(opens, onset - RULES.control_within_s)) & (times < onset)
-    choices = [(course, before), (course, course.is_interictal), (fullest, fullest.is_interictal)]
-    source, mask = next((choice for choice in choices if choice[1].sum() >= count), choices[-1])
-    return source, spread(np.flatnonzero(mask), count)
+    is_nearest = (times - HRV_RULES.window_s >= cuts[index]) & (times <= cuts[index + 1])
+    return np.flatnonzero(course.is_interictal & is_nearest)
 
 
 def pairs_of(cases: Sequence[Case], most: int = RULES.most_pairs) -> tuple[Floats, Bools]:
