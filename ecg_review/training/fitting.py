@@ -27,8 +27,8 @@ def scaling(rows: Floats) -> tuple[Floats, Floats]:
 
 
 def kernel_gamma(width: int) -> float:
-    """Standardised points then lie about one kernel width apart, whatever the number of features."""
-    return 1 / width
+    """A tenth of the usual: seizures lie several deviations apart, and a narrow kernel isolates each."""
+    return 0.1 / width
 
 
 def fit_svm(

@@ -49,6 +49,8 @@ _RECIPES: dict[str, tuple[str, Recipe]] = {
         Untrained(SympatheticIndex("sympathetic-index", SYMPATHETIC_RULES.over_maximum)),
     ),
 }
+HEART_RATE_METHODS = tuple(_RECIPES)
+"""The methods that need nothing but beats and annotated seizures."""
 _PREPARING_SHARE = 0.1
 
 

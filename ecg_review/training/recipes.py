@@ -23,7 +23,7 @@ from ecg_review.training.examples import Examples
 from ecg_review.training.fitting import fit_svm
 from ecg_review.training.scoring import pooled_f_score
 
-SELECTION_VERSION = 1
+SELECTION_VERSION = 2
 """Raise it when the same examples would give another model, so that cached ones are not reused."""
 _THRESHOLDS_TRIED = 41
 

@@ -26,6 +26,7 @@ _LARGEST_BYTES = 32 * 2**20
 _BLOCK_BYTES = 2**16
 _TYPICAL_BYTES = 4 * 2**20
 _DIGITAL_RANGE = (-32768, 32767)
+_RECORDING_FIELD_OFFSET = 88
 _UNKNOWN_START = datetime(1985, 1, 1)
 
 
@@ -129,10 +130,14 @@ def _write_edf(path: Path, rate: int, gain: float, signal: bytes, seizures: list
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{path.parent}: cannot be created ({error.strerror}). Check its drive.") from error
-    with writing(path) as scratch, pyedflib.EdfWriter(str(scratch), 1) as writer:
-        writer.setSignalHeader(0, header)
-        writer.setStartdatetime(_UNKNOWN_START)
-        for start, stop in seizures:
-            writer.writeAnnotation(start, stop - start, "seizure")
-        # EDF holds whole seconds. The last value fills the rest, as zeros would look like a beat.
-        writer.writeSamples([np.pad(samples, (0, -len(samples) % rate), "edge")], digital=True)
+    with writing(path) as scratch:
+        with pyedflib.EdfWriter(str(scratch), 1) as writer:
+            writer.setSignalHeader(0, header)
+            writer.setStartdatetime(_UNKNOWN_START)
+            for start, stop in seizures:
+                writer.writeAnnotation(start, stop - start, "seizure")
+            # EDF holds whole seconds. The last value fills the rest, as zeros would look like a beat.
+            writer.writeSamples([np.pad(samples, (0, -len(samples) % rate), "edge")], digital=True)
+        with scratch.open("rb+") as file:  # pyedflib cannot say that the date is unknown.
+            file.seek(_RECORDING_FIELD_OFFSET)
+            file.write(b"Startdate X X X X".ljust(80))

@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any, cast
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.registry import METHODS, model_text
+from ecg_review.detectors.registry import model_text
 from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.progress import unreported
 from ecg_review.training.cohort import Cohort
 from ecg_review.training.evaluation import score_cohort
 from ecg_review.training.loading import load_cohort
-from ecg_review.training.methods import reads_lead_in, short_name, train_without
+from ecg_review.training.methods import HEART_RATE_METHODS, reads_lead_in, short_name, train_without
 from ecg_review.training.splicing import is_clean_and_rising, with_lead_in
 from ecg_review.training.statistics import Figures
 from ecg_review.training.summary import measure_text
@@ -102,7 +102,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     parser.add_argument("data", type=Path)
     parser.add_argument("resources", type=Path)
-    parser.add_argument("methods", nargs="*", default=list(METHODS))
+    parser.add_argument("methods", nargs="*", default=list(HEART_RATE_METHODS))
     arguments, workers = parser.parse_args(argv), Workers(None)
     try:
         cohorts = public_cohorts(arguments.data, workers)
