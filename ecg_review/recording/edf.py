@@ -7,6 +7,7 @@ process, and kills it outright when a network drive goes away.
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
+from functools import cached_property
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import BinaryIO
@@ -21,6 +22,7 @@ from ecg_review.recording.base import Recording, sample_at
 from ecg_review.recording.channel import make_channel
 from ecg_review.recording.edf_annotations import parse_lists, record_onset
 from ecg_review.recording.edf_header import read_header
+from ecg_review.recording.edf_identity import read_identity
 from ecg_review.recording.edf_segments import Segment, SegmentFinder
 
 SIMULATED_MARK = "ecg-review_simulator"
@@ -56,6 +58,10 @@ class EdfRecording(Recording):
         ends = [segment.onset + segment.record_count * header.record_duration for segment in self.segments]
         self.gaps = [(end, later.onset) for end, later in zip(ends, self.segments[1:], strict=False)]
         self.duration = ends[-1] if self.channels else 0.0
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return read_identity(self.path, self.header.size) or super().fingerprint
 
     def digital_records(self, first: int, last: int) -> Iterator[Bytes]:
         """Records as stored but without their annotation signals, in blocks with a row a record."""

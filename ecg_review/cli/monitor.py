@@ -1,0 +1,135 @@
+"""Watch a running stream for seizures, and record it to EDF+ in the workspace.
+
+With --headless, each alarm is printed as a row of SzCORE TSV when it sounds. Ctrl+C ends monitoring.
+"""
+
+import argparse
+import math
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ecg_review.cli import opening
+from ecg_review.cli.screen import has_display, window_module
+from ecg_review.cli.terminal import deliver, remark
+from ecg_review.errors import InputError
+from ecg_review.live.files import Follow, Replay
+from ecg_review.live.lsl import Lsl
+from ecg_review.live.monitor import Listener, Monitor, Options
+from ecg_review.live.pipeline import Pipeline, Sounding
+from ecg_review.live.stream import Source
+from ecg_review.recording.szcore import SzcoreEvent, format_szcore
+from ecg_review.recording.timeline import Timeline
+from ecg_review.review.workspace import Workspace
+from ecg_review.wording import counted, length_text
+
+_ALARM_S = 10.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("--replay", metavar="FILE", type=Path, help="play a recording as if it were live")
+    source.add_argument("--follow", metavar="FILE", type=Path, help="an EDF that is still being written")
+    source.add_argument("--lsl", metavar="NAME", help="a Lab Streaming Layer stream on this machine")
+    parser.add_argument("--speed", metavar="X", type=_positive, help="of a replay (default: 1, real time)")
+    parser.add_argument("--patient", metavar="ID", help="use this patient's model; a replay only borrows it")
+    parser.add_argument("--ecg", metavar="CHANNEL", help="the ECG's label or number")
+    parser.add_argument("--headless", action="store_true", help="print the alarms, and open no window")
+    parser.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=_positive,
+        help="end after this long without signal (default: never)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    if arguments.speed and not arguments.replay:
+        raise InputError("Only a replay has a speed. Drop --speed.")
+    if not (arguments.headless or has_display() or os.environ.get("QT_QPA_PLATFORM")):
+        raise InputError("There is no display for the window. Add --headless.")
+    source, workspace = _source(arguments), Workspace()
+    options = Options(arguments.patient, arguments.ecg, not arguments.headless, arguments.timeout)
+    if not arguments.headless:
+        window_module(on_screen=True).run_monitor(workspace, source, options)
+        return
+    printer = _Printer(source)
+    monitor = Monitor(workspace, source, options, printer)
+    if arguments.patient and arguments.patient.strip() not in workspace.patients():
+        remark("This patient has no verdicts in the workspace, so the start model is used.")
+    if not (source.is_replay or monitor.notifier.is_on):
+        remark("Notification is not set up: nobody is called.")
+    with _stopped_by_signals(monitor):
+        monitor.run()
+    if monitor.pipeline is None:
+        raise InputError(f"{source.name}: no signal came. Check the name, and that its sender is running.")
+    printer.finish(monitor.pipeline)
+
+
+class _Printer(Listener):
+    def __init__(self, source: Source) -> None:
+        self._is_replay = source.is_replay
+        self._count = 0
+
+    def sounded(self, sounding: Sounding, pipeline: Pipeline) -> None:
+        alarm, timeline = sounding.alarm, self._timeline(pipeline)
+        length = min(_ALARM_S, timeline.duration - alarm.time) if self._is_replay else _ALARM_S
+        event = SzcoreEvent(alarm.time, length, confidence=1 / (1 + math.exp(-alarm.score)))
+        heading, row = format_szcore([event], timeline).splitlines(keepends=True)
+        deliver(row if self._count else heading + row)
+        sys.stdout.flush()
+        self._count += 1
+
+    def told(self, text: str) -> None:
+        remark(text)
+
+    def finish(self, pipeline: Pipeline) -> None:
+        stream = pipeline.stream
+        if not self._count:
+            deliver(
+                format_szcore(
+                    [], Timeline(stream.name, pipeline.present, stream.start, stream.start_date_known)
+                )
+            )
+        absent = sum(stop - start for start, stop in pipeline.picture().heart.absent)
+        blind = f", {length_text(absent)} of it without usable ECG" if absent >= 1 else ""
+        remark(f"{counted(self._count, 'alarm')} in {length_text(pipeline.present)}{blind}.")
+
+    def _timeline(self, pipeline: Pipeline) -> Timeline:
+        """Only a replay's length is known in advance."""
+        stream = pipeline.stream
+        duration = stream.file.duration if stream.file and self._is_replay else pipeline.present
+        return Timeline(stream.name, duration, stream.start, stream.start_date_known)
+
+
+def _source(arguments: argparse.Namespace) -> Source:
+    if arguments.replay:
+        return Replay(opening.opened(arguments.replay), arguments.speed or 1.0)
+    return Follow(arguments.follow) if arguments.follow else Lsl(arguments.lsl)
+
+
+@contextmanager
+def _stopped_by_signals(monitor: Monitor) -> Iterator[None]:
+    """Between two blocks, so that the recording and the log end whole."""
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, lambda *_: monitor.stop()) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _positive(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not value > 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number above zero")
+    return value

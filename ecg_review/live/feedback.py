@@ -1,0 +1,149 @@
+"""The feedback loop of De Cooman et al. (2018): answers go to the log, and the model follows it."""
+
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.adaptive import can_adapt
+from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.errors import InputError
+from ecg_review.heart.beats import LOWEST_RATE_HZ
+from ecg_review.live.pipeline import Pipeline
+from ecg_review.live.session import LiveSession
+from ecg_review.progress import unreported
+from ecg_review.review import edits
+from ecg_review.review.items import Item
+from ecg_review.review.marks import Mark, new_id
+from ecg_review.review.measurements import _store
+from ecg_review.review.models import Choice, eeg_choice, for_export
+from ecg_review.review.record import Recipe, Verdict, VerdictKind
+from ecg_review.review.session import warm_up
+from ecg_review.review.workspace import Workspace
+
+_LIVE_STAMP = "live"
+"""No file has this stamp, so a later review measures the recording itself."""
+
+
+@dataclass(frozen=True)
+class FeedbackRules:
+    missed_within_s: float = 3600.0
+    """A seizure may be reported this late. After that, a rise without an alarm was none."""
+
+
+RULES = FeedbackRules()
+
+
+class Feedback:
+    def __init__(
+        self, workspace: Workspace, pipeline: Pipeline, patient: str | None, *, is_replay: bool
+    ) -> None:
+        self._pipeline, self._workspace = pipeline, workspace
+        picture, name = pipeline.picture(), pipeline.stream.name
+        own = _unused_name(workspace, f"Replay of {Path(name).stem}" if is_replay else "Monitored")
+        self.session = LiveSession(workspace, picture, patient or own)
+        self._analyse()
+        if pipeline.heart is None:
+            self._hand_on_models()
+            if not pipeline.is_watched:
+                raise InputError(
+                    f"{name}: no channel is labelled as an ECG of {LOWEST_RATE_HZ:g} Hz or more. "
+                    "If one of them is the ECG, name it (--ecg, by label or number)."
+                )
+        if is_replay and patient:
+            self._rehearse_as(own)
+        self.session.file_visit()
+        kinds = [channel.kind for channel in pipeline.stream.channels]
+        if kinds != [channel.kind for channel in self.session.source.channels]:
+            edits.set_channels(self.session, kinds, (), None)
+        self._analyse()
+        self._hand_on_models()
+
+    def verdict_near(self, time: float) -> Verdict | None:
+        return next((each for each in self.session.record.verdicts if abs(each.time - time) < MERGE_S), None)
+
+    def judge(self, alarm: Alarm, kind: VerdictKind, *, is_unattended: bool) -> str:
+        if kind != "unsure":
+            self._bring_up_to_date()
+        else:
+            self.session.grow(self._pipeline.picture(with_beats=False))
+        item = Item(
+            alarm.time, alarm.score, alarm.noisy, alarm.rise, "unjudged", self.verdict_near(alarm.time)
+        )
+        told = edits.judge(self.session, [item], kind, is_unattended=is_unattended)
+        self._hand_on_models()
+        return told
+
+    def suspect(self) -> str:
+        """Somebody saw a seizure that raised no alarm."""
+        self._bring_up_to_date()
+        end = self.session.facts.duration
+        onset = max(end - RULES.missed_within_s, 0.0)
+        mark = Mark(
+            new_id(), "suspicion", onset, end - onset, note="A missed seizure was reported at its end"
+        )
+        told = self.session.edit(
+            "Noted a missed seizure in the last hour", [("mark", mark.id, mark.stored())]
+        )
+        self._hand_on_models()
+        return told
+
+    def follow_log(self) -> None:
+        """A reviewer may overrule a verdict, or choose another model, while monitoring goes on."""
+        if self.session.catch_up():
+            self._bring_up_to_date()
+
+    def review_the_hour(self) -> None:
+        """Rises that nobody reported as a seizure teach: once an hour, as each step is in the history."""
+        self._bring_up_to_date()
+        until = self._pipeline.present - RULES.missed_within_s
+        session, analysis = self.session, self.session.analysis
+        since = session.record.quiet_until
+        if not analysis or (since and until < since + RULES.missed_within_s):
+            return
+        if ((analysis.rises.ends > since) & (analysis.rises.ends <= until)).any():
+            summary = f"No missed seizure was reported up to {session.clock(until)}"
+            session.edit(summary, [("setting", "quiet_until", until)])
+            self._hand_on_models()
+
+    def store(self) -> None:
+        """With its beats and its length in the workspace, the recording teaches even after a crash."""
+        picture, fingerprint = self._pipeline.picture(), self.session.facts.fingerprint
+        _store(self._workspace, fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
+        with self._workspace.database.writing() as connection:
+            query = "UPDATE recordings SET duration = ? WHERE fingerprint = ?"
+            connection.execute(query, (picture.recording.duration, fingerprint))
+
+    def _bring_up_to_date(self) -> None:
+        self.store()
+        self.session.catch_up()
+        self.session.grow(self._pipeline.picture(with_beats=can_adapt(self.session.start_model)))
+        self._analyse()
+        self._hand_on_models()
+
+    def _analyse(self) -> None:
+        self.session.adopt(self.session.analysis_job()(unreported))
+
+    def warm_up(self) -> None:
+        """Compile now what the first verdict would wait for."""
+        warm_up(self.session.analysis_job()(unreported))
+
+    def _hand_on_models(self) -> None:
+        chosen = eeg_choice(self.session.choices)
+        self._pipeline.use(self.session.learning.model, chosen.model if chosen else None)
+
+    def _rehearse_as(self, stand_in: str) -> None:
+        """A replay borrows the patient's models. What is said of it goes to a stand-in."""
+        learning, eeg = self.session.learning, eeg_choice(self.session.choices)
+        models: list[Model] = [
+            for_export(learning.model, learning.has_learned),
+            *([eeg.model] if eeg else []),
+        ]
+        self.session = LiveSession(self._workspace, self._pipeline.picture(), stand_in)
+        for model in models:
+            edits.choose(self.session, Choice.of_model(model))
+
+
+def _unused_name(workspace: Workspace, wanted: str) -> str:
+    name, taken = "".join(filter(str.isprintable, wanted))[:60].strip(), set(workspace.patients())
+    return next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken)

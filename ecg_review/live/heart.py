@@ -1,0 +1,126 @@
+"""Beats and signal quality of a running ECG: what `measure_heart` would give if it ended now."""
+
+import copy
+from bisect import bisect_left
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ecg_review.arrays import Floats, Span, merge_spans, runs
+from ecg_review.heart.beats import CHUNK_SAMPLES
+from ecg_review.heart.measure import Heart
+from ecg_review.heart.quality import QualityTracker
+from ecg_review.heart.robust_beats import LOOK_AHEAD_S, RobustDetector
+from ecg_review.heart.spans import inside, without
+
+
+@dataclass(frozen=True)
+class LeadLossRules:
+    shortest_hole_s: float = 0.1
+    """As for a file: fewer missing samples cannot hide a beat."""
+    lost_s: float = 7.0
+    settling_s: float = 20.0
+    """After a start or a gap, quality needs some beats before it can call the signal good."""
+
+
+RULES = LeadLossRules()
+
+
+class _Quality(QualityTracker):
+    def spans_since(
+        self, since: float, duration: float, missing: list[Span]
+    ) -> tuple[list[Span], list[Span]]:
+        """The same as `spans` from `since` on, at a cost that does not grow with the stream."""
+        recent = copy.copy(self)
+        recent._good, recent._present = _latest(self._good, since), _latest(self._present, since)
+        recent._pauses, recent._still = _latest(self._pauses, since), _latest(self._still, since)
+        noisy, absent = recent.spans(duration, _latest(missing, since))
+        return without(noisy, [(-1.0, since)]), without(absent, [(-1.0, since)])
+
+
+class HeartStream:
+    """Of all that passes through, only the beats and the spans are kept: under a megabyte a day."""
+
+    def __init__(self, lead: int, rate: float) -> None:
+        self.lead, self.rate = lead, rate
+        self.beat_count = 0
+        self.has_ended = False
+        self._quality = _Quality()
+        self._detector = RobustDetector(rate, self._quality)
+        self._beats: Floats = np.empty(4096)
+        self._holes: list[Span] = []
+        self._count = 0
+
+    @property
+    def present(self) -> float:
+        return self._count / self.rate
+
+    @property
+    def settled(self) -> float:
+        """Every beat up to this time has been found."""
+        if self.has_ended:
+            return self.present
+        return max(self.present - LOOK_AHEAD_S, self._last_beat + 1e-3)
+
+    @property
+    def _last_beat(self) -> float:
+        return float(self._beats[self.beat_count - 1]) if self.beat_count else 0.0
+
+    def feed(self, first: int, samples: Floats) -> None:
+        """`first` is the number of the first sample. Those that it skips are missing."""
+        while self._count < first:
+            self._take(np.full(min(first - self._count, CHUNK_SAMPLES), np.nan))
+        self._take(samples)
+
+    def finish(self) -> None:
+        self._keep(self._detector.finish())
+        self.has_ended = True
+
+    def since(self, time: float = 0.0) -> Heart:
+        """Later signal may revise the last three minutes, as when a noise turns out to have no ECG in it."""
+        holes = self._holes[max(bisect_left(self._holes, time, key=lambda span: span[1]) - 1, 0) :]
+        missing = [(start, stop) for start, stop in holes if stop - start >= RULES.shortest_hole_s]
+        noisy, absent = self._quality.spans_since(time, self.settled, missing)
+        beats = self._beats[: self.beat_count]
+        beats = beats[np.searchsorted(beats, time) :]
+        return Heart(self.lead, beats[~inside(absent, beats)] if absent else beats, noisy, absent)
+
+    def trouble(self) -> Literal["lead", "noise"] | None:
+        """Whether the last seconds have had no beats, or none to trust."""
+        since, edge = self.present - RULES.lost_s, self.settled - 1e-6
+        if since > self._last_beat:
+            return "lead"
+        ended = [stop for start, stop in self._holes[-4:] if stop - start >= RULES.shortest_hole_s]
+        if self.present < max(ended, default=0.0) + RULES.settling_s:
+            return None
+        heart = self.since(since - RULES.lost_s)
+        if any(start <= since and stop >= edge for start, stop in heart.absent):
+            return "lead"
+        doubtful = merge_spans([*heart.noisy, *heart.absent])
+        return "noise" if any(start <= since and stop >= edge for start, stop in doubtful) else None
+
+    def _take(self, samples: Floats) -> None:
+        present = np.isfinite(samples)
+        for first, last in [] if present.all() else runs(~present):
+            start, stop = (self._count + first) / self.rate, (self._count + last) / self.rate
+            if self._holes and self._holes[-1][1] == start:
+                start = self._holes.pop()[0]
+            elif self._holes and self._holes[-1][1] - self._holes[-1][0] < RULES.shortest_hole_s:
+                self._holes.pop()
+            self._holes.append((start, stop))
+        self._count += len(samples)
+        self._keep(self._detector.feed(samples))
+
+    def _keep(self, beats: Floats) -> None:
+        """Beats are only ever added, so a view of them is safe to hand to another thread."""
+        count = self.beat_count + len(beats)
+        if count > len(self._beats):
+            self._beats = np.concatenate([self._beats[: self.beat_count], np.empty(count // 4 + len(beats))])
+        self._beats[self.beat_count : count] = beats
+        self.beat_count = count
+
+
+def _latest(spans: list[Span], since: float) -> list[Span]:
+    """Those that end after `since`, and two before, whose edges decide what lies between."""
+    return spans[max(bisect_left(spans, since, key=lambda span: span[1]) - 2, 0) :]

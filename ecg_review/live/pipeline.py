@@ -1,0 +1,122 @@
+"""From the blocks of one stream to its recording and its alarms."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ecg_review.detectors import Alarm, Model
+from ecg_review.errors import InputError
+from ecg_review.heart.beats import LOWEST_RATE_HZ
+from ecg_review.heart.leads import best_lead
+from ecg_review.heart.measure import Heart
+from ecg_review.live.calibration import layout_for
+from ecg_review.live.eeg_watch import EegWatch
+from ecg_review.live.heart import HeartStream
+from ecg_review.live.recorder import Recorder
+from ecg_review.live.session import Picture, written_so_far
+from ecg_review.live.stream import Block, Clock, Stream
+from ecg_review.live.watch import HeartWatch
+from ecg_review.recording.base import sample_at
+from ecg_review.review.models import EEG_METHOD
+
+
+@dataclass(frozen=True)
+class Sounding:
+    alarm: Alarm
+    is_from_eeg: bool = False
+
+
+class Pipeline:
+    def __init__(self, stream: Stream, opening: list[Block], folder: Path, clock: Clock) -> None:
+        """`opening` only calibrates the recording. It still has to be fed."""
+        self.stream = stream
+        self.present = 0.0
+        self.has_ended = False
+        self.eeg_fault = ""
+        lead = _lead_of(stream)
+        self.heart = None if lead is None else HeartStream(lead, stream.channels[lead].rate)
+        samples = [np.concatenate(parts) for parts in zip(*(block.values for block in opening), strict=True)]
+        self.recorder = Recorder(folder, layout_for(stream, samples), clock)
+        self._watch: HeartWatch | None = None
+        self._eeg: EegWatch | None = None
+        self._eeg_model: Model | None = None
+
+    @property
+    def is_watched(self) -> bool:
+        return bool(self._watch or self._eeg)
+
+    def use(self, model: Model, eeg_model: Model | None) -> None:
+        if self.heart:
+            self._watch = self._watch or HeartWatch(self.heart, model)
+            self._watch.model = model
+        if eeg_model is not self._eeg_model:
+            self._eeg_model, self._eeg, self.eeg_fault = eeg_model, None, ""
+            self._start_eeg()
+
+    def feed(self, block: Block) -> list[Sounding]:
+        self.recorder.feed(block)
+        self.present = block.stop
+        if self.heart:
+            self.heart.feed(sample_at(block.start, self.heart.rate), block.values[self.heart.lead])
+        return self._soundings(self._eeg.feed(block) if self._eeg else [])
+
+    def finish(self) -> list[Sounding]:
+        self.has_ended = True
+        self.recorder.close()
+        if self.heart:
+            self.heart.finish()
+        return self._soundings(self._eeg.finish() if self._eeg else [])
+
+    def picture(self, *, with_beats: bool = True) -> Picture:
+        recording = written_so_far(self.recorder.path)
+        if self.recorder.fault:  # Verdicts go on, and need their times to lie inside it.
+            recording.duration = self.present
+        if self.heart is None:
+            heart = Heart(None, np.empty(0), [], [(0.0, recording.duration)])
+        else:
+            heart = self.heart.since() if with_beats else Heart(self.heart.lead, np.empty(0), [], [])
+        return Picture(recording, heart, self._eeg.sounded if self._eeg else ())
+
+    def _start_eeg(self) -> None:
+        from ecg_review.detectors.eeg_ecg.model import EegEcg
+
+        if isinstance(self._eeg_model, EegEcg):
+            try:
+                self._eeg = EegWatch(self._eeg_model, self.stream, self.heart)
+            except InputError as error:
+                self.eeg_fault = f"The {EEG_METHOD} detector is not running. {error}"
+
+    def _soundings(self, of_eeg: list[Alarm]) -> list[Sounding]:
+        found = [Sounding(alarm) for alarm in (self._watch.alarms() if self._watch else [])]
+        found += [Sounding(alarm, is_from_eeg=True) for alarm in of_eeg]
+        return sorted(found, key=lambda each: each.alarm.time)
+
+
+def with_ecg(stream: Stream, name: str) -> Stream:
+    """The stream, had the channel with this label or number been its only ECG."""
+    labels, wanted = [channel.label.casefold() for channel in stream.channels], name.strip().casefold()
+    if labels.count(wanted) == 1:
+        lead = labels.index(wanted)
+    elif wanted.isdecimal() and 1 <= int(wanted) <= len(labels):
+        lead = int(wanted) - 1
+    else:
+        listed = ", ".join(channel.label for channel in stream.channels)
+        raise InputError(
+            f"{stream.name}: {name!r} names no single channel. Give one of {listed}, or a number."
+        )
+    channels = [replace(each, kind="other") if each.kind == "ecg" else each for each in stream.channels]
+    channels[lead] = replace(channels[lead], kind="ecg")
+    return replace(stream, channels=tuple(channels))
+
+
+def _lead_of(stream: Stream) -> int | None:
+    """Of several, the clearest so far. A stream without a past takes its first."""
+    leads = [
+        index
+        for index, channel in enumerate(stream.channels)
+        if channel.kind == "ecg" and channel.rate >= LOWEST_RATE_HZ
+    ]
+    if len(leads) > 1 and stream.file and stream.file.duration:
+        return best_lead(stream.file)
+    return leads[0] if leads else None

@@ -1,0 +1,99 @@
+"""The review of a recording that is still growing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ecg_review.detectors import Alarm
+from ecg_review.detectors.personal import Reading
+from ecg_review.heart.measure import Heart
+from ecg_review.progress import Progress
+from ecg_review.recording import Recording
+from ecg_review.recording.edf import EdfRecording
+from ecg_review.review.analysis import Analysis
+from ecg_review.review.log import Log
+from ecg_review.review.measurements import with_kinds
+from ecg_review.review.models import Choice, eeg_choice
+from ecg_review.review.patient import load_cases
+from ecg_review.review.session import EegWorkup, Session, Workup
+from ecg_review.review.workspace import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A stream at one moment. Nothing in it changes, so it may go to another thread."""
+
+    recording: Recording
+    heart: Heart
+    eeg_alarms: Sequence[Alarm] = ()
+
+
+def written_so_far(path: Path) -> EdfRecording:
+    recording = EdfRecording(path)
+    # It is known to have none, which spares a pass over the file.
+    recording.annotations = []
+    return recording
+
+
+class LiveSession(Session):
+    """Its beats come from the monitor, and not from a pass over the file."""
+
+    def __init__(self, workspace: Workspace, picture: Picture, patient: str | None) -> None:
+        self._picture = picture
+        self._log_length = _log_length(workspace)
+        super().__init__(workspace, picture.recording, patient)
+        self.has_annotations = True
+
+    @property
+    def needs_analysis(self) -> bool:
+        return super().needs_analysis or bool(
+            self.analysis and self.analysis.measured is not self._picture.heart
+        )
+
+    def grow(self, picture: Picture) -> None:
+        self._picture, self.source = picture, picture.recording
+        self.recording = with_kinds(self.source, self.record.recipe)
+        self.facts = replace(self.facts, duration=picture.recording.duration)
+
+    def catch_up(self) -> bool:
+        """Take in what others have logged, and say whether there was anything."""
+        if (length := _log_length(self.workspace)) == self._log_length:
+            return False
+        known = self.patient, len(self.log.entries)
+        # The recording may have been filed under another patient in the meantime.
+        self.log = Log(self.workspace, self.workspace.patient_for(self.source))
+        self._log_length = length
+        if has_changed := known != (self.patient, len(self.log.entries)):
+            self._replay()
+        return has_changed
+
+    def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], Workup]:
+        record, chosen, last, others_at = self.record, choice or self.choice, self._workup, self._others_at()
+        patient, entries, heart = self.patient, self.log.all_in_force(), self._picture.heart
+        own = self.facts.fingerprint
+
+        def job(progress: Progress) -> Workup:
+            analysis = Analysis.of(heart, record, chosen, last.analysis if last else None)
+            others = [each for each in self.workspace.recordings_of(patient) if each.fingerprint != own]
+            known = last.other_cases if last else ()
+            return Workup(
+                analysis, others_at, load_cases(self.workspace, others, entries, chosen, progress, known)
+            )
+
+        return job
+
+    def adopt(self, workup: Workup) -> None:
+        if chosen := eeg_choice(self.choices):
+            reading = Reading(list(self._picture.eeg_alarms), np.empty(0), np.empty(0))
+            self._eeg = EegWorkup(chosen.model, workup.analysis.measured, reading)
+        super().adopt(workup)
+
+    def eeg_job(self) -> None:
+        """The monitor runs the EEG detector."""
+
+
+def _log_length(workspace: Workspace) -> int:
+    with workspace.database.reading() as connection:
+        return int(connection.execute("SELECT coalesce(max(id), 0) FROM log").fetchone()[0])

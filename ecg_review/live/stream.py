@@ -1,0 +1,67 @@
+"""What every source of live signals offers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+
+from ecg_review.arrays import Floats
+from ecg_review.recording import Channel, Recording
+
+Clock = Callable[[], float]
+"""Seconds that only ever increase."""
+
+LONGEST_BLOCK_S = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Stream:
+    name: str
+    """What a message calls it."""
+    channels: tuple[Channel, ...]
+    start: datetime | None
+    start_date_known: bool = True
+    file: Recording | None = None
+    """What there is of it so far, if it comes from a file."""
+    backlog_s: float = 0.0
+    """This much had been recorded before monitoring began."""
+
+    @property
+    def is_simulated(self) -> bool:
+        return bool(self.file and self.file.is_simulated)
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Samples without a gap. One that starts later than the last one stopped ends a gap."""
+
+    start: float
+    stop: float
+    values: list[Floats]
+    """For each channel, from its first sample at or after `start`, in the channel's unit."""
+
+
+class Source(ABC):
+    """Nothing here waits for data: the monitor asks again."""
+
+    name: str
+    is_replay = False
+    has_ended = False
+    is_behind = False
+    """More is waiting than the last block held."""
+    fault = ""
+    """Why it is silent, if that is known."""
+
+    @abstractmethod
+    def connect(self) -> Stream | None:
+        """None while there is nothing to connect to. Raises `InputError` where waiting cannot help."""
+
+    @abstractmethod
+    def read(self) -> Block | None:
+        """What has arrived since the last call. After an outage it reconnects by itself."""
+
+    def keep_real_time(self, is_wanted: bool) -> None:  # noqa: B027
+        """Only a replay can run at any other pace."""
+
+    def close(self) -> None:  # noqa: B027
+        """A file is open only while it is read."""
