@@ -11,7 +11,7 @@ from ecg_review.heart import matching, templates
 from ecg_review.heart.conditioning import BLOCK, MARGIN, OPENING_BLOCKS, WORKING_RATE_HZ, Traces
 from ecg_review.heart.matching import HEARD, MATCHED, SLACK, WHITENED, match, match_evidence, whiten
 from ecg_review.heart.numerics import as_record, dot, step, vertex
-from ecg_review.heart.templates import COUNT, LENGTH, ORDER, WIDTH, cut_out, learn, may_be_p_wave
+from ecg_review.heart.templates import COUNT, LENGTH, ORDER, WIDTH, cut_out, learn, may_be_p_or_t_wave
 from ecg_review.jit import kernel
 
 BLOCK_S = BLOCK / WORKING_RATE_HZ
@@ -23,25 +23,29 @@ class CandidateRules:
 
     least_size: float = 0.15
     least_matched_size: float = 0.3
-    even_size: float = 0.3
-    size_gain: float = 6.0
+    even_size: float = 0.24
+    size_gain: float = 15.0
     even_prominence: float = 1.6
     prominence_gain: float = 10.0
-    teaching_prominence: float = 3.2
-    first_teaching_prominence: float = 2.2
-    clear_prominence: float = 7.0
+    teaching_prominence: float = 7.0
+    first_teaching_prominence: float = 1.4
+    stale_teaching_prominence: float = 5.0
+    stale_s: float = 13.0
+    clear_prominence: float = 7.5
     teaching_evidence: float = 7.2
-    teaching_dominance: float = 0.76
-    shadow_gain: float = 2.4
+    teaching_dominance: float = 0.5
+    shadow_gain: float = 2.2
     clutter_s: float = 12.0
     clutter_cost_s: float = 3.0
+    main_clutter_cost_s: float = 0.15
+    second_clutter_cost_s: float = 0.51
     first_weight: float = 0.5
-    second_weight: float = 0.56
+    second_weight: float = 0.78
     second_cost: float = 2.4
     least_evidence: float = -4.0
     most_evidence: float = 12.0
     most_hump_evidence: float = 8.0
-    least_prominence: float = 1.5
+    least_prominence: float = 1.3
     centring_share: float = 0.1
 
 
@@ -54,9 +58,7 @@ BLOCK_NOTE = np.dtype(
 )
 """For judging quality: the range of the envelope and of the level, and how clear a new beat was learnt."""
 
-_STATE = np.dtype(
-    [("blocks", "i8"), ("origin", "i8"), ("height", "f8"), ("clutter_hz", "f8"), ("taught", "f8")]
-)
+_STATE = np.dtype([("blocks", "i8"), ("height", "f8"), ("clutter_hz", "f8"), ("taught", "f8")])
 _SNAP = 5
 """A match and a hump that lie this many samples apart, or fewer, are one candidate."""
 
@@ -111,11 +113,12 @@ def _take_note(traces: Traces, first: int, note: Any) -> None:
 
 
 @step
-def _match_template(work: _Work, index: int, rules: Any, matching_rules: Any) -> None:
+def _match_template(work: _Work, index: int, clutter_hz: float, rules: Any, matching_rules: Any) -> None:
     """Enter the evidence of each place where a template fits."""
     sizes, evidence = work.sizes, work.matches
     energy = match(work.shapes, index, work.taps, work.whitened, work.shape, sizes)
     cost = rules.second_cost * (1 - work.templates[index].weight / work.templates[0].weight)
+    cost += clutter_hz * (rules.second_clutter_cost_s if index else rules.main_clutter_cost_s)
     for at in range(1, MATCHED - 1):
         if sizes[at] > rules.least_matched_size and sizes[at - 1] < sizes[at] >= sizes[at + 1]:
             odds = match_evidence(work.whitened, at, sizes[at], energy, matching_rules) - cost
@@ -155,16 +158,26 @@ def _sharpness_hz(band: Floats, at: int) -> float:
 
 
 @step
-def _teach(traces: Traces, position: float, time: float, clarity: float, work: _Work, rules: Any) -> float:
-    """Learn a hump's shape, unless it may be a P wave. Returns the clarity that it was learnt with."""
-    at = int(position + 0.5)
+def _teach(
+    traces: Traces, at: int, shift: float, time: float, clarity: float, work: _Work, rules: Any
+) -> float:
+    """Learn a hump's shape, unless it may be a P or T wave. Returns the clarity that it was learnt with."""
     height, sharpness_hz = traces.envelope[at], _sharpness_hz(traces.band, at)
     seen = time, height, sharpness_hz, clarity
-    cut_out(traces.ecg, position, work.snippet)
-    if may_be_p_wave(work.templates[0], work.shapes, work.snippet, seen, rules):
+    cut_out(traces.ecg, at, shift, work.snippet)
+    if may_be_p_or_t_wave(work.templates, work.shapes, work.snippet, seen, rules):
         return 0.0
     learn(work.templates, work.shapes, work.snippet, seen, rules)
     return clarity
+
+
+@step
+def _prominence_to_teach(main: Any, now: float, rules: Any, template_rules: Any) -> float:
+    """While the main template serves, only the clearest humps of other shapes are worth learning."""
+    if main.weight <= template_rules.trusted_weight:
+        return float(rules.first_teaching_prominence)
+    is_stale = now - main.seen_at > rules.stale_s
+    return float(rules.stale_teaching_prominence if is_stale else rules.teaching_prominence)
 
 
 @step
@@ -192,16 +205,14 @@ def _weigh_hump(
         best = other if evidence[other] > evidence[best] else best
     matched, shift = evidence[best], vertex(envelope[at - 1], envelope[at], envelope[at + 1])
     is_known = matched > rules.teaching_evidence
-    is_trained = work.templates[0].weight > template_rules.trusted_weight
-    needed = rules.teaching_prominence if is_trained else rules.first_teaching_prominence
+    now = state.blocks * BLOCK_S
+    needed = _prominence_to_teach(work.templates[0], now, rules, template_rules)
     if dominance > rules.teaching_dominance and (is_known or prominence > needed):
         # The match aligns a beat best; the pull towards the hump keeps a template from drifting.
-        position = at + shift
-        if matched > 0:
-            position += (1 - rules.centring_share) * (best - slot + shifts[best] - shift)
+        pull = rules.centring_share if matched > 0 else 1.0
+        aligned = pull * shift + (1 - pull) * (best - slot + shifts[best])
         clarity = min(prominence / rules.clear_prominence, 1.0)
-        time = (state.origin + position) / WORKING_RATE_HZ
-        state.taught += _teach(traces, position, time, clarity * clarity, work, template_rules)
+        state.taught += _teach(traces, at, aligned, now, clarity * clarity, work, template_rules)
     size = envelope[at] / state.height
     if size < rules.least_size:
         return
@@ -209,8 +220,8 @@ def _weigh_hump(
     if not is_known and size > rules.even_size:
         state.clutter_hz += min(size, 1.0) / rules.clutter_s
     if matched > 0:
-        shift = best - slot + shifts[best]
         slot = best if SLACK <= best < SLACK + BLOCK else slot
+        shift = best - slot + shifts[best]
     if odds > evidence[slot]:
         work.humps[slot], shifts[slot] = odds, shift
 
@@ -243,9 +254,9 @@ def _scan(
     envelope, main, second, count = traces.envelope, work.templates[0], work.templates[1], 0
     for block in range(len(notes)):
         first, note = MARGIN + block * BLOCK, notes[block]
-        state.origin = state.blocks * BLOCK - first
         state.clutter_hz *= 1 - BLOCK_S / rules.clutter_s
-        state.height = min(main.height, second.height) if second.weight > 0.5 * main.weight else main.height
+        is_shared = second.weight > max(0.5 * main.weight, template_rules.trusted_weight)
+        state.height = min(main.height, second.height) if is_shared else main.height
         note.beat_height = state.height
         _take_note(traces, first, note)
         if note.movement > 0:
@@ -254,7 +265,7 @@ def _scan(
             if main.weight > rules.first_weight:
                 whiten(traces.ecg, first, work.scratch, work.taps, work.whitened, matching_rules)
                 for index in range(1 + (second.weight > rules.second_weight)):
-                    _match_template(work, index, rules, matching_rules)
+                    _match_template(work, index, state.clutter_hz, rules, matching_rules)
             for at in range(first, first + BLOCK):
                 if envelope[at - 1] < envelope[at] >= envelope[at + 1]:
                     _weigh_hump(traces, first, at, state, work, rules, template_rules)

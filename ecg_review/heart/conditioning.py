@@ -27,7 +27,7 @@ _EDGE = MARGIN + 2 * _REACH
 class ConditioningRules:
     low_pass_hz: float = 40.0
     high_pass_hz: float = 1.4
-    qrs_band_hz: float = 19.0
+    qrs_band_hz: float = 22.0
     envelope_s: float = 0.17
 
 

@@ -153,10 +153,9 @@ def _detect(samples: Floats, rate: float, high: Biquad, low: Biquad, states: Any
         older, previous, slope = state.slopes[0], state.slopes[1], filtered - state.filtered
         state.filtered, state.slopes[0], state.slopes[1] = filtered, previous, slope
 
-        rising, falling = (
-            older < previous >= slope and previous > 0,
-            older > previous <= slope and previous < 0,
-        )
+        rounding = 1e-9 * abs(value)  # On a flat line, the thresholds would else be learnt from this.
+        rising = older < previous >= slope and previous > rounding
+        falling = older > previous <= slope and previous < -rounding
         if (rising or falling) and _take_peak(state, now, int(falling), abs(previous)):
             beats[count] = state.turned_at
             count += 1

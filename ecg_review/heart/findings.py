@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from ecg_review.arrays import Bools, Floats, Ints
+from ecg_review.arrays import Floats, Ints
 from ecg_review.heart.measure import Heart
-from ecg_review.heart.spans import touches
+from ecg_review.heart.spans import next_start
 
 
 @dataclass(frozen=True)
@@ -36,19 +36,16 @@ def cardiac_findings(heart: Heart) -> list[Finding]:
     beats = heart.beats
     intervals = np.diff(beats)
     slow = np.flatnonzero(intervals > 60 / RULES.bradycardia_bpm)
-    slow = slow[~_in_bad_signal(heart, beats[slow], beats[slow + 1])]
-    paused = intervals[slow] > RULES.pause_s + 1e-9
+    onsets, lengths = beats[slow], intervals[slow]
+    trusted = np.minimum(next_start(heart.noisy, onsets), next_start(heart.absent, onsets)) - onsets
+    # A pause that runs into bad signal lasted at least until then.
+    durations = np.minimum(lengths, trusted)
     pauses = [
         Finding("pause", onset, duration, 60 / duration)
-        for onset, duration in zip(
-            beats[slow[paused]].tolist(), intervals[slow[paused]].tolist(), strict=True
-        )
+        for onset, duration in np.column_stack([onsets, durations])[durations > RULES.pause_s + 1e-9].tolist()
     ]
-    return sorted(pauses + _bradycardias(beats, intervals, slow[~paused]), key=lambda each: each.onset)
-
-
-def _in_bad_signal(heart: Heart, starts: Floats, stops: Floats) -> Bools:
-    return touches(heart.noisy, starts, stops) | touches(heart.absent, starts, stops)
+    slow = slow[(lengths <= trusted) & (lengths <= RULES.pause_s + 1e-9)]
+    return sorted(pauses + _bradycardias(beats, intervals, slow), key=lambda each: each.onset)
 
 
 def _bradycardias(beats: Floats, intervals: Floats, slow: Ints) -> list[Finding]:

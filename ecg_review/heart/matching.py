@@ -24,10 +24,10 @@ _TAPER = np.sin(np.pi * (np.arange(HEARD) + 0.5) / HEARD)
 
 @dataclass(frozen=True)
 class MatchingRules:
-    white_share: float = 0.0019
-    smallest_size: float = 0.75
-    largest_size: float = 1.3
-    misfit_share: float = 0.072
+    white_share: float = 0.0024
+    smallest_size: float = 0.96
+    largest_size: float = 1.2
+    misfit_share: float = 0.2
     gain: float = 9.0
     cost: float = 0.48
 

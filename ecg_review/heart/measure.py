@@ -9,11 +9,11 @@ from ecg_review.errors import InputError
 from ecg_review.heart.beats import CHUNK_SAMPLES, DEFAULT_BEAT_METHOD, create_detector
 from ecg_review.heart.erratic import erratic_spans
 from ecg_review.heart.leads import best_lead
-from ecg_review.heart.spans import touches, without
+from ecg_review.heart.spans import inside, without
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
 
-MEASURE_VERSION = 2
+MEASURE_VERSION = 3
 """Raise it when `measure_heart` would give another result, so that cached ones are not reused."""
 
 _CHOOSING_SHARE = 0.05
@@ -78,7 +78,7 @@ def _measure_lead(recording: Recording, lead: int, method: str, progress: Progre
     ]
     noisy, absent = quality.spans(recording.duration, merge_spans([*missing, *recording.gaps]))
     progress(1.0)
-    return Heart(lead, beats[~touches(absent, beats, beats)], noisy, absent)
+    return Heart(lead, beats[~inside(absent, beats)], noisy, absent)
 
 
 def _holes(samples: Floats, first: int, rate: float) -> list[Span]:

@@ -1,5 +1,6 @@
 """Signal quality over time: good, noisy or absent."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,24 +15,26 @@ from ecg_review.heart.spans import without
 class QualityRules:
     """Evidence is the robust detector's log odds of a beat. Sizes are shares of the usual beat's."""
 
-    surprise_cost: float = 12.0
+    surprise_cost: float = 8.0
     most_surprise: float = 0.4
     most_unknown_evidence: float = 2.5
     good_intervals: int = 8
-    good_evidence: float = 4.0
+    good_evidence: float = 3.2
     present_intervals: int = 24
-    present_evidence: float = 1.2
+    present_evidence: float = 1.0
     longest_convulsion_s: float = 180.0
     shortest_good_s: float = 2.0
     longest_interval_s: float = 3.0
     longest_pause_s: float = 90.0
+    resumes_within_s: float = 60.0
+    pause_evidence: float = 6.0
     quiet_size: float = 0.45
     quiet_share: float = 0.7
     flat_size: float = 0.01
     flat_share_of_baseline: float = 0.25
     most_movement_ratio: float = 6.0
-    most_swing: float = 0.7
-    most_taught: float = 1.0
+    most_baseline_shift: float = 0.7
+    most_taught: float = 0.6
     most_size_ratio: float = 2.5
     baseline_s: float = 4.0
 
@@ -67,9 +70,7 @@ class QualityTracker:
 
     def spans(self, duration: float, missing: list[Span]) -> tuple[list[Span], list[Span]]:
         """The noisy and the absent stretches, given those without samples. Later signal may revise them."""
-        ends = {stop for _, stop in self._good}
-        pauses = [pause for pause in self._pauses if pause[0] in ends]
-        good = merge_spans(self._good + pauses)
+        good = merge_spans(self._good + self._credible_pauses())
         if good:  # The time before the first beat and after the last is no fault.
             margin = RULES.longest_interval_s
             good[0] = (good[0][0] if good[0][0] > margin else 0.0, good[0][1])
@@ -87,6 +88,16 @@ class QualityTracker:
         absent = merge_spans(dead + blank)
         doubtful = merge_spans(without([(0.0, duration)], good), RULES.shortest_good_s)
         return without(doubtful, absent), absent
+
+    def _credible_pauses(self) -> list[Span]:
+        """Those that begin where good ECG ends, and that good ECG follows soon."""
+        starts, ends = [start for start, _ in self._good] + [np.inf], {stop for _, stop in self._good}
+        credible = []
+        for start, stop in self._pauses:
+            if start in ends and starts[bisect_right(starts, start)] - stop < RULES.resumes_within_s:
+                credible.append((start, stop))
+                ends.add(stop)
+        return credible
 
     def _follow_stillness(self, notes: Any) -> None:
         first = self._first_block + len(self._notes)
@@ -111,9 +122,9 @@ class QualityTracker:
         ]
         for index in np.flatnonzero(intervals > RULES.longest_interval_s).tolist():
             start, stop = fresh[index : index + 2].tolist()
-            if self._is_pause(start, stop):
-                self._pauses.append((start, stop))
-            else:
+            if (end := self._pause_end(start, stop)) > start:
+                self._pauses.append((start, end))
+            if end < stop or evidence[index : index + 2].min() < RULES.pause_evidence:
                 scores[index] = -np.inf
         scores = np.concatenate([self._scores, scores])
         for spans, width, least in (
@@ -126,29 +137,38 @@ class QualityTracker:
         self._scores, self._evidence = scores[-RULES.present_intervals :], evidence[-1:]
         self._times = times[-RULES.present_intervals - 1 :]
 
-    def _is_pause(self, start: float, stop: float) -> bool:
-        """Whether the lead went on as before, only without beats."""
+    def _pause_end(self, start: float, stop: float) -> float:
+        """Up to when the lead went on as before, only without beats. `start` if it did not."""
         if stop - start > RULES.longest_pause_s:
-            return False
+            return start
         opening, closing = (int(time / BLOCK_S) - self._first_block for time in (start, stop))
-        before = self._notes[max(opening - int(RULES.baseline_s / BLOCK_S), 0) : opening + 1]
+        before = self._notes[max(opening - int(RULES.baseline_s / BLOCK_S), 0) : opening + 2]
         inside = self._notes[opening + 2 : closing - 1]
-        height, onset = before["beat_height"][-1], self._notes[opening + 1 : opening + 6]
-        # A jolt that blocks the amplifier, and beats that have only shrunk, also leave a still line.
-        swing = np.sort(before["top"] - before["bottom"])[-2:][0]
-        if np.ptp((onset["top"] + onset["bottom"]) / 2) > RULES.most_swing * swing:
-            return False
-        if (
-            onset["highest"][0] > RULES.most_size_ratio * height
-            or inside["taught"][:8].sum() > RULES.most_taught
-        ):
-            return False
+        if _is_fault(before, inside):
+            return start
+        height = before["beat_height"][-1]
         flat = min(RULES.flat_size * height, RULES.flat_share_of_baseline * np.median(before["lowest"]))
-        calm = (inside["highest"] < RULES.quiet_size * height) & (
-            inside["movement"] < RULES.most_movement_ratio * before["movement"].mean()
-        )
         alive = (inside["highest"] > flat) & (inside["movement"] > 0)
-        return bool(calm[:3].all() and np.mean(calm & alive) >= RULES.quiet_share)
+        humming = inside["movement"] > RULES.most_movement_ratio * before["movement"].mean()
+        calm = (inside["highest"] < RULES.quiet_size * height) & ~humming
+        if calm[:3].all() and np.mean(calm & alive) >= RULES.quiet_share:
+            return stop
+        # A long asystole may end in jerks, which hide the beats that follow.
+        end = (self._first_block + opening + 2 + int(np.argmin(calm & alive))) * BLOCK_S
+        return end if end - start > RULES.baseline_s else start
+
+
+def _is_fault(before: Any, inside: Any) -> bool:
+    """A jolt that blocks the amplifier, and beats that have only shrunk, leave a still line too."""
+    onset = inside[: int(RULES.baseline_s / BLOCK_S)]
+    baseline = np.median(before["top"] + before["bottom"]) / 2
+    shift = np.abs((onset["top"] + onset["bottom"])[:4] / 2 - baseline).max()
+    swing = np.max(before["top"][:-1] - before["bottom"][:-1])
+    return bool(
+        shift > RULES.most_baseline_shift * swing
+        or before["highest"][-4:].max() > RULES.most_size_ratio * before["beat_height"].max()
+        or onset["taught"].sum() > RULES.most_taught
+    )
 
 
 def _surprises(times: Floats) -> Floats:

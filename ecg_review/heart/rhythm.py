@@ -21,7 +21,7 @@ class RhythmRules:
     longest_interval_s: float = 2.6
     wait_s: float = 1.65
     first_interval_s: float = 0.75
-    least_spread: float = 0.04
+    least_spread: float = 0.027
     most_spread: float = 0.25
     spread_share: float = 0.1
     interval_share: float = 0.3
@@ -29,15 +29,15 @@ class RhythmRules:
     on_time_odds: float = 0.87
     off_time_odds: float = 0.08
     alternating_share: float = 0.3
-    early_cost: float = 12.0
+    early_cost: float = 8.0
     early_share: float = 0.6
     late_cost: float = 1.0
-    fast_s: float = 0.5
+    fast_s: float = 0.4
     fast_cost: float = 2.0
-    sure_evidence: float = 1.9
+    sure_evidence: float = 2.8
     drift_cost: float = 1.4
     crowd_paths: float = 30.0
-    restart_cost: float = 4.0
+    restart_cost: float = 6.0
     beam: float = 9.0
 
 

@@ -22,7 +22,16 @@ def without(spans: Sequence[Span], holes: Sequence[Span]) -> list[Span]:
     return [(start, stop) for start, stop in left if start < stop]
 
 
-def touches(spans: Sequence[Span], starts: Floats, stops: Floats) -> Bools:
-    """Which of these stretches, or moments, reach inside a span."""
+def next_start(spans: Sequence[Span], times: Floats) -> Floats:
+    """For each time, the start of the span that holds it, or else of the next one, or else infinity."""
     edges = np.array([*spans, (np.inf, np.inf)])
-    return np.asarray(edges[np.searchsorted(edges[:, 1], starts, side="right"), 0] < stops)
+    return np.asarray(edges[np.searchsorted(edges[:, 1], times, side="right"), 0])
+
+
+def inside(spans: Sequence[Span], times: Floats) -> Bools:
+    return next_start(spans, times) < times
+
+
+def touches(spans: Sequence[Span], starts: Floats, stops: Floats) -> Bools:
+    """Which of these stretches reach inside a span."""
+    return next_start(spans, starts) < stops

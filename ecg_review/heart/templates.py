@@ -19,30 +19,35 @@ COUNT = 4
 
 @dataclass(frozen=True)
 class TemplateRules:
-    least_correlation: float = 0.78
+    least_correlation: float = 0.69
+    twin_correlation: float = 0.94
+    twin_clarity: float = 0.4
     most_size_ratio: float = 1.7
     learning_share: float = 0.12
     fading_share: float = 0.12
     trusted_weight: float = 1.5
+    t_wave_size: float = 0.25
+    t_wave_within_s: float = 1.0
     p_wave_size: float = 0.45
     p_wave_sharpness: float = 0.9
-    shrunken_correlation: float = 0.88
-    sharp_hz: float = 13.0
+    shrunken_correlation: float = 0.9
+    established_beats: float = 10.0
     memory_s: float = 100.0
 
 
 RULES = TemplateRules()
 
-TEMPLATE = np.dtype([("weight", "f8"), ("height", "f8"), ("sharpness_hz", "f8"), ("seen_at", "f8")])
+TEMPLATE = np.dtype([(name, "f8") for name in ("weight", "beats", "height", "sharpness_hz", "seen_at")])
 """What is known of a shape. Its weight is a fading count of the beats that had it."""
 Sighting = tuple[float, float, float, float]
 """A hump's time, height, sharpness in Hz, and clarity from 0 to 1."""
 
 
 @step
-def cut_out(ecg: Floats, position: float, snippet: Floats) -> None:
-    """The samples around a position that may lie between two."""
-    first, share = int(position) - WIDTH // 2 - ORDER, position - int(position)
+def cut_out(ecg: Floats, middle: int, shift: float, snippet: Floats) -> None:
+    """The samples around `middle + shift`. Adding the two would round by where the chunk began."""
+    whole = math.floor(shift)
+    first, share = middle + whole - WIDTH // 2 - ORDER, shift - whole
     for index in range(LENGTH):
         at = first + index
         snippet[index] = cubic(ecg[at - 1], ecg[at], ecg[at + 1], ecg[at + 2], share)
@@ -68,12 +73,20 @@ def _closest(templates: Any, shapes: Floats, snippet: Floats, height: float, rul
 
 
 @step
-def may_be_p_wave(main: Any, shapes: Floats, snippet: Floats, seen: Sighting, rules: Any) -> bool:
-    """P waves go on in many an asystole and must not become a template, but a shrunken QRS must."""
+def may_be_p_or_t_wave(templates: Any, shapes: Floats, snippet: Floats, seen: Sighting, rules: Any) -> bool:
+    """These must not become templates, though P waves go on alone in asystole. A shrunken QRS must."""
     time, height, sharpness_hz, _ = seen
-    if main.weight < rules.trusted_weight or time - main.seen_at > rules.memory_s:
+    main = templates[0]
+    if height < rules.t_wave_size * main.height and abs(time - main.seen_at) <= rules.t_wave_within_s:
+        return True
+    is_established = main.beats >= rules.established_beats and main.weight > rules.trusted_weight
+    if not is_established or time - main.seen_at > rules.memory_s:
         return False
-    if height > rules.p_wave_size * main.height or sharpness_hz > rules.sharp_hz:
+    if height > rules.p_wave_size * main.height:
+        return False
+    # A run of like artefacts may have taken first place from the true beats.
+    known = _closest(templates, shapes, snippet, height, rules)
+    if known >= 0 and templates[known].beats >= rules.established_beats:
         return False
     is_as_sharp = sharpness_hz > rules.p_wave_sharpness * main.sharpness_hz
     return not (is_as_sharp and _correlation(shapes, 0, snippet) > rules.shrunken_correlation)
@@ -86,12 +99,16 @@ def learn(templates: Any, shapes: Floats, snippet: Floats, seen: Sighting, rules
     index = _closest(templates, shapes, snippet, height, rules)
     if index < 0:
         index, clarity = COUNT - 1, 0.5 * clarity
-        templates[index].weight = 0.0
+        templates[index].weight = templates[index].beats = 0.0
+    elif _correlation(shapes, index, snippet) > rules.twin_correlation:
+        # At 250 bpm no beat stands clear of the next, but noise does not repeat itself so well.
+        clarity = max(clarity, rules.twin_clarity)
     # Only a clear beat of another shape wears a template down, so noise alone never erases one.
     for other in range(COUNT):
         templates[other].weight *= 1 - rules.fading_share * clarity * clarity
     template = templates[index]
     template.weight += clarity
+    template.beats += 1
     share = 1.0 if template.weight == clarity else max(rules.learning_share, 1 / (1 + template.weight**2))
     template.height += share * (height - template.height)
     template.sharpness_hz += share * (sharpness_hz - template.sharpness_hz)
@@ -108,6 +125,7 @@ def learn(templates: Any, shapes: Floats, snippet: Floats, seen: Sighting, rules
 @step
 def _swap(one: Any, other: Any) -> None:
     one.weight, other.weight = other.weight, one.weight
+    one.beats, other.beats = other.beats, one.beats
     one.height, other.height = other.height, one.height
     one.sharpness_hz, other.sharpness_hz = other.sharpness_hz, one.sharpness_hz
     one.seen_at, other.seen_at = other.seen_at, one.seen_at
