@@ -9,7 +9,7 @@ from ecg_review.arrays import Bools, Floats, Span, merge_spans
 from ecg_review.heart.hrv import Hrv
 from ecg_review.heart.hrv_rules import ENVELOPE, NAMES
 from ecg_review.heart.hrv_rules import RULES as HRV_RULES
-from ecg_review.heart.spans import touches
+from ecg_review.heart.spans import next_start
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class BaselineRules:
     """What will do where there are no five clean minutes."""
     least_usable_share: float = 0.9
     envelope_reference_s: float = 600.0
+    settling_s: float = 40.0
+    """The first windows are not full, and the Kalman filter has yet to learn the spectrum."""
 
 
 RULES = BaselineRules()
@@ -40,11 +42,13 @@ def index_inputs(hrv: Hrv) -> Floats:
         _trailing_sums(each, steps) for each in (np.nan_to_num(envelope), np.isfinite(envelope))
     )
     rows[:, -1] = envelope - totals / np.maximum(counts, 1)
+    first = int(np.argmax(np.append(np.isfinite(rows[:, _RATE]), True)))
+    rows[: first + round(RULES.settling_s / HRV_RULES.step_s)] = np.nan
     return rows
 
 
 def windows_touching(times: Floats, spans: Sequence[Span]) -> Bools:
-    return touches(merge_spans(spans), times - HRV_RULES.window_s, times)
+    return next_start(merge_spans(spans), times - HRV_RULES.window_s) < times
 
 
 def quiet_baseline(rows: Floats, usable: Bools) -> Bools:

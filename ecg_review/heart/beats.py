@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 
-BEAT_METHODS = ("robust", "derivative")
+BEAT_METHODS = ("robust", "derivative", "shannon")
 DEFAULT_BEAT_METHOD = BEAT_METHODS[0]
 LOWEST_RATE_HZ = 50.0
 CHUNK_SAMPLES = 1 << 18
@@ -35,6 +35,10 @@ def create_detector(method: str, rate: float) -> BeatDetector:
         from ecg_review.heart.derivative_beats import DerivativeDetector
 
         return DerivativeDetector(float(rate))
+    if method == "shannon":
+        from ecg_review.heart.shannon_beats import ShannonDetector
+
+        return ShannonDetector(float(rate))
     raise InputError(f"There is no beat detector {method!r}. Choose one of: {', '.join(BEAT_METHODS)}.")
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ecg_review.detectors.hrv_baseline import windows_touching
 from ecg_review.errors import InputError
 from ecg_review.heart.hrv import measure_hrv
 from ecg_review.heart.hrv_rules import NAMES, RULES
 from ecg_review.heart.measure import Heart
-from ecg_review.heart.spans import touches
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
 from ecg_review.recording.event_csv import format_csv
@@ -23,7 +23,7 @@ def hrv_csv(recording: Recording, heart: Heart, progress: Progress = unreported)
             f"{recording.path}: it has no {RULES.least_covered_s:g} s of heartbeats to measure HRV on. "
             "Say which channel is the ECG, or use a longer recording."
         )
-    is_noisy = touches(heart.noisy, hrv.times - RULES.window_s, hrv.times)
+    is_noisy = windows_touching(hrv.times, heart.noisy)
     parts = [format_csv([("window_end_s", "clock_time", *NAMES, "noisy")])]
     for first in range(0, len(hrv.times), _BLOCK_ROWS):
         progress(0.6 + 0.4 * first / len(hrv.times))

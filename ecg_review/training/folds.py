@@ -28,7 +28,7 @@ def share_out(recordings: Sequence[Annotated], unended_s: float) -> list[Shares]
 
     Clips of one session tend to be named alike, and they must not be on both sides of a split.
     """
-    spans = [_seizures(each, unended_s) for each in recordings]
+    spans = [seizures_of(each, unended_s) for each in recordings]
     firsts = np.cumsum([0, *map(len, spans)])
     names = [each.recording.path.name for each, own in zip(recordings, spans, strict=True) for _ in own]
     if not names:
@@ -53,7 +53,7 @@ def _shared_start(one: str, other: str) -> int:
     return max(length for length in range(len(one) + 1) if other.startswith(one[:length]))
 
 
-def _seizures(annotated: Annotated, unended_s: float) -> list[Span]:
+def seizures_of(annotated: Annotated, unended_s: float) -> list[Span]:
     """Those that lie in the recording. One marked only by its onset is given a length."""
     duration = annotated.recording.duration
     spans = ((start, stop if stop - start > 0.1 else start + unended_s) for start, stop in annotated.seizures)

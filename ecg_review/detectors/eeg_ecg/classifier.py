@@ -32,18 +32,22 @@ class Classifier:
     bias: float
 
     def outputs(self, points: Floats) -> Floats:
-        return np.asarray((quadratic_kernel(points, self.support) * self.weights).sum(axis=1) + self.bias)
+        return np.asarray((np.square(self._products(points) + 1) * self.weights).sum(axis=1) + self.bias)
 
     def pulls(self, points: Floats) -> Floats:
         """How far each feature moves each output from that of the origin. A row adds up to the whole move."""
-        unit = _unit(points)
-        halfway = (points @ self.support.T / unit + 2) * self.weights
-        return np.asarray(points * (halfway @ self.support) / unit)
+        halfway = (self._products(points) + 2) * self.weights
+        return np.asarray(points * np.einsum("ps,sf->pf", halfway, self.support) / _unit(points))
+
+    def _products(self, points: Floats) -> Floats:
+        # On a busy machine, waking the threads of a matrix product takes longer than one this small.
+        return np.asarray(np.einsum("pf,sf->ps", points, self.support) / _unit(points))
 
 
-def quadratic_kernel(rows: Floats, columns: Floats) -> Floats:
-    products = rows @ columns.T
-    products /= _unit(rows)
+def quadratic_kernel(points: Floats) -> Floats:
+    """Of each point with each."""
+    products = points @ points.T
+    products /= _unit(points)
     products += 1
     return np.square(products, out=products)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ecg_review.arrays import Floats
 from ecg_review.detectors.alarm import Alarm
 from ecg_review.detectors.eeg_ecg.classifier import LARGEST_STEP, Classifier, Scaling
 from ecg_review.detectors.eeg_ecg.events import RULES as EVENT_RULES
@@ -55,6 +56,11 @@ class EegEcg:
         progress(1.0)
         times = np.arange(1, len(scores) + 1, dtype=np.float64)
         return Reading(stream.alarms(), times, scores, stream.lengths(), stream.drivers())
+
+    def outputs(self, rows: Floats) -> Floats:
+        """The classifier's, for each epoch alone. NaN where the EEG is missing."""
+        outputs = self.classifier.outputs(self.scaling.points(rows))
+        return np.where(self.inputs.is_readable(rows), outputs, np.nan)
 
     def parameters(self) -> dict[str, Any]:
         return {

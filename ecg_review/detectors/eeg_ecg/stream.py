@@ -92,10 +92,10 @@ class EegEcgStream:
 
     def _classified(self, rows: Floats) -> tuple[Floats, Floats]:
         model = self._model
-        points = model.scaling.points(rows)
-        outputs = np.where(model.inputs.is_readable(rows), model.classifier.outputs(points), np.nan)
+        outputs = model.outputs(rows)
         pulls = np.zeros((len(rows), len(self.indices) + 1))
         positive = np.flatnonzero(outputs > 0)
-        for index, pull in zip(positive, model.classifier.pulls(points[positive]), strict=True):
+        points = model.scaling.points(rows[positive])
+        for index, pull in zip(positive, model.classifier.pulls(points), strict=True):
             pulls[index] = np.bincount(model.inputs.owners, pull, pulls.shape[1])
         return outputs, pulls

@@ -51,14 +51,15 @@ def _laid_out(summary: str, columns: list[list[QWidget]]) -> QWidget:
 
 def _hrv_index(about: Mapping[str, Any], theme: Theme) -> tuple[str, list[list[QWidget]]]:
     ranking, classifiers = about["ranking"], about["classifiers"]
-    relevance = _bars(theme, "Relevance (nats), in mRMR order; filled if used", ranking, "relevance")
+    relevance = _bars(theme, "Relevance (nats)", ranking, "relevance")
     tested: list[QWidget] = [_course(theme, about["course"])]
     if classifiers:
-        errors = chart(theme, "Parameters used", "Error on pairs left out (%)")
+        errors = chart(theme, "Parameters used", "Left-out error (%)")
         _line(errors, np.arange(1.0, len(ranking) + 1), 100 * _column(ranking, "error"), theme.left, "o")
         tested += [errors, _bars(theme, "Accuracy on pairs left out (%)", classifiers, "accuracy", 100)]
     used = sum(bool(row["selected"]) for row in ranking)
-    summary = f"The index weighs {counted(used, 'parameter')}. {_anticipation(about.get('anticipation_s'))}"
+    summary = f"The index weighs {counted(used, 'parameter')}: the filled bars, in order of rank. "
+    summary += _anticipation(about.get("anticipation_s"))
     return summary, [[relevance], [_statistics(about["statistics"])], tested]
 
 
@@ -137,7 +138,7 @@ def _statistics(rows: _Rows) -> Table:
     table = Table("Baseline against ictal", ("Mean of", "Baseline", "Ictal", "p"))
     table.setToolTip("p is from a t-test paired by seizure, which takes three seizures.")
     table.rows.fill(len(cells), cells.__getitem__)
-    table.fit_columns(max(PARAMETERS.values(), key=len), "Baseline", "000000")
+    table.fit_columns(max(PARAMETERS.values(), key=len), "Baseline", "0.0000", "<0.001")
     return table
 
 

@@ -1,7 +1,7 @@
 """The labelled epochs that a patient's model learns from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,7 @@ from ecg_review.detectors.eeg_ecg.model import MOST_EPOCH_SAMPLES, chunk_seconds
 from ecg_review.detectors.personal import Annotated
 from ecg_review.eeg.epochs import EpochCutter, fastest_rate, named_channels, read_seconds, whole_seconds
 from ecg_review.errors import InputError
-from ecg_review.heart.spans import touches
+from ecg_review.heart.spans import next_start
 from ecg_review.progress import Progress, portion
 from ecg_review.training.folds import Shares, called, share_out, spread
 
@@ -87,7 +87,9 @@ def gather(recordings: Sequence[Annotated], progress: Progress) -> tuple[Example
     parts = np.split(chosen, np.cumsum([len(mask) for mask, _ in labels])[:-1])
     blocks, folds = [np.empty((0, len(inputs.features)))], []
     for index, (each, own, part) in enumerate(zip(recordings, shares, parts, strict=True)):
-        blocks += _rows(each, inputs, part, portion(progress, index / len(parts), (index + 1) / len(parts)))
+        blocks += feature_rows(
+            each, inputs, part, portion(progress, index / len(parts), (index + 1) / len(parts))
+        )
         folds.append(own.fold_at(np.flatnonzero(part).astype(np.float64) + 0.5))
     lengths = np.array([stop - start for own in shares for start, stop in own.seizures])
     examples = Examples(inputs, np.vstack(blocks), ictal[chosen], np.concatenate(folds), lengths)
@@ -104,10 +106,12 @@ def labelled_seconds(annotated: Annotated, shares: Shares) -> tuple[Bools, Bools
     near += [
         (start, start + RULES.unended_guard_s) for start, stop in annotated.seizures if stop - start <= 0.1
     ]
-    is_recorded = ~touches(merge_spans(annotated.recording.gaps), starts, starts + 1)
-    is_clean = ~touches(merge_spans(annotated.artefact), starts, starts + 1)
-    is_ictal = touches(shares.seizures, starts + 0.5, starts + 0.5 + 1e-6)
-    return is_ictal & is_clean & is_recorded, ~touches(merge_spans(near), starts, starts + 1) & is_recorded
+    is_recorded, is_clean, is_far = (
+        next_start(merge_spans(spans), starts) >= starts + 1
+        for spans in (annotated.recording.gaps, annotated.artefact, near)
+    )
+    is_ictal = next_start(shares.seizures, starts + 0.5) <= starts + 0.5
+    return is_ictal & is_clean & is_recorded, is_far & is_recorded
 
 
 def _common_inputs(recordings: Sequence[Annotated]) -> Inputs:
@@ -126,11 +130,12 @@ def _common_inputs(recordings: Sequence[Annotated]) -> Inputs:
     return Inputs.everything(names, min(math.floor(rate + 1e-6), MOST_EPOCH_SAMPLES), with_heart=with_heart)
 
 
-def _rows(annotated: Annotated, inputs: Inputs, chosen: Bools, progress: Progress) -> list[Floats]:
+def feature_rows(annotated: Annotated, inputs: Inputs, chosen: Bools, progress: Progress) -> Iterator[Floats]:
+    """Of the chosen seconds, a block at a time."""
     recording, seconds = annotated.recording, np.flatnonzero(chosen)
     indices = inputs.indices(recording.channels, recording.path)
     rate = fastest_rate(recording.channels, indices)
-    blocks, chunk = [], chunk_seconds(len(indices), rate)
+    chunk = chunk_seconds(len(indices), rate)
     for done in range(0, len(seconds), chunk):
         progress(done / len(seconds))
         own, epochs = seconds[done : done + chunk], []
@@ -138,6 +143,6 @@ def _rows(annotated: Annotated, inputs: Inputs, chosen: Bools, progress: Progres
             first, last = int(group[0]), int(group[-1]) + 1
             cutter = EpochCutter(len(indices), rate, inputs.epoch_samples, first)
             epochs.append(cutter.feed(read_seconds(recording, indices, first, last)))
-        blocks.append(inputs.eeg_rows(np.concatenate(epochs)))
-        inputs.add_heart(blocks[-1], annotated.heart.beats, own.astype(np.float64) + 1)
-    return blocks
+        rows = inputs.eeg_rows(np.concatenate(epochs))
+        inputs.add_heart(rows, annotated.heart.beats, own.astype(np.float64) + 1)
+        yield rows

@@ -144,7 +144,7 @@ def _classifier(points: Floats, is_seizure: Bools) -> Classifier:
     from sklearn.svm import SVC
 
     machine = SVC(kernel="precomputed", C=RULES.cost, class_weight="balanced")
-    machine.fit(quadratic_kernel(points, points), is_seizure)
+    machine.fit(quadratic_kernel(points), is_seizure)
     return Classifier(points[machine.support_], machine.dual_coef_[0].copy(), float(machine.intercept_[0]))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats, Span, merge_spans
-from ecg_review.detectors.hrv_baseline import LEAST_WINDOWS, quiet_baseline
+from ecg_review.detectors.hrv_baseline import LEAST_WINDOWS, quiet_baseline, windows_touching
 from ecg_review.detectors.hrv_baseline import RULES as BASELINE_RULES
 from ecg_review.detectors.hrv_index import HrvIndex, held_above
 from ecg_review.detectors.personal import Annotated
@@ -15,7 +15,6 @@ from ecg_review.errors import InputError
 from ecg_review.heart.hrv import measure_hrv
 from ecg_review.heart.hrv_rules import ENVELOPE, NAMES
 from ecg_review.heart.hrv_rules import RULES as HRV_RULES
-from ecg_review.heart.spans import touches
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.training import scoring
 from ecg_review.training.folds import called, share_out
@@ -117,7 +116,7 @@ def _inside(course: Course, spans: Sequence[Span]) -> Bools:
     inside = np.zeros(len(times), bool)
     for start, stop in merge_spans(spans):
         inside |= (times - HRV_RULES.window_s >= start) & (times <= stop)
-    return inside & course.is_clean & ~touches(course.seizures, times - HRV_RULES.window_s, times)
+    return inside & course.is_clean & ~windows_touching(times, course.seizures)
 
 
 def _marked_baseline(recordings: Sequence[Annotated], courses: Sequence[Course]) -> Floats:
@@ -140,8 +139,8 @@ def _found_baseline(recordings: Sequence[Annotated], courses: Sequence[Course]) 
     """From the recording with the most interictal time, and well before a seizure if it can be."""
     for margin_s in (_AWAY_FROM_SEIZURES_S, 0.0):
         for course in sorted(courses, key=lambda course: -int(course.is_interictal.sum())):
-            near = merge_spans((start - margin_s, stop) for start, stop in course.seizures)
-            usable = course.is_interictal & ~touches(near, course.hrv.times, course.hrv.times)
+            near = [(start - margin_s, stop) for start, stop in course.seizures]
+            usable = course.is_interictal & ~windows_touching(course.hrv.times, near)
             if (quiet := quiet_baseline(course.rows, usable)).any():
                 return course.rows[quiet]
     raise InputError(
