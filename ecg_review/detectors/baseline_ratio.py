@@ -12,6 +12,8 @@ from ecg_review.detectors.threshold import ThresholdModel, moving_median
 class BaselineRatioRules:
     rate_beats: int = 5
     baseline_beats: int = 301
+    baseline_renewed_beats: int = 10
+    """So long a median hardly moves from beat to beat, and is slow to compute."""
     least_baseline_beats: int = 61
     held_s: float = 5.0
 
@@ -23,7 +25,7 @@ class BaselineRatio(ThresholdModel):
     def index(self, beats: Floats) -> Floats:
         """The least excess over the baseline in the latest seconds, as a share of the baseline."""
         times, rates = beats[1:], 60 / np.diff(beats)
-        baseline = moving_median(rates, RULES.baseline_beats)
+        baseline = moving_median(rates, RULES.baseline_beats, RULES.baseline_renewed_beats)
         # A shorter baseline stands in at first, or every gap would blind it for five minutes.
         early = slice(RULES.baseline_beats - 1)
         baseline[early] = moving_median(rates[early], RULES.least_baseline_beats)

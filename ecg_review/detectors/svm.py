@@ -13,7 +13,8 @@ from ecg_review.detectors.rises import Decisions, Rises
 from ecg_review.detectors.values import entry, number, numbers, points
 from ecg_review.heart.measure import Heart
 
-_BLOCK_CELLS = 2**18
+_BLOCK_CELLS = 2**15
+"""Small enough to stay in the processor's cache, and to keep BLAS from starting threads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,12 +58,13 @@ class SvmModel:
     def decide(self, rises: Rises) -> Decisions:
         if not len(rises):
             return Decisions(rises, np.empty(0), np.empty(0))
-        outputs = self.outputs(self.standardised(rises.rows(self.features)))
+        points = self.standardised(rises.rows(self.features))
         if self.early:
+            outputs = self.outputs(points)
             scores = np.maximum.reduceat(outputs, rises.firsts)
             times = np.fmin.reduceat(np.where(outputs > 0, rises.step_times, np.nan), rises.firsts)
         else:
-            scores = outputs[rises.lasts]
+            scores = self.outputs(points[rises.lasts])
             times = np.where((scores > 0) & (rises.step_times[rises.lasts] == rises.ends), rises.ends, np.nan)
         return Decisions(rises, scores, times)
 

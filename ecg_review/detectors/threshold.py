@@ -56,13 +56,14 @@ class ThresholdModel(ABC):
         return cls(method, number(values, "threshold", positive=True), about)
 
 
-def moving_median(values: Floats, width: int) -> Floats:
-    """Of the latest `width` values, an odd number; NaN until there are that many."""
+def moving_median(values: Floats, width: int, every: int = 1) -> Floats:
+    """Of the latest `width` values, an odd number, renewed at `every`-th value. NaN at first."""
     result = np.full(len(values), np.nan)
-    block = _BLOCK_CELLS // width
+    block = _BLOCK_CELLS // width * every
     for first in range(0, len(values) - width + 1, block):
         windows = sliding_window_view(values[first : first + block + width - 1], width)
-        result[first + width - 1 :][: len(windows)] = np.sort(windows, axis=1)[:, width // 2]
+        medians = np.sort(windows[::every], axis=1)[:, width // 2]
+        result[first + width - 1 :][: len(windows)] = np.repeat(medians, every)[: len(windows)]
     return result
 
 

@@ -63,6 +63,7 @@ def test_the_moving_median_is_right_across_blocks():
     values = np.random.default_rng(0).normal(size=2000)
     expected = [np.median(values[last - 301 : last]) for last in range(301, 2001)]
     assert moving_median(values, 301)[300:].tolist() == expected
+    assert moving_median(values, 301, 10)[300:].tolist() == np.repeat(expected[::10], 10).tolist()
 
 
 def test_the_baseline_ratio_must_be_held():
