@@ -22,3 +22,7 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(
             f"{path}: cannot be read ({error.strerror or error}). Check its permissions and its drive."
         ) from error
+
+
+class NeedsConsent(InputError):
+    """Nothing was changed. The user may have it done all the same."""

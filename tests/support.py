@@ -1,11 +1,14 @@
 """Simulated beats, a small model with known answers, and the command line as a function."""
 
+import sqlite3
+
 import numpy as np
 
 from ecg_review import open_recording
 from ecg_review.cli import main
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.review import edits
+from ecg_review.review.models import Choice
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
 
@@ -52,7 +55,7 @@ def small_model():
 def session_of(path, patient="p", model=None):
     session = Session.analysed(Workspace(), open_recording(path), patient)
     if model:
-        edits.choose_model(session, model)
+        edits.choose(session, Choice.of_model(model))
         catch_up(session)
     return session
 
@@ -74,3 +77,15 @@ def command(capsys, *words):
 def onsets(szcore):
     rows = [line.split("\t") for line in szcore.splitlines()[1:]]
     return [float(row[0]) for row in rows if row[2] != "bckg"]
+
+
+def limit_connections(monkeypatch, pragma):
+    """SQLite itself then refuses, just as on such a disk. Permissions would not bind a test run as root."""
+    connect = sqlite3.connect
+
+    def limited(*given, **named):
+        connection = connect(*given, **named)
+        connection.execute(pragma)
+        return connection
+
+    monkeypatch.setattr(sqlite3, "connect", limited)

@@ -2,11 +2,14 @@
 
 import argparse
 import math
+from collections.abc import Mapping
 from pathlib import Path
 
 from ecg_review.cli import opening
-from ecg_review.cli.terminal import deliver, remark
+from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.adaptive import can_adapt
+from ecg_review.detectors.personal import SignalModel
 from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
 from ecg_review.errors import InputError
 from ecg_review.heart.findings import cardiac_findings
@@ -14,7 +17,9 @@ from ecg_review.recording import Recording
 from ecg_review.recording.szcore import SzcoreEvent, format_szcore
 from ecg_review.review.corrections import corrected
 from ecg_review.review.log import Log
-from ecg_review.review.patient import learn, load_cases, start_model_of
+from ecg_review.review.measurements import with_kinds
+from ecg_review.review.models import EEG_METHOD, Choice, saved_models
+from ecg_review.review.patient import learn, load_cases, reviewed
 from ecg_review.review.record import Record, replay
 from ecg_review.review.workspace import Workspace, patient_id
 from ecg_review.wording import counted
@@ -35,11 +40,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     recording = opening.opened(arguments.file)
     model, record = _model_and_record(arguments, recording)
-    heart = corrected(opening.measure(recording, arguments, record.recipe), record.corrections)
-    alarms = model.alarms(heart)
+    heart = opening.measure(recording, arguments, record.recipe, needs_ecg=model.method != EEG_METHOD)
+    heart = corrected(heart, record.corrections)
+    if isinstance(model, SignalModel):
+        with progress_bar("Scoring") as progress:
+            reading = model.read(with_kinds(recording, record.recipe), heart, progress)
+        alarms, lengths = reading.alarms, reading.lengths
+    else:
+        alarms, lengths = model.alarms(heart), {}
     sources = [*recording.sources, *filter(None, [arguments.model])]
-    deliver(alarms_as_szcore(alarms, recording), arguments.output, sources)
-    opening.remark_on_quality(recording, heart)
+    deliver(alarms_as_szcore(alarms, recording, lengths), arguments.output, sources)
+    if model.method != EEG_METHOD:
+        opening.remark_on_quality(recording, heart)
     noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
     remark(counted(len(alarms), "alarm") + (f"; raised in noise: at {', '.join(noisy)} s." if noisy else "."))
     findings = cardiac_findings(heart)
@@ -55,12 +67,14 @@ def run(arguments: argparse.Namespace) -> None:
         )
 
 
-def alarms_as_szcore(alarms: list[Alarm], recording: Recording) -> str:
+def alarms_as_szcore(
+    alarms: list[Alarm], recording: Recording, lengths: Mapping[float, float] | None = None
+) -> str:
     # The confidence only orders alarms: it is the score through a logistic curve, not a probability.
     events = [
         SzcoreEvent(
             each.time,
-            min(_ALARM_S, recording.duration - each.time),
+            min((lengths or {}).get(each.time, _ALARM_S), recording.duration - each.time),
             confidence=1 / (1 + math.exp(-each.score)),
         )
         for each in alarms
@@ -80,8 +94,9 @@ def _model_and_record(arguments: argparse.Namespace, recording: Recording) -> tu
     log = Log(workspace, patient_id(arguments.patient))
     if not log.entries:
         remark("This patient has no verdicts in the workspace, so the start model is used.")
-    start = chosen or start_model_of(log)
-    if arguments.method not in (None, start.method):
-        start = shipped_model(arguments.method)
-    cases = load_cases(workspace, log.patient, log.all_in_force(), start)
-    return learn(start, cases).model, replay(log.in_force(recording.fingerprint), [])
+    own = (each for each in reversed(saved_models(log)) if arguments.method in (None, each.model.method))
+    choice = Choice.of_model(chosen) if chosen else next(own, None) or Choice.of_method(arguments.method)
+    entries = log.all_in_force()
+    teachers = reviewed(workspace, log.patient, entries) if can_adapt(choice.model) else []
+    model = learn(choice, load_cases(workspace, teachers, entries, choice)).model
+    return model, replay(log.in_force(recording.fingerprint), [])

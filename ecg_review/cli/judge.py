@@ -6,6 +6,7 @@ from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, seconds
 from ecg_review.errors import InputError
 from ecg_review.review import edits
+from ecg_review.review.backup import back_up
 from ecg_review.review.explanation import model_title, why_no_alarms
 from ecg_review.review.items import Item, nearest
 from ecg_review.review.record import VerdictKind
@@ -57,6 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
         deliver(edits.mark_missed(session, time) + "\n")
     if arguments.done:
         deliver(edits.set_done(session, True) + "\n")
+    back_up(session.workspace)
     deliver(f"Detector: {model_title(session)}.\n")
 
 

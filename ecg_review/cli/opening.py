@@ -11,7 +11,7 @@ from ecg_review.heart.measure import Heart
 from ecg_review.recording import Recording, open_recording
 from ecg_review.review.measurements import measured
 from ecg_review.review.record import Recipe
-from ecg_review.review.session import Session
+from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.workspace import Workspace
 from ecg_review.wording import length_text
 
@@ -40,13 +40,23 @@ def opened(path: Path) -> Recording:
 def analysed(arguments: argparse.Namespace) -> Session:
     recording = opened(arguments.file)
     with progress_bar("Analysing") as progress:
-        return Session.analysed(Workspace(), recording, arguments.patient, progress)
+        session = Session.analysed(Workspace(), recording, arguments.patient, progress)
+    remark_on_identity(session)
+    return session
 
 
-def measure(recording: Recording, arguments: argparse.Namespace, recipe: Recipe) -> Heart:
+def remark_on_identity(session: Session) -> None:
+    if session.workspace.names_another(session.patient, session.facts):
+        remark(f"{session.facts.path.name}: warning. {ANOTHER_PATIENT}")
+
+
+def measure(
+    recording: Recording, arguments: argparse.Namespace, recipe: Recipe, *, needs_ecg: bool = True
+) -> Heart:
     """By the recipe, except where the arguments say otherwise. It needs no usable workspace."""
     kinds = tuple(recording.kinds_with_ecg(arguments.ecg)) if arguments.ecg else recipe.kinds
-    if recording.beats is None and "ecg" not in (kinds or [channel.kind for channel in recording.channels]):
+    has_ecg = "ecg" in (kinds or [channel.kind for channel in recording.channels])
+    if needs_ecg and recording.beats is None and not has_ecg:
         raise InputError(
             f"{recording.path}: no ECG channel was found, so there is no heart rate. "
             "If one of its channels is the ECG, name it with --ecg (`ecg-review info` lists them)."

@@ -9,6 +9,7 @@ from ecg_review.cli.screen import has_display, window_module
 from ecg_review.cli.terminal import deliver, seconds
 from ecg_review.errors import InputError
 from ecg_review.recording import open_recording
+from ecg_review.review.database import Damaged
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
 
@@ -37,10 +38,20 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(
             "There is no display for the window. Add --screenshot PNG, or use `ecg-review detect FILE`."
         )
-    workspace = Workspace()
+    workspace = window_workspace(on_screen=not arguments.screenshot)
     session = Session(workspace, recording, arguments.patient) if recording else None
     application = window_module(on_screen=not arguments.screenshot)
     if arguments.screenshot:
         application.save_picture(workspace, session, arguments.at, arguments.screenshot)
     else:
         application.run_window(workspace, session, arguments.at)
+
+
+def window_workspace(*, on_screen: bool) -> Workspace:
+    try:
+        return Workspace()
+    except Damaged as damage:
+        if not (on_screen and has_display()):
+            raise
+        restored: Workspace = window_module(on_screen=True).offer_backup(damage)
+        return restored

@@ -39,6 +39,7 @@ class Tuning:
     least_peak_over_base: float = RULES.least_peak_over_base
     least_peak_over_rest: float = RULES.least_peak_over_rest
     least_mean_slope_bpm_per_s: float = RULES.least_mean_slope_bpm_per_s
+    trigger_bpm_per_s: float = RULES.trigger_bpm_per_s
 
     @property
     def rules(self) -> HriRules:
@@ -59,8 +60,8 @@ class Tuning:
 
 
 UNTUNED = Tuning()
-LOWEST = Tuning(-4.0, 6.0, 1.05, 1.1, 0.2)
-HIGHEST = Tuning(4.0, 50.0, 1.8, 2.0, 1.5)
+LOWEST = Tuning(-4.0, 6.0, 1.05, 1.1, 0.2, 0.5)
+HIGHEST = Tuning(4.0, 50.0, 1.8, 2.0, 1.5, 4.0)
 
 
 class Gate:
@@ -68,7 +69,7 @@ class Gate:
 
     def __init__(self, rises: Rises) -> None:
         counts = rises.lasts - rises.firsts + 1
-        self._peak = rises.rows(("peak_bpm",))[:, 0]
+        self._peak, self._steepest = rises.rows(("peak_bpm", "steepest_bpm_per_s")).T
         self._start, self._base, self._rest = (
             np.repeat([getattr(hri, name) for hri in rises.hris], counts)
             for name in ("start_bpm", "base_bpm", "rest_bpm")
@@ -76,7 +77,8 @@ class Gate:
         self._elapsed = rises.step_times - np.repeat(rises.starts, counts)
 
     def passes(self, tuning: Tuning) -> Bools:
-        return tuning.rules.are_met(self._peak, self._start, self._base, self._rest, self._elapsed)
+        is_significant = tuning.rules.are_met(self._peak, self._start, self._base, self._rest, self._elapsed)
+        return is_significant & (self._steepest > tuning.trigger_bpm_per_s)
 
 
 def step_scores(model: RiseModel, rises: Rises) -> Floats:

@@ -34,6 +34,7 @@ def action_table(window: "Window") -> dict[str, list[Entry]]:
         "&Beats": _beats(window),
         "&Go": _go(window),
         "&View": _view(window),
+        "&Patient": _patient(window),
         "&Detector": _detector(window),
         "&Help": [
             Action("&Keys", "F1", window.show_help, "nothing"),
@@ -51,14 +52,12 @@ def _file(window: "Window") -> list[Entry]:
         Action("Open the simulated &demo", "", files.open_demo, "nothing"),
         Action("Download pub&lic seizures…", "", files.download_sample, "nothing"),
         None,
-        Action("&Patient…", "Ctrl+Shift+P", files.change_patient),
-        Action("Revie&wer…", "", files.change_reviewer),
-        None,
         Action("&Import events…", "Ctrl+I", files.import_events),
         Action("Repor&t as PDF…", "Ctrl+P", files.write_report, "analysis"),
         Action("&Export as EDF+…", "Ctrl+E", files.export_recording, "signals"),
         Action("Export seizures as &SzCORE TSV…", "", partial(files.export_events, ".tsv")),
         Action("Export events as CS&V…", "", partial(files.export_events, ".csv")),
+        Action("Export &HRV as CSV…", "", files.export_hrv, "beats"),
         None,
         Action("&Close", "Ctrl+W", partial(document.show, None)),
         Action("&Quit", "Ctrl+Q", window.close, "nothing"),
@@ -176,6 +175,21 @@ def _view(window: "Window") -> list[Entry]:
         switch("Hide &bad channels", "hides_bad_channels"),
         switch("Show &other channels", "shows_other_channels"),
         switch("Show the &spectrogram", "shows_spectrogram"),
+        switch("Show heart-rate &variability", "shows_hrv"),
+        switch("Show the &RR spectrogram", "shows_rr_spectrogram"),
+    ]
+
+
+def _patient(window: "Window") -> list[Entry]:
+    patients = window.patients
+    return [
+        Action("Diary, &tuning and models…", "Ctrl+T", window.show_patient, "analysis"),
+        Action("&File under a patient…", "Ctrl+Shift+P", patients.change_patient),
+        Action("&Reviewer…", "", patients.change_reviewer),
+        None,
+        Action("&Export the patient…", "", patients.export),
+        Action("&Import a patient…", "", patients.import_, "nothing"),
+        Action("&Delete the patient…", "", patients.delete),
     ]
 
 
@@ -183,7 +197,7 @@ def _detector(window: "Window") -> list[Entry]:
     models = window.models
     return [
         "method",
-        Action("&Load a model…", "", models.load),
+        Action("&Load a model…", "", models.load, "analysis"),
         Action("&Save this patient's model…", "", models.save, "analysis"),
         Action(
             "&Compare the methods",

@@ -13,7 +13,11 @@ from PyQt6.QtWidgets import QApplication
 
 from ecg_review.errors import InputError
 from ecg_review.files import writing
+from ecg_review.gui.crash import CrashGuard
+from ecg_review.gui.widgets import ask
 from ecg_review.gui.window import Window
+from ecg_review.review.backup import backup_time, restore
+from ecg_review.review.database import Damaged
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
 
@@ -39,16 +43,36 @@ def create_application() -> QApplication:
 def run_window(workspace: Workspace, session: Session | None, at: float | None) -> None:
     application = create_application()
     window = Window(workspace)
-    _open(window, session, at)
+    CrashGuard(window, workspace.folder)
     if window.was_sized:
         window.show()
     else:
         window.resize(*PICTURE_SIZE)
         window.showMaximized()
+    if session:
+        window.context.document.offer(session, None if at is None else lambda: window.go_to(at))
     # Every edit is saved as it is made, so Ctrl+C in the terminal may end the program at once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     settle()
     application.exec()
+
+
+def offer_backup(damage: Damaged) -> Workspace:
+    """The workspace as restored. If the user declines, the damage is raised again."""
+    application, folder, agreed = create_application(), damage.path.parent, list[bool]()
+    made = backup_time(folder)
+    offer = (
+        f"go back to the automatic backup of {made:%Y-%m-%d %H:%M}"
+        if made
+        else "start an empty one, as there is no backup"
+    )
+    text = f"The workspace in {folder} is damaged. Keep the damaged file beside it, and {offer}?"
+    ask(None, text, "Restore" if made else "Start afresh", lambda: agreed.append(True)).exec()
+    application.processEvents()
+    if not agreed:
+        raise damage
+    restore(folder)
+    return Workspace(folder)
 
 
 def settle() -> None:
@@ -70,7 +94,9 @@ def save_picture(workspace: Workspace, session: Session | None, at: float | None
     window.resize(*PICTURE_SIZE)
     window.show()
     try:
-        _open(window, session, at)
+        window.context.document.show(session)
+        if at is not None:
+            window.go_to(at)
         while not window.is_idle:
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         application.processEvents()
@@ -90,12 +116,6 @@ def _borrow_font() -> None:
     for name in ("DejaVuSans.ttf", "DejaVuSans-Bold.ttf"):
         QFontDatabase.addApplicationFont(str(Path(matplotlib.get_data_path(), "fonts", "ttf", name)))
     QApplication.setFont(QFont("DejaVu Sans", 9))
-
-
-def _open(window: Window, session: Session | None, at: float | None) -> None:
-    window.context.document.show(session)
-    if at is not None:
-        window.go_to(at)
 
 
 def _report(kind: QtMsgType, context: QMessageLogContext, text: str | None) -> None:

@@ -1,6 +1,7 @@
 """Still plots with titled axes, in the window's colours."""
 
 import pyqtgraph as pg
+from PyQt6.QtCore import Qt
 
 from ecg_review.gui.theme import Theme
 
@@ -20,3 +21,8 @@ def chart(theme: Theme, across: str, up: str, **axes: pg.AxisItem) -> pg.PlotWid
         if title:
             axis.setLabel(title, color=theme.ink)
     return plot
+
+
+def add_legend(plot: pg.PlotWidget, theme: Theme, columns: int = 2) -> None:
+    legend = plot.addLegend(offset=(-4, 1), labelTextColor=theme.ink, colCount=columns, verticalSpacing=-4)
+    legend.setAcceptedMouseButtons(Qt.MouseButton.NoButton)

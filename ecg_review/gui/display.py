@@ -27,6 +27,8 @@ class Display:
     shows_other_channels: bool = False
     shows_spectrogram: bool = True
     shows_methods: bool = False
+    shows_hrv: bool = False
+    shows_rr_spectrogram: bool = False
     colours: str = "system"
 
 

@@ -1,18 +1,20 @@
 """The open review, with the signals that its views follow and the workers that keep it current."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QObject
 
-from ecg_review.errors import InputError
+from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.worker import Result, Worker
 from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
-from ecg_review.review.session import Session, Workup, warm_up
+from ecg_review.review.session import ANOTHER_PATIENT, EegWorkup, Session, Workup, warm_up
 from ecg_review.review.workspace import Workspace
 
 
@@ -27,6 +29,8 @@ class Document(Owned):
     """More to say after what was last told."""
     saved = Signal()
     failed = Signal(str)
+    asked = Signal(str, str, object)
+    """A question, the title of its yes, and what to do then."""
 
     def __init__(self, parent: QObject, workspace: Workspace) -> None:
         super().__init__(parent)
@@ -35,10 +39,11 @@ class Document(Owned):
         self.items: list[Item] = []
         """The selected alarms; the last is the current one."""
         self._mark_id: str | None = None
-        self.analyst = Worker(self)
+        self.opener, self.analyst, self.eeg_analyst = Worker(self), Worker(self), Worker(self)
         self.errands = Worker(self)
         """For exports and training, which must not hold up a rescoring."""
-        for worker in (self.analyst, self.errands):
+        self.workers = (self.opener, self.errands, self.analyst, self.eeg_analyst)
+        for worker in self.workers:
             worker.failed.connect(self.failed)
 
     @property
@@ -57,21 +62,29 @@ class Document(Owned):
         return next((mark for mark in marks if mark.id == self._mark_id), None)
 
     def open(self, path: Path, patient: str | None = None, then: Callable[[], object] | None = None) -> None:
-        def job(progress: Progress) -> Session:
-            session = Session(self.workspace, open_recording(path), patient)
-            progress(1.0)
-            return session
+        self.opener.cancel()
+        self.opener.submit(
+            "Opening",
+            lambda _: Session(self.workspace, open_recording(path), patient),
+            partial(self.offer, then=then),
+        )
 
-        def done(session: Session) -> None:
+    def offer(self, session: Session, then: Callable[[], object] | None = None) -> None:
+        """Show it, but ask first if it seems to be someone else's."""
+
+        def show() -> None:
             self.show(session)
             if then:
                 then()
 
-        self.analyst.cancel()
-        self.analyst.submit("Opening", job, done)
+        if self.workspace.names_another(session.patient, session.facts):
+            self.asked.emit(f"{ANOTHER_PATIENT} Open it for {session.patient} all the same?", "Open", show)
+        else:
+            show()
 
     def show(self, session: Session | None) -> None:
         self.analyst.cancel()
+        self.eeg_analyst.cancel()
         self.session, self.items, self._mark_id = session, [], None
         self.opened.emit()
         self.changed.emit()
@@ -91,20 +104,40 @@ class Document(Owned):
         elif session.needs_analysis:
             job = session.analysis_job()
             self.analyst.submit("Analysing", lambda progress: warm_up(job(progress)), self._analysed)
+        elif not self.eeg_analyst.activity and (eeg_job := session.eeg_job()):
+            self.eeg_analyst.submit("Scoring the EEG", eeg_job, self._eeg_analysed)
 
-    def apply(self, edit: Callable[[Session], str]) -> bool:
-        """Make an edit and say what it did. False if it was refused, and then nothing has changed."""
+    def apply(
+        self, edit: Callable[[Session], str], then: Callable[[], object] | None = None, *, asks: bool = True
+    ) -> bool:
+        """Make an edit and say what it did. False if it was refused or awaits consent."""
+        session = self.current
+        session.asks_first = asks
         try:
-            message = edit(self.current)
+            message = edit(session)
+        except NeedsConsent as risk:
+            self.asked.emit(str(risk), "Go ahead", partial(self.apply, edit, then, asks=False))
+            return False
         except InputError as error:
             self.failed.emit(f"Not saved. {error}")
             return False
+        finally:
+            session.asks_first = False
         self._refresh()
         self.told.emit(message)
         self.saved.emit()
-        if self.current.analysis or self.analyst.is_busy:
+        if session.analysis or self.analyst.activity:
             self.analyse()
+        if then:
+            then()
         return True
+
+    def catch_up(self) -> None:
+        """With what was done in another window."""
+        with suppress(InputError):  # The next edit will report it.
+            if self.session and self.session.catch_up():
+                self._refresh()
+                self.analyse()
 
     def run_errand(
         self, title: str, job: Callable[[Progress], Result], done: Callable[[Result], object]
@@ -137,6 +170,14 @@ class Document(Owned):
         self._refresh()
         if is_first:
             self.first_analysed.emit()
+        if not self.current.needs_analysis:
+            self.analyse()
+
+    def _eeg_analysed(self, workup: EegWorkup) -> None:
+        self.current.adopt_eeg(workup)
+        self._refresh()
+        if not self.analyst.is_busy:  # The EEG model may have changed while this one was at work.
+            self.analyse()
 
     def _refresh(self) -> None:
         items = self.current.items

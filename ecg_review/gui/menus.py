@@ -16,16 +16,23 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.display import CHOICES
 from ecg_review.gui.qt import Owned
 from ecg_review.gui.widgets import literal
-from ecg_review.review import edits
+from ecg_review.review.models import OWN_METHODS, Choice
 
 _SUBMENUS = {"recent": "&Recent", "montage": "Montage", "method": "&Method"}
 _REPEATING_MENUS = ("&Go", "&View")
 
 
 class Menus(Owned):
-    def __init__(self, bar: QMenuBar, context: Context, table: Mapping[str, list[Entry]]) -> None:
+    def __init__(
+        self,
+        bar: QMenuBar,
+        context: Context,
+        table: Mapping[str, list[Entry]],
+        propose: Callable[[Choice], object],
+    ) -> None:
         super().__init__(bar)
         self._context, self._document = context, context.document
+        self._propose = propose
         self.menus: dict[str, QMenu] = {}
         self._actions: dict[QAction, Action] = {}
         for title, entries in table.items():
@@ -94,12 +101,16 @@ class Menus(Owned):
                         literal(f"{path.name}  ({patient})"), partial(document.open, path, patient)
                     )
         elif name == "method" and session:
-            titles = {method: f"{method}: {title}" for method, title in METHOD_TITLES.items()}
+            titles = {
+                method: f"{method}: {title}"
+                for method, title in METHOD_TITLES.items()
+                if method not in OWN_METHODS
+            }
             _offer(
                 menu,
                 titles,
                 session.start_model.method,
-                lambda method: document.apply(partial(edits.choose_method, method=method)),
+                lambda method: self._propose(Choice.of_method(method)),
             )
         elif name == "montage":
             names = {each: each for each in (*BUILT_IN, *preferences.display.own_montages)}

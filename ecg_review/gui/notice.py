@@ -7,6 +7,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.theme import tint
 from ecg_review.gui.widgets import ElidedLabel, button, warn
 from ecg_review.review.session import Session
+from ecg_review.wording import counted
 
 _LARGELY = 0.25
 
@@ -52,5 +53,11 @@ def _lines(session: Session) -> list[str]:
         share = session.analysis.absent_s / session.facts.duration
         lines.append(
             f"{share:.0%} of this recording has no usable ECG. A seizure there would raise no alarm."
+        )
+    if session.eeg and session.eeg.problem:
+        lines.append(f"The EEG detector did not run. {session.eeg.problem}")
+    if count := session.untaught_count:
+        lines.append(
+            f"The model lacks the verdicts of {counted(count, 'recording')} that moved. Open each once."
         )
     return lines + recording.notes

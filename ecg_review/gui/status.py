@@ -33,7 +33,7 @@ class Status(QStatusBar):
         document.saved.connect(lambda: self.saved.setText("✓ Saved"))
         document.failed.connect(self._tell)
         context.viewport.moved.connect(self._show_place)
-        for worker in (document.analyst, document.errands):
+        for worker in document.workers:
             worker.changed.connect(self._show_work)
         self._show_work()
 
@@ -47,7 +47,7 @@ class Status(QStatusBar):
 
     def _shown_worker(self) -> Worker | None:
         document = self._context.document
-        return next((worker for worker in (document.errands, document.analyst) if worker.activity), None)
+        return next((worker for worker in document.workers if worker.activity), None)
 
     def _tell(self, text: str) -> None:
         self.message.setText(text)

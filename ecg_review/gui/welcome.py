@@ -41,7 +41,7 @@ class Welcome(QWidget):
         column.addWidget(self.recent)
         column.addWidget(plain_label("Research software, not a medical device. F1 lists the keys."))
         QVBoxLayout(self).addWidget(middle, alignment=Qt.AlignmentFlag.AlignCenter)
-        document.opened.connect(self._list_recent)
+        document.changed.connect(self._list_recent)
         self._list_recent()
 
     def offer(self, actions: Sequence[QAction]) -> None:
@@ -49,6 +49,8 @@ class Welcome(QWidget):
             self._buttons.addWidget(button(action.iconText(), action.trigger))
 
     def _list_recent(self) -> None:
+        if self._document.session:
+            return
         self.recent.clear()
         self._openers = []
         with suppress(InputError):

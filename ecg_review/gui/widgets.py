@@ -66,15 +66,20 @@ def warn(parent: QWidget, text: str) -> None:
     present(box)
 
 
-def ask(parent: QWidget, text: str, deed: str, agreed: Callable[[], object]) -> None:
+def ask(
+    parent: QWidget | None, text: str, deed: str, agreed: Callable[[], object], *, is_default: bool = True
+) -> QMessageBox:
     box = QMessageBox(QMessageBox.Icon.Question, "ECG Review", "", QMessageBox.StandardButton.Cancel, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
-    yes = QPushButton(deed)
+    yes = QPushButton(f"&{deed}")
     box.addButton(yes, QMessageBox.ButtonRole.AcceptRole)
-    box.setDefaultButton(yes)
+    box.setDefaultButton(QMessageBox.StandardButton.Cancel)
+    if is_default:
+        box.setDefaultButton(yes)
     box.finished.connect(lambda: box.clickedButton() is yes and agreed())
     present(box)
+    return box
 
 
 class Rows(QAbstractTableModel):

@@ -3,8 +3,9 @@
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PyQt6.QtCore import QByteArray, QPoint, Qt, QTimer
+from PyQt6.QtCore import QByteArray, QEvent, QPoint, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import (
     QApplication,
@@ -24,6 +25,7 @@ from ecg_review.gui.commands.beats import BeatCommands
 from ecg_review.gui.commands.files import FileCommands
 from ecg_review.gui.commands.marks import MarkCommands
 from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.commands.patients import PatientCommands
 from ecg_review.gui.commands.review import ReviewCommands
 from ecg_review.gui.commands.view import ViewCommands
 from ecg_review.gui.context import Context
@@ -42,13 +44,18 @@ from ecg_review.gui.status import Status
 from ecg_review.gui.theme import Theme, palette_of
 from ecg_review.gui.viewport import Viewport
 from ecg_review.gui.welcome import Welcome
-from ecg_review.gui.widgets import present, warn
+from ecg_review.gui.widgets import ask, present, warn
 from ecg_review.gui.worker import Worker
+from ecg_review.review.backup import back_up
 from ecg_review.review.items import nearest
 from ecg_review.review.workspace import Workspace
 from ecg_review.wording import counted
 
+if TYPE_CHECKING:
+    from ecg_review.gui.patient.view import PatientView
+
 _SAVE_AFTER_MS = 2000
+_BACK_UP_AFTER_MS = 30_000
 _SIDE_LINES = 21
 """The side panel's width, in line heights."""
 
@@ -71,11 +78,13 @@ class Window(QMainWindow):
         self.files, self.models = FileCommands(context, self), ModelCommands(context, self)
         self.review, self.marks = ReviewCommands(context, self.side), MarkCommands(context, self.side)
         self.beats, self.view = BeatCommands(context, self.lanes.ecg), ViewCommands(context, self.lanes)
+        self.patients = PatientCommands(context, self)
+        self.patient_view: PatientView | None = None
         self.header, self.notice = Header(context, self.view.choose_montage), Notice(context)
         self.welcome, self.status = Welcome(document), Status(context)
         self.setMenuBar(bar := QMenuBar())
         self.setStatusBar(self.status)
-        self.menus = Menus(bar, context, action_table(self))
+        self.menus = Menus(bar, context, action_table(self), self.models.propose)
         self._lay_out(saved.get("side_width", _SIDE_LINES * self.fontMetrics().height()))
         self._connect()
         self.setAcceptDrops(True)
@@ -95,6 +104,21 @@ class Window(QMainWindow):
         if not self.status.cancel():
             self.context.viewport.set_calipers(None)
             self.context.document.select_mark(None)
+
+    def show_patient(self) -> None:
+        from ecg_review.gui.patient.view import PatientView
+
+        if self.patient_view and self.patient_view.theme is not self._theme:
+            self.patient_view.close()
+            self.patient_view = None
+        self.patient_view = self.patient_view or PatientView(self, self.context, self.models, self.go_to)
+        self.patient_view.show()
+        self.patient_view.activateWindow()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        super().changeEvent(event)
+        if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.context.document.catch_up()
 
     def show_help(self) -> None:
         present(HelpDialog(self, {title: menu.actions() for title, menu in self.menus.menus.items()}))
@@ -120,6 +144,11 @@ class Window(QMainWindow):
             worker.cancel()
         for worker in workers:
             worker.close()
+        if self._backup_timer.isActive():
+            self._backup_timer.stop()
+            back_up(self.context.document.workspace)
+        if self.patient_view:
+            self.patient_view.close()
         super().closeEvent(event)
 
     def _lay_out(self, side_width: int) -> None:
@@ -148,7 +177,7 @@ class Window(QMainWindow):
         )
         for state, title in (("accepted", "Accept"), ("rejected", "Reject"), ("unsure", "Unsure")):
             self.side.alarms.add_button(state, action(title))
-        for title in ("Patient", "Open another of this patient"):
+        for title in ("Diary, tuning and models", "File under a patient", "Open another of this patient"):
             self.side.patient.add_button(action(title))
 
     def _connect(self) -> None:
@@ -159,13 +188,23 @@ class Window(QMainWindow):
         preferences.changed.connect(self._follow_preferences)
         preferences.changed.connect(lambda: self._saver.start(_SAVE_AFTER_MS))
         self._halves.splitterMoved.connect(lambda: setattr(self, "_side_width", self.side.width()))
-        document.failed.connect(lambda text: warn(self, text))
+        document.failed.connect(lambda text: warn(self._in_front(), text))
+        document.asked.connect(lambda *question: ask(self._in_front(), *question, is_default=False))
+        self._backer, self._backup_timer = Worker(self), QTimer(self)
+        self._backup_timer.setSingleShot(True)
+        self._backup_timer.timeout.connect(
+            lambda: self._backer.submit("Backing up", lambda _: back_up(document.workspace), id)
+        )
+        document.saved.connect(lambda: self._backup_timer.start(_BACK_UP_AFTER_MS))
         document.first_analysed.connect(self._begin_review)
         for source in (self.lanes.tachogram, self.lanes.eeg, self.side.events):
             source.mark_opened.connect(self.marks.edit)
         for lane in (self.lanes.tachogram, self.lanes.eeg, self.lanes.ecg):
             lane.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             lane.customContextMenuRequested.connect(lambda point, lane=lane: self._offer_menu(lane, point))
+
+    def _in_front(self) -> QWidget:
+        return self.patient_view if self.patient_view and self.patient_view.isActiveWindow() else self
 
     def _show_recording(self) -> None:
         session = self.context.document.session

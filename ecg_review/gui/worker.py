@@ -87,8 +87,9 @@ class Worker(Owned):
             self._ended.emit(task, None, error)
 
     def _end(self, task: _Task[Any], result: object, error: Exception | None) -> None:
+        was_cancelled, task.is_cancelled = task.is_cancelled, True  # It is no activity any more.
         try:
-            if task.is_cancelled:
+            if was_cancelled:
                 return
             if error:
                 raise error

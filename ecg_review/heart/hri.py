@@ -79,7 +79,7 @@ class HriExtractor:
     """Takes beat times in any chunks, and gives each HRI at its last beat. It never looks ahead."""
 
     def __init__(self, rules: HriRules = RULES) -> None:
-        """Of `rules`, only the thresholds of significance apply."""
+        """Of `rules`, only the trigger and the thresholds of significance apply."""
         self._rules = rules
         self._rest_bpm = np.inf
         self._forget()
@@ -117,7 +117,7 @@ class HriExtractor:
         level[np.argmax(np.isfinite(course.gradient))] |= self._beats[0] == self._run_start
         level[-1] |= closing
         bounds = np.flatnonzero(level & (course.times >= self._last_end))
-        triggers = np.flatnonzero(course.gradient > RULES.trigger_bpm_per_s)
+        triggers = np.flatnonzero(course.gradient > self._rules.trigger_bpm_per_s)
         found = []
         for position in np.unique(np.searchsorted(bounds, triggers)):
             if 0 < position < len(bounds) and (
@@ -151,7 +151,7 @@ class HriExtractor:
         peaks = np.maximum.accumulate(course.filtered[rise])
         steepest = np.maximum.accumulate(course.gradient[rise])
         steps = self._rules.are_met(peaks, start_bpm, base_bpm, rest_bpm, times - start)
-        steps &= steepest > RULES.trigger_bpm_per_s
+        steps &= steepest > self._rules.trigger_bpm_per_s
         if not steps.any():
             return None
         return Hri(

@@ -1,11 +1,11 @@
 """The workspace's finished reviews as a cohort to train and evaluate on."""
 
-from ecg_review.detectors.registry import shipped_model
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Annotation
 from ecg_review.review.log import Log
-from ecg_review.review.patient import load_cases
+from ecg_review.review.models import Choice
+from ecg_review.review.patient import load_cases, reviewed
 from ecg_review.review.workspace import Workspace
 from ecg_review.training.cohort import Cohort, Record
 
@@ -16,8 +16,9 @@ def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Co
     problems, patients = [], workspace.patients()
     for number, patient in enumerate(patients):
         part = portion(progress, number / len(patients), (number + 1) / len(patients))
+        entries = Log(workspace, patient).all_in_force()
         for case in load_cases(
-            workspace, patient, Log(workspace, patient).all_in_force(), shipped_model(), part
+            workspace, reviewed(workspace, patient, entries), entries, Choice.of_method(), part
         ):
             facts = case.facts
             if facts.is_simulated or not case.record.is_done or facts.fingerprint in records:

@@ -1,7 +1,7 @@
-"""The workspace's SQLite file: its schema, its version, and its faults in a user's words."""
+"""An SQLite file of the workspace: its schema, its version, and its faults in a user's words."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 
@@ -9,53 +9,50 @@ from ecg_review.errors import InputError
 
 FORMAT_VERSION = 1
 _BUSY_TIMEOUT_S = 10.0
-_SCHEMA = (
-    """CREATE TABLE log (
-        id INTEGER PRIMARY KEY, patient TEXT NOT NULL, fingerprint TEXT NOT NULL, reviewer TEXT NOT NULL,
-        at TEXT NOT NULL, action TEXT NOT NULL, summary TEXT NOT NULL, changes TEXT NOT NULL)""",
-    "CREATE INDEX log_of_patient ON log (patient, id)",
-    """CREATE TABLE recordings (
-        fingerprint TEXT PRIMARY KEY, path BLOB NOT NULL, duration REAL NOT NULL, start TEXT,
-        start_date_known INTEGER NOT NULL, is_simulated INTEGER NOT NULL,
-        seizures TEXT NOT NULL DEFAULT '[]')""",
-    """CREATE TABLE visits (
-        patient TEXT NOT NULL, fingerprint TEXT NOT NULL, at TEXT NOT NULL,
-        PRIMARY KEY (patient, fingerprint))""",
-    """CREATE TABLE measurements (
-        fingerprint TEXT NOT NULL, recipe TEXT NOT NULL, stamp TEXT NOT NULL, lead INTEGER,
-        noisy TEXT NOT NULL, absent TEXT NOT NULL, beats BLOB NOT NULL, PRIMARY KEY (fingerprint, recipe))""",
-    "CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-)
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _CURES = {
     sqlite3.SQLITE_FULL: "Free some disk space, then try again.",
+    sqlite3.SQLITE_IOERR: "Check that its drive is connected and has room, then try again.",
     sqlite3.SQLITE_BUSY: "Another program is holding it; close that, then try again.",
-    sqlite3.SQLITE_CORRUPT: "It has been left untouched. Restore it from a backup, or move it aside.",
-    sqlite3.SQLITE_NOTADB: "It has been left untouched. Restore it from a backup, or move it aside.",
 }
 _OTHER_CURE = "Make its folder writable, or set ECG_REVIEW_HOME to another."
+
+
+class Damaged(InputError):
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(
+            f"{path}: the workspace is damaged ({cause}), and has been left as it is. "
+            "`ecg-review workspace restore` sets it aside and goes back to the automatic backup."
+        )
+        self.path = path
 
 
 class Database:
     """Every transaction has a connection of its own, so any thread may use this."""
 
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / "workspace.sqlite"
+    def __init__(self, path: Path, schema: Sequence[str]) -> None:
+        self.path = path
         with self._faults():
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if not self.path.exists():
-                self.path.touch(mode=0o600)
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if not path.exists():
+                path.touch(mode=0o600)
         with self.reading() as connection:
             version = _version(connection)
         if version > FORMAT_VERSION:
             raise InputError(
-                f"{self.path}: this workspace is from a newer version of ECG Review (format {version}). "
+                f"{path}: this workspace is from a newer version of ECG Review (format {version}). "
                 "Upgrade the program to open it."
             )
         if version == 0:
             with self.writing() as connection:
                 if _version(connection) == 0:  # Another process may have been quicker.
-                    for statement in (*_SCHEMA, f"PRAGMA user_version = {FORMAT_VERSION}"):
+                    for statement in (*schema, f"PRAGMA user_version = {FORMAT_VERSION}"):
                         connection.execute(statement)
+
+    def check(self) -> None:
+        with self.reading() as connection:
+            if not _version(connection) or connection.execute("PRAGMA quick_check(1)").fetchone() != ("ok",):
+                raise Damaged(self.path, "it fails its check")
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
@@ -72,6 +69,7 @@ class Database:
         """All of it is on the disk when the block ends, or none of it."""
         with self.reading() as connection:
             connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA secure_delete = ON")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
@@ -81,9 +79,15 @@ class Database:
         try:
             yield
         except (sqlite3.Error, OSError) as error:
-            cure = _CURES.get(getattr(error, "sqlite_errorcode", 0) & 0xFF, _OTHER_CURE)
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{self.path}: the workspace cannot be used ({cause}). {cure}") from error
+            code, cause = (
+                getattr(error, "sqlite_errorcode", 0) & 0xFF,
+                getattr(error, "strerror", None) or error,
+            )
+            if code in _DAMAGE:
+                raise Damaged(self.path, cause) from error
+            raise InputError(
+                f"{self.path}: the workspace cannot be used ({cause}). {_CURES.get(code, _OTHER_CURE)}"
+            ) from error
 
 
 def _version(connection: sqlite3.Connection) -> int:

@@ -5,16 +5,15 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from ecg_review.detectors import Model
-from ecg_review.detectors.registry import model_text, shipped_model
 from ecg_review.errors import InputError
 from ecg_review.recording import Annotation
 from ecg_review.recording.channel import Kind
 from ecg_review.review.corrections import Correction
-from ecg_review.review.explanation import why_it_does_not_teach
 from ecg_review.review.items import Item
 from ecg_review.review.log import Change
 from ecg_review.review.marks import Mark, marks_of, new_id
+from ecg_review.review.models import Choice, name_key
+from ecg_review.review.patient import why_it_does_not_teach
 from ecg_review.review.record import VerdictKind, belongs_to, offer_id
 from ecg_review.review.session import Session
 from ecg_review.wording import counted
@@ -35,8 +34,19 @@ def judge(
     session: Session, items: Sequence[Item], kind: VerdictKind | None, *, is_unattended: bool = False
 ) -> str:
     changes: list[Change] = []
+    session.catch_up()
     for item in items:
-        key = item.verdict.key if item.verdict else f"{item.time:.3f}"
+        # Another window may have judged it meanwhile, at a slightly different time.
+        rival = next(
+            (
+                each
+                for each in session.record.verdicts
+                if item.rise and item.rise.start <= each.time <= item.rise.end
+            ),
+            None,
+        )
+        known = item.verdict or rival
+        key = known.key if known else f"{item.time:.3f}"
         offer = {"seizure": _offered_seizure(session, item)} if kind == "accepted" else {}
         verdict = {"time": item.time, "kind": kind, "unattended": is_unattended, **offer}
         changes.append(("verdict", key, kind and verdict))
@@ -45,7 +55,9 @@ def judge(
     )
     told = session.edit(f"{'Nobody answered' if is_unattended else _DEEDS[kind]} {subject}", changes)
     if len(items) == 1 and kind in ("accepted", "rejected"):
-        told = " ".join(filter(None, (told, why_it_does_not_teach(session, items[0]))))
+        given = [each for each in session.record.verdicts if each.key == changes[0][1]]
+        reasons = why_it_does_not_teach(session.learning, session.case, given) if session.case else []
+        told += "".join(f" It does not teach the model: {reason}." for reason in reasons if reason)
         if kind == "rejected" and any(belongs_to(items[0].time, each) for each in session.record.seizures):
             told += " A seizure is still marked there."
     return told
@@ -133,6 +145,10 @@ def set_done(session: Session, is_done: bool) -> str:
     return session.edit(summary, [("setting", "done", is_done)])
 
 
+def set_complete(session: Session) -> str:
+    return session.edit("Took the marked seizures for all there are", [("setting", "done", "complete")])
+
+
 def correct_beats(session: Session, correction: Correction) -> str:
     if correction.exclude:
         summary = f"Excluded the ECG from {' to '.join(map(session.clock, correction.exclude))}"
@@ -164,12 +180,17 @@ def set_bad(session: Session, index: int, is_bad: bool) -> str:
     return session.edit(summary, [("setting", "bad_channels", sorted(bad))])
 
 
-def choose_method(session: Session, method: str) -> str:
-    shipped_model(method)
-    return session.edit(f"Chose the method {method}", [("patient", "start_model", {"method": method})])
+def choose(session: Session, choice: Choice) -> str:
+    """The model is read back before it is logged, so that the log never holds one that cannot be."""
+    summary = (
+        "Reset the patient's model"
+        if choice.is_reset
+        else f"Chose the {choice.model.method} model “{choice.name}”"
+    )
+    return session.edit(summary, [("patient", "model", choice.stored())])
 
 
-def choose_model(session: Session, model: Model) -> str:
-    """The log holds the model whole, so that it does not depend on a file."""
-    choice = {"text": model_text(model)}
-    return session.edit(f"Loaded a model of the method {model.method}", [("patient", "start_model", choice)])
+def rename(session: Session, choice: Choice, name: str) -> str:
+    if choice.entry is None:
+        raise InputError("The default model keeps its name. Apply a change to get one of your own.")
+    return session.edit(f"Named a model “{name}”", [("patient", name_key(choice.entry), name)])

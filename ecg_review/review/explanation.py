@@ -5,19 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecg_review.arrays import Floats
+from ecg_review.detectors import Model
+from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.features import FEATURES, feature_rows
 from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.tuning import UNTUNED, RiseModel, untuned
 from ecg_review.heart.hri import Hri
+from ecg_review.heart.tachogram import RULES, Tachogram
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
+from ecg_review.review.models import EEG_METHOD, eeg_choice
 from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.review.session import Session
-from ecg_review.review.teaching import rise_at, rises_within
+from ecg_review.review.teaching import rises_within
 from ecg_review.wording import counted, length_text
 
 COURSE_S = (-40.0, 100.0)
 """How much of the heart rate around the start of a rise is compared."""
+_MOST_COURSES = 12
 
 
 @dataclass(frozen=True)
@@ -37,13 +43,17 @@ class Course:
 
 def pulls(session: Session, rise: Hri) -> list[Pull]:
     """At the beat that gave the score."""
-    model = session.learning.model
-    if not isinstance(model, SvmModel):
+    model, _ = untuned(session.learning.model)
+    if not isinstance(model, RiseModel):
         return []
     rows = feature_rows(rise, model.features)
     points = model.standardised(rows)
     step = int(np.argmax(model.outputs(points))) if model.early else -1
-    shares = (points[step] * model.weights).tolist() if model.is_linear else [None] * len(model.features)
+    shares = (
+        (points[step] * model.weights).tolist()
+        if isinstance(model, SvmModel) and model.is_linear
+        else [None] * len(model.features)
+    )
     return [
         Pull(FEATURES[name].title, value, FEATURES[name].unit, share)
         for name, value, share in zip(model.features, rows[step].tolist(), shares, strict=True)
@@ -51,19 +61,26 @@ def pulls(session: Session, rise: Hri) -> list[Pull]:
 
 
 def course(analysis: Analysis, start: float) -> Course:
-    rates = analysis.tachogram
-    part = slice(*np.searchsorted(rates.times, np.add(COURSE_S, start)))
+    # From a few beats only, since another recording's whole tachogram is not worth making for this.
+    first, last = np.searchsorted(analysis.heart.beats, np.add(COURSE_S, start))
+    rates = Tachogram.of(analysis.heart.beats[max(first - RULES.median_beats, 0) : last])
+    part = rates.times >= start + COURSE_S[0]
     return Course(rates.times[part] - start, rates.filtered[part])
 
 
 def seizure_courses(session: Session, besides: Item) -> list[Course]:
     """The patient's seizures in all recordings, each aligned on the start of its rise."""
-    return [
-        course(case.analysis, start)
+    starts = [
+        (case, _rise_start(case.analysis, each))
         for case in session.learning.cases
-        for start in (_rise_start(case.analysis, seizure) for seizure in case.record.seizures)
-        if not (case is session.case and abs(start - besides.start) < ALARM_BEFORE_ONSET_S)
+        for each in case.record.seizures
     ]
+    others = [
+        (case, start)
+        for case, start in starts
+        if case is not session.case or abs(start - besides.start) >= ALARM_BEFORE_ONSET_S
+    ]
+    return [course(case.analysis, start) for case, start in others[-_MOST_COURSES:]]
 
 
 def _rise_start(analysis: Analysis, seizure: Mark) -> float:
@@ -74,25 +91,11 @@ def _rise_start(analysis: Analysis, seizure: Mark) -> float:
     return hris[0].start if hris else onset
 
 
-def why_it_does_not_teach(session: Session, item: Item) -> str:
-    """For an alarm that has been accepted or rejected. Empty if it does teach."""
-    if session.case is None or session.learning.adaptation is None:
-        return ""
-    index = rise_at(session.case.analysis.rises, item.time)
-    if index is None:
-        return "It does not teach the model: there is no rise at that time."
-    position = np.flatnonzero(session.case.teaching[1] == index)
-    if not len(position):
-        return "It does not teach the model: its beats are noisy."
-    if not session.learning.used_in(session.case)[position[0]]:
-        return "It does not teach the model: it looks like this patient's ordinary rises."
-    return ""
-
-
 def model_title(session: Session) -> str:
-    method = session.start_model.method
-    learns = session.learning.adaptation is not None
-    return f"{method}, {counted(session.learning.verdict_count, 'verdict')}" if learns else method
+    parts = [session.start_model.method]
+    parts += ["tuned"] * (session.choice.tuning != UNTUNED)
+    parts += [counted(session.learning.verdict_count, "verdict")] * (session.learning.adaptation is not None)
+    return ", ".join(parts) + (f" + {EEG_METHOD}" if eeg_choice(session.choices) else "")
 
 
 def why_no_alarms(session: Session) -> str:
@@ -113,19 +116,31 @@ def why_no_alarms(session: Session) -> str:
 
 
 def learning_text(session: Session) -> str:
-    name = session.start_model.about.get("name", session.start_model.method)
-    adaptation = session.learning.adaptation
-    if adaptation is None:
-        return f"Start model: {name}." + (" It does not learn from verdicts." if session.case else "")
-    if not adaptation.used.any():
-        return f"Start model: {name}. It has learned nothing from this patient yet."
-    is_seizure = np.concatenate([case.teaching[0].is_seizure for case in session.learning.cases])
-    seizures, others = int((adaptation.used & is_seizure).sum()), int((adaptation.used & ~is_seizure).sum())
+    text, learning = f"Model: {session.choice.name}.", session.learning
+    if learning.adaptation is None:
+        return text + (" It does not learn from verdicts." if session.case else "")
+    if not learning.has_learned:
+        return f"{text} It has learned nothing from this patient yet."
+    used = learning.adaptation.used
+    is_seizure = np.concatenate([lessons.is_seizure for lessons, _ in learning.teachings])
     return (
-        f"Start model: {name}. It has learned from {counted(seizures, 'seizure')} and "
-        f"{counted(others, 'other rise')} of this patient. Estimated cost: it now misses "
-        f"{adaptation.seizures_lost:.0%} of the training seizures that it found at the start."
+        f"{text} It has learned from {counted(int((used & is_seizure).sum()), 'seizure')} and "
+        f"{counted(int((used & ~is_seizure).sum()), 'other rise')} of this patient. "
+        f"{cost_text(session, learning.model)}"
     )
+
+
+def cost_text(session: Session, model: Model) -> str:
+    """The start model's own seizures stand in for those that this patient has yet to have."""
+    start, (plain, tuning) = session.choice.reference, untuned(model)
+    if not (isinstance(start, SvmModel) and isinstance(plain, RiseModel) and can_adapt(start)):
+        return ""
+    points = start.reference_points[start.reference_is_seizure]
+    rows = points[start.outputs(points) > 0] * start.deviation + start.mean
+    if plain.features != start.features or not len(rows):
+        return ""
+    lost = np.mean(plain.outputs(plain.standardised(rows)) + tuning.sensitivity <= 0)
+    return f"Estimated cost: it misses {lost:.0%} of the training seizures that the start model finds."
 
 
 def tally_lines(session: Session) -> list[str]:

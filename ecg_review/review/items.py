@@ -9,11 +9,13 @@ import numpy as np
 
 from ecg_review.detectors import Alarm
 from ecg_review.detectors.alarm import MERGE_S, merged
+from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.rises import Decisions
 from ecg_review.heart.hri import Hri
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.record import Verdict
 from ecg_review.review.teaching import rise_at
+from ecg_review.wording import counted
 
 State = Literal["unjudged", "suppressed", "accepted", "rejected", "unsure"]
 
@@ -29,6 +31,9 @@ class Item:
     verdict: Verdict | None = None
     is_raised: bool = True
     """False where neither model alarms, and only the verdict keeps the row."""
+    eeg_channels: tuple[str, ...] | None = None
+    """Those that drove the EEG detector, where it has an event here."""
+    is_eeg_only: bool = False
 
     @property
     def start(self) -> float:
@@ -39,21 +44,40 @@ class Item:
         return (self.rise is not None and self.rise is other.rise) or abs(self.time - other.time) < MERGE_S
 
 
-def list_items(analysis: Analysis, decisions: Decisions | None, verdicts: Sequence[Verdict]) -> list[Item]:
-    """`decisions` are those of the patient's model."""
+def list_items(
+    analysis: Analysis, decisions: Decisions | None, verdicts: Sequence[Verdict], eeg: Reading | None = None
+) -> list[Item]:
+    """`decisions` are those of the patient's model, and `eeg` is their EEG detector's reading."""
     current = _unmerged(decisions) if decisions else analysis.start_alarms
     original = _unmerged(analysis.start_decisions) if analysis.start_decisions else []
     raised = sorted([*current, *original], key=lambda alarm: alarm.time)
     times = [alarm.time for alarm in raised]
-    items = [
-        _judged(analysis, decisions, verdict, _near(raised, times, verdict.time)) for verdict in verdicts
-    ]
+    items = [_judged(analysis, decisions, each, _near(raised, times, each.time)) for each in verdicts]
     items += [_item(alarm, "unjudged") for alarm in merged(_unclaimed(current, items))]
     for alarm in merged(_unclaimed(original, items)):
         index = rise_at(analysis.rises, alarm.time)
-        if decisions and index is not None:
-            items.append(replace(_item(alarm, "suppressed"), score=float(decisions.scores[index])))
-    return sorted(items, key=lambda item: item.time)
+        score = float(decisions.scores[index]) if decisions and index is not None else alarm.score
+        items.append(replace(_item(alarm, "suppressed"), score=score))
+    return sorted(_with_eeg(items, eeg) if eeg else items, key=lambda item: item.time)
+
+
+def _with_eeg(items: list[Item], eeg: Reading) -> list[Item]:
+    """An event marks the heart alarms that it agrees with, or else gets a row of its own."""
+    items = sorted(items, key=lambda item: item.time)
+    times, alone = [item.time for item in items], []
+    for alarm in eeg.alarms:
+        channels, stop = eeg.channels.get(alarm.time, ()), alarm.time + eeg.lengths.get(alarm.time, 0.0)
+        near = range(
+            bisect_left(times, alarm.time - MERGE_S), bisect_left(times, max(stop, alarm.time + MERGE_S))
+        )
+        for index in near:
+            item = replace(items[index], eeg_channels=channels)
+            if not item.is_raised:
+                item = replace(item, is_raised=True, is_eeg_only=True, score=alarm.score)
+            items[index] = replace(item, state="unjudged") if item.state == "suppressed" else item
+        if not near:
+            alone.append(replace(_item(alarm, "unjudged"), eeg_channels=channels, is_eeg_only=True))
+    return items + alone
 
 
 def nearest(items: Sequence[Item], time: float) -> Item | None:
@@ -94,3 +118,26 @@ def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, n
             item, score=score, noisy=bool(analysis.rises.noisy[index]), rise=analysis.rises.hris[index]
         )
     return item
+
+
+def effects(before: list[Item], after: list[Item]) -> list[str]:
+    """What happened to the alarms that nobody touched."""
+    times = np.array([item.time for item in before])
+
+    def former(item: Item) -> Item | None:
+        position = int(np.searchsorted(times, item.time))
+        return next(
+            (each for each in before[max(position - 1, 0) : position + 1] if each.is_same(item)), None
+        )
+
+    pairs = [(earlier.state if (earlier := former(item)) else None, item) for item in after]
+    touched = [item.time for state, item in pairs if item.verdict and state != item.state]
+    suppressed = [item.time for state, item in pairs if (state, item.state) == ("unjudged", "suppressed")]
+    raised = sum(item.state == "unjudged" and state in (None, "suppressed") for state, item in pairs)
+    told = []
+    if suppressed:
+        are_later = bool(touched) and min(suppressed) > max(touched)
+        told.append(f"{counted(len(suppressed), 'later alarm' if are_later else 'other alarm')} suppressed")
+    if raised:
+        told.append(f"{counted(raised, 'more alarm')} to judge")
+    return told

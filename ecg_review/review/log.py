@@ -40,7 +40,7 @@ class Log:
         self._database = workspace.database
         self._in_force: dict[str, list[Entry]] = defaultdict(list)
         self._undone: dict[str, list[Entry]] = defaultdict(list)
-        self._catch_up()
+        self.catch_up()
 
     def in_force(self, fingerprint: str) -> list[Entry]:
         return list(self._in_force[fingerprint])
@@ -57,7 +57,7 @@ class Log:
     def append(self, fingerprint: str, summary: str, changes: Sequence[Change]) -> None:
         with self._database.writing() as connection:
             self._insert(connection, self.patient, fingerprint, "edit", summary, changes)
-        self._catch_up()
+        self.catch_up()
 
     def step(self, fingerprint: str, action: Literal["undo", "redo"]) -> Entry | None:
         """Undo or redo, and give the edit that it applied to."""
@@ -66,7 +66,7 @@ class Log:
             entry = self.next_undo(fingerprint) if action == "undo" else self.next_redo(fingerprint)
             if entry:
                 self._insert(connection, self.patient, fingerprint, action, entry.summary, ())
-        self._catch_up()
+        self.catch_up()
         return entry
 
     def hand_over(self, fingerprint: str, patient: str) -> None:
@@ -104,7 +104,8 @@ class Log:
         )
         connection.execute("INSERT INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row)
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
+        """With what another window or command has logged."""
         with self._database.reading() as connection:
             self._read_new(connection)
 
@@ -119,9 +120,9 @@ class Log:
             if action == "edit":
                 in_force.append(entry)
                 undone.clear()
-            elif action == "undo":
+            elif action == "undo" and in_force:
                 undone.append(in_force.pop())
-            elif action == "redo":
+            elif action == "redo" and undone:
                 in_force.append(undone.pop())
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
+from ecg_review.arrays import Span
 from ecg_review.heart.beats import DEFAULT_BEAT_METHOD
 from ecg_review.recording.channel import Kind
 from ecg_review.review.corrections import Correction
@@ -57,10 +58,15 @@ class Record:
         return [mark for mark in self.marks if mark.is_seizure]
 
 
-def belongs_to(time: float, seizure: Mark) -> bool:
-    """Whether an alarm at this time is the seizure's, in time or late."""
+def window_of(seizure: Mark) -> Span:
+    """When an alarm is the seizure's, in time or late."""
     first, last = sorted((seizure.onset, seizure.reference_onset))
-    return first - ALARM_BEFORE_ONSET_S <= time <= max(last + ALARM_AFTER_ONSET_S, seizure.end)
+    return first - ALARM_BEFORE_ONSET_S, max(last + ALARM_AFTER_ONSET_S, seizure.end)
+
+
+def belongs_to(time: float, seizure: Mark) -> bool:
+    start, stop = window_of(seizure)
+    return start <= time <= stop
 
 
 def offer_id(verdict_key: str) -> str:

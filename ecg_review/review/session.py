@@ -2,35 +2,49 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from typing import Literal
-
-import numpy as np
 
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt, prepare
+from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.rises import Decisions
 from ecg_review.detectors.svm import SvmModel
+from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.corrections import corrected
-from ecg_review.review.items import Item, list_items
+from ecg_review.review.items import Item, effects, list_items
 from ecg_review.review.log import Change, Entry, Log
 from ecg_review.review.marks import Mark, marks_of
 from ecg_review.review.measurements import measured, with_kinds
-from ecg_review.review.patient import Case, Learning, learn, load_cases, start_model_of
+from ecg_review.review.models import EEG_METHOD, Choice, eeg_choice, heart_choice, saved_models
+from ecg_review.review.patient import Case, Learning, learn, load_cases
 from ecg_review.review.record import replay
+from ecg_review.review.safety import loss_text, losses
 from ecg_review.review.tally import Tally, tally_of
 from ecg_review.review.workspace import Facts, Workspace, patient_id
-from ecg_review.wording import DAY_S, clock_text, counted
+from ecg_review.wording import DAY_S, clock_text
+
+ANOTHER_PATIENT = "This recording's header names another person than this patient's other recordings do."
 
 
 @dataclass(frozen=True)
 class Workup:
     analysis: Analysis
-    other_entries: list[Entry]
+    others_at: object
+    """The state of the patient's other reviews, from which their cases were made."""
     other_cases: list[Case]
+
+
+@dataclass(frozen=True)
+class EegWorkup:
+    model: Model
+    measured: Heart
+    reading: Reading | None
+    problem: str = ""
 
 
 class Session:
@@ -49,7 +63,10 @@ class Session:
         self.items: list[Item] = []
         self.tally: Tally | None = None
         self.has_annotations = False
+        self.asks_first = False
+        """Whether an edit that is risky, as by losing a confirmed seizure, raises `NeedsConsent`."""
         self._workup: Workup | None = None
+        self._eeg: EegWorkup | None = None
         self._file_marks: list[Mark] = []
         self._is_filed = False
         self._replay()
@@ -61,6 +78,8 @@ class Session:
         session = cls(workspace, recording, patient)
         session.adopt_annotations()
         session.adopt(session.analysis_job()(progress))
+        if job := session.eeg_job():
+            session.adopt_eeg(job(progress))
         return session
 
     @property
@@ -72,14 +91,50 @@ class Session:
         return self._workup.analysis if self._workup else None
 
     @property
+    def start_model(self) -> Model:
+        return self.choice.model
+
+    @property
+    def eeg(self) -> EegWorkup | None:
+        """What the patient's EEG detector makes of this recording, once it has been through it."""
+        chosen = eeg_choice(self.choices)
+        return self._eeg if self._eeg and chosen and self._eeg.model is chosen.model else None
+
+    @property
+    def reading_method(self) -> str:
+        """Whose score `reading` holds: the latest chosen of the methods that give one over time."""
+        has_own = self.analysis is not None and self.analysis.reading is not None
+        is_eeg = self.eeg and self.eeg.reading and not (has_own and self.choice is self.choices[-1])
+        return EEG_METHOD if is_eeg else self.start_model.method if has_own else ""
+
+    @property
+    def reading(self) -> Reading | None:
+        source = self.eeg if self.reading_method == EEG_METHOD else self.analysis
+        return source.reading if source else None
+
+    @property
     def history(self) -> list[Entry]:
         return [entry for entry in self.log.entries if entry.fingerprint == self.facts.fingerprint]
 
     @property
     def needs_analysis(self) -> bool:
         workup = self._workup
-        fits = workup and workup.analysis.fits(self.record, self.start_model)
-        return not (workup and fits and workup.other_entries == self._other_entries())
+        return not (
+            workup
+            and workup.analysis.fits(self.record, self.choice)
+            and workup.others_at == self._others_at()
+        )
+
+    @property
+    def untaught_count(self) -> int:
+        """How many reviewed recordings cannot teach, since neither their beats nor their files are here."""
+        loaded = {case.facts.fingerprint for case in self.learning.cases}
+        judged = {
+            entry.fingerprint
+            for entry in self.log.all_in_force()
+            if any(each[0] == "verdict" for each in entry.changes)
+        }
+        return 0 if self.needs_analysis else len(judged - loaded)
 
     def clock(self, seconds: float) -> str:
         return clock_text(self.facts.start, seconds, with_day=self.facts.duration > DAY_S)
@@ -99,26 +154,27 @@ class Session:
         if self._is_filed:
             self.workspace.note_seizures(self.facts)
 
-    def analysis_job(self) -> Callable[[Progress], Workup]:
-        """What is still valid of the last analysis is reused."""
-        record, start, entries, last = self.record, self.start_model, self._other_entries(), self._workup
-        patient = self.patient
+    def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], Workup]:
+        """For the patient's model, or for one that is only proposed."""
+        record, chosen, last, others_at = self.record, choice or self.choice, self._workup, self._others_at()
+        patient, entries, recording = self.patient, self.log.all_in_force(), self.recording
 
         def job(progress: Progress) -> Workup:
             if last and last.analysis.recipe == record.recipe:
                 heart = last.analysis.measured
             else:
-                heart = measured(self.workspace, self.source, record.recipe, portion(progress, 0, 0.9))
-            analysis = (
-                last.analysis
-                if last and last.analysis.fits(record, start)
-                else Analysis.of(heart, record, start)
+                heart = measured(self.workspace, self.source, record.recipe, portion(progress, 0, 0.8))
+            analysis = Analysis.of(
+                heart, record, chosen, last.analysis if last else None, recording, portion(progress, 0.8, 0.9)
             )
-            if last and last.other_entries == entries and last.analysis.start_model is start:
-                others = last.other_cases
-            else:
-                others = load_cases(self.workspace, patient, entries, start, portion(progress, 0.9, 1))
-            return Workup(analysis, entries, others)
+            others = [
+                each
+                for each in self.workspace.recordings_of(patient)
+                if each.fingerprint != self.facts.fingerprint
+            ]
+            known = last.other_cases if last else ()
+            cases = load_cases(self.workspace, others, entries, chosen, portion(progress, 0.9, 1), known)
+            return Workup(analysis, others_at, cases)
 
         return job
 
@@ -126,12 +182,45 @@ class Session:
         self._workup = workup
         self._replay()
 
+    def eeg_job(self) -> Callable[[Progress], EegWorkup] | None:
+        """It takes far longer than the heart's analysis, so it is a job of its own. None if none is due."""
+        chosen, analysis, recording = eeg_choice(self.choices), self.analysis, self.recording
+        if not (chosen and analysis) or (self.eeg and self.eeg.measured is analysis.measured):
+            return None
+        model = chosen.model
+        assert isinstance(model, SignalModel)
+
+        def job(progress: Progress) -> EegWorkup:
+            try:
+                return EegWorkup(model, analysis.measured, model.read(recording, analysis.heart, progress))
+            except InputError as error:
+                return EegWorkup(model, analysis.measured, None, str(error))
+
+        return job
+
+    def adopt_eeg(self, workup: EegWorkup) -> None:
+        self._eeg = workup
+        self._replay()
+
+    def learning_with(self, choice: Choice, workup: Workup) -> Learning:
+        """What the patient's model would be, from the result of `analysis_job(choice)`."""
+        return learn(choice, [*workup.other_cases, Case(self.facts, self.record, workup.analysis)])
+
     def edit(self, summary: str, changes: Sequence[Change]) -> str:
         """Save first and show after. Returns what it did, for the status line."""
+        warning = self._check_losses(changes)
         if not self._is_filed:
             self.file_visit()
         self.log.append(self.facts.fingerprint, summary, changes)
-        return self._replay_and_tell(summary)
+        return self._replay_and_tell(summary) + warning
+
+    def catch_up(self) -> bool:
+        """With another window's edits. False if there were none."""
+        known = len(self.log.entries)
+        self.log.catch_up()
+        if is_behind := len(self.log.entries) > known:
+            self._replay()
+        return is_behind
 
     def step(self, action: Literal["undo", "redo"]) -> str:
         entry = self.log.step(self.facts.fingerprint, action)
@@ -140,70 +229,65 @@ class Session:
 
     def hand_over(self, patient: str) -> None:
         if (name := patient_id(patient)) != self.patient:
+            if self.asks_first and self.workspace.names_another(name, self.facts):
+                raise NeedsConsent(ANOTHER_PATIENT)
             self.file_visit()
             self.log.hand_over(self.facts.fingerprint, name)
             self.log = Log(self.workspace, name)
             self._replay()
 
-    def _other_entries(self) -> list[Entry]:
-        return [entry for entry in self.log.all_in_force() if entry.fingerprint != self.facts.fingerprint]
+    def _check_losses(self, changes: Sequence[Change]) -> str:
+        if self._workup is None or self.learning.adaptation is None:
+            return ""
+        entry = Entry(
+            0, self.facts.fingerprint, self.log.reviewer, datetime.now(UTC), "edit", "", tuple(changes)
+        )
+        record = replay([*self.log.in_force(self.facts.fingerprint), entry], self._file_marks)
+        cases = [*self._workup.other_cases, Case(self.facts, record, self._workup.analysis)]
+        if not any(case.record.seizures for case in cases):
+            return ""
+        lost = losses(self.learning, learn(self._analysed_choice, cases))
+        if lost and self.asks_first:
+            raise NeedsConsent(f"After learning from this, the patient's model would miss {loss_text(lost)}.")
+        return f" The patient's model now misses {loss_text(lost)}." if lost else ""
+
+    def _others_at(self) -> object:
+        own = self.facts.fingerprint
+        return self.patient, [entry.id for entry in self.log.all_in_force() if entry.fingerprint != own]
 
     def _replay(self) -> None:
         self.record = replay(self.log.in_force(self.facts.fingerprint), self._file_marks)
         self.recording = with_kinds(self.source, self.record.recipe)
-        self.start_model: Model = start_model_of(self.log)
+        self.choices = saved_models(self.log)
+        self.choice = heart_choice(self.choices)
         self.heart: Heart | None = None
         """With every correction, even one that the analysis has yet to catch up with."""
-        self.learning = Learning(self.start_model, len(self.record.verdicts))
-        if self._workup is None:
+        analysis = self.analysis
+        if analysis is None or analysis.start_model is self.choice.model:
+            self._analysed_choice = self.choice
+        if self._workup is None or analysis is None:
+            self.learning = Learning(self.start_model, len(self.record.verdicts))
             return
-        analysis = self._workup.analysis
         is_current = analysis.corrections == self.record.corrections
         self.heart = analysis.heart if is_current else corrected(analysis.measured, self.record.corrections)
         self.case = Case(self.facts, self.record, analysis)
-        self.learning = learn(analysis.start_model, [*self._workup.other_cases, self.case])
-        model = self.learning.model
-        self.decisions = analysis.start_decisions
-        if model is not analysis.start_model and isinstance(model, SvmModel):
-            self.decisions = model.decide(analysis.rises)
-        self.items = list_items(analysis, self.decisions, self.record.verdicts)
+        self.learning = learn(self._analysed_choice, [*self._workup.other_cases, self.case])
+        self.decisions = analysis.candidates.decide(self.learning.model)
+        self.items = list_items(
+            analysis, self.decisions, self.record.verdicts, self.eeg.reading if self.eeg else None
+        )
         self.tally = tally_of(analysis, self.items, self.record.seizures, self.facts.duration)
 
     def _replay_and_tell(self, summary: str) -> str:
         before = self.items
         self._replay()
-        return ". ".join([summary, *_effects(before, self.items)]) + "."
+        return ". ".join([summary, *effects(before, self.items)]) + "."
 
 
 def warm_up(workup: Workup) -> Workup:
     """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
     _ = workup.analysis.tachogram, workup.analysis.findings
     start = workup.analysis.start_model
-    if isinstance(start, SvmModel) and can_adapt(start) and len(workup.analysis.rises):
+    if isinstance(start, SvmModel) and can_adapt(start):
         prepare(start)
     return workup
-
-
-def _effects(before: list[Item], after: list[Item]) -> list[str]:
-    """What happened to the alarms that nobody touched."""
-    times = np.array([item.time for item in before])
-
-    def former(item: Item) -> Item | None:
-        position = int(np.searchsorted(times, item.time))
-        return next(
-            (each for each in before[max(position - 1, 0) : position + 1] if each.is_same(item)), None
-        )
-
-    pairs = [(earlier.state if (earlier := former(item)) else None, item) for item in after]
-    touched = [item.time for state, item in pairs if item.verdict and state != item.state]
-    suppressed = [item.time for state, item in pairs if (state, item.state) == ("unjudged", "suppressed")]
-    raised = sum(item.state == "unjudged" and state in (None, "suppressed") for state, item in pairs)
-    effects = []
-    if suppressed:
-        are_later = bool(touched) and min(suppressed) > max(touched)
-        effects.append(
-            f"{counted(len(suppressed), 'later alarm' if are_later else 'other alarm')} suppressed"
-        )
-    if raised:
-        effects.append(f"{counted(raised, 'more alarm')} to judge")
-    return effects

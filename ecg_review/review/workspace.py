@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass
 from datetime import UTC, datetime
 from itertools import count
@@ -13,9 +13,31 @@ from typing import Any
 from ecg_review.errors import InputError
 from ecg_review.places import workspace_folder
 from ecg_review.recording import Annotation, Recording
-from ecg_review.review.database import Database
+from ecg_review.review.database import Damaged, Database
+from ecg_review.review.identity import differ, identity_of
 
+LOG_NAME, BACKUP_NAME = "workspace.sqlite", "backup.sqlite"
 _LONGEST_PATIENT_ID = 100
+_LOG_SCHEMA = (
+    """CREATE TABLE log (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, patient TEXT NOT NULL, fingerprint TEXT NOT NULL,
+        reviewer TEXT NOT NULL, at TEXT NOT NULL, action TEXT NOT NULL, summary TEXT NOT NULL,
+        changes TEXT NOT NULL)""",
+    "CREATE INDEX log_of_patient ON log (patient, id)",
+    """CREATE TABLE recordings (
+        fingerprint TEXT PRIMARY KEY, path BLOB NOT NULL, duration REAL NOT NULL, start TEXT,
+        start_date_known INTEGER NOT NULL, is_simulated INTEGER NOT NULL, identity TEXT NOT NULL,
+        seizures TEXT NOT NULL DEFAULT '[]')""",
+    """CREATE TABLE visits (
+        patient TEXT NOT NULL, fingerprint TEXT NOT NULL, at TEXT NOT NULL,
+        PRIMARY KEY (patient, fingerprint))""",
+    "CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+)
+_MEASUREMENT_SCHEMA = (
+    """CREATE TABLE measurements (
+        fingerprint TEXT NOT NULL, recipe TEXT NOT NULL, stamp TEXT NOT NULL, lead INTEGER,
+        noisy TEXT NOT NULL, absent TEXT NOT NULL, beats BLOB NOT NULL, PRIMARY KEY (fingerprint, recipe))""",
+)
 
 
 @dataclass(frozen=True)
@@ -28,14 +50,14 @@ class Facts:
     start: datetime | None
     start_date_known: bool
     is_simulated: bool
+    identity: Mapping[str, str]
     annotations: tuple[Annotation, ...] = ()
 
     @classmethod
     def of(cls, recording: Recording, annotations: tuple[Annotation, ...] = ()) -> "Facts":
         when = (recording.duration, recording.start, recording.start_date_known)
-        return cls(
-            recording.fingerprint, recording.path.absolute(), *when, recording.is_simulated, annotations
-        )
+        who = (recording.is_simulated, identity_of(recording))
+        return cls(recording.fingerprint, recording.path.absolute(), *when, *who, annotations)
 
     @property
     def order(self) -> tuple[datetime, str]:
@@ -57,7 +79,16 @@ def now() -> str:
 class Workspace:
     def __init__(self, folder: Path | None = None) -> None:
         self.folder = folder or workspace_folder()
-        self.database = Database(self.folder)
+        log = self.folder / LOG_NAME
+        if os.path.exists(self.folder / BACKUP_NAME) and not (log.exists() and log.stat().st_size):  # noqa: PTH110
+            raise Damaged(log, "it is missing or empty")
+        self.database = Database(log, _LOG_SCHEMA)
+        self.database.check()
+
+    @property
+    def measurements(self) -> Database:
+        """A file of their own, since they are large and can be made again; the log stays small to back up."""
+        return Database(self.folder / "beats.sqlite", _MEASUREMENT_SCHEMA)
 
     def patients(self) -> list[str]:
         with self.database.reading() as connection:
@@ -72,17 +103,27 @@ class Workspace:
                 return str(row[0])
         stem = "".join(filter(str.isprintable, recording.path.stem)).strip()[:60] or "patient"
         name = "Simulated" if recording.is_simulated else re.sub(r"^(sub-[^_]+)_.*", r"\1", stem)
+        return self.free_id(name)
+
+    def free_id(self, name: str) -> str:
         taken = set(self.patients())
-        return next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken)
+        numbered = (name if number == 1 else f"{name[:90]} ({number})" for number in count(1))
+        return next(each for each in numbered if each not in taken)
+
+    def names_another(self, patient: str, facts: Facts) -> bool:
+        """Whether the header names someone else than do all of this patient's that name a person."""
+        known = self.recordings_of(patient)
+        named = [each.identity for each in known if each.identity.keys() & facts.identity.keys()]
+        return bool(named) and all(differ(identity, facts.identity) for identity in named)
 
     def note_visit(self, patient: str, facts: Facts) -> None:
         start = facts.start and facts.start.isoformat()
         row = (facts.fingerprint, os.fsencode(facts.path), facts.duration, start, facts.start_date_known)
         with self.database.writing() as connection:
             connection.execute(
-                "INSERT INTO recordings (fingerprint, path, duration, start, start_date_known, is_simulated) "
-                "VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (fingerprint) DO UPDATE SET path = excluded.path",
-                (*row, facts.is_simulated),
+                "INSERT INTO recordings VALUES (?, ?, ?, ?, ?, ?, ?, '[]') "
+                "ON CONFLICT (fingerprint) DO UPDATE SET path = excluded.path, duration = excluded.duration",
+                (*row, facts.is_simulated, json.dumps(facts.identity)),
             )
             connection.execute("REPLACE INTO visits VALUES (?, ?, ?)", (patient, facts.fingerprint, now()))
 
@@ -98,7 +139,7 @@ class Workspace:
                 "SELECT recordings.* FROM recordings JOIN visits USING (fingerprint) WHERE patient = ?",
                 [patient],
             ).fetchall()
-        return sorted((_facts(*row) for row in rows), key=lambda facts: facts.order)
+        return sorted((_facts(row) for row in rows), key=lambda facts: facts.order)
 
     def recent(self, limit: int = 8) -> list[tuple[str, Path]]:
         """Patients and files, the latest first."""
@@ -120,17 +161,10 @@ class Workspace:
             connection.executemany("REPLACE INTO preferences VALUES (?, ?)", rows)
 
 
-def _facts(
-    fingerprint: str,
-    path: bytes,
-    duration: float,
-    start: str | None,
-    dated: int,
-    simulated: int,
-    seizures: str,
-) -> Facts:
+def _facts(row: Sequence[Any]) -> Facts:
+    fingerprint, path, duration, start, is_dated, is_simulated, identity, seizures = row
+    when = (duration, datetime.fromisoformat(start) if start else None, bool(is_dated))
     annotations = tuple(Annotation(onset, length, text, True) for onset, length, text in json.loads(seizures))
-    began = datetime.fromisoformat(start) if start else None
     return Facts(
-        fingerprint, Path(os.fsdecode(path)), duration, began, bool(dated), bool(simulated), annotations
+        fingerprint, Path(os.fsdecode(path)), *when, bool(is_simulated), json.loads(identity), annotations
     )

@@ -16,6 +16,7 @@ class User:
 
     def __init__(self, qtbot, size):
         self.qtbot, self.window = qtbot, Window(Workspace())
+        self.front = self.window
         qtbot.addWidget(self.window)
         self.context, self.lanes, self.side = self.window.context, self.window.lanes, self.window.side
         self.document, self.viewport = self.context.document, self.context.viewport
@@ -41,7 +42,7 @@ class User:
 
     def wait(self):
         self.qtbot.waitUntil(lambda: self.window.is_idle, timeout=120_000)
-        top = self.dialog or self.window
+        top = self.dialog or self.front
         top.activateWindow()
         self.qtbot.waitUntil(top.isActiveWindow)
         QApplication.processEvents()

@@ -10,6 +10,7 @@ from ecg_review.heart.measure import measure_heart
 from ecg_review.review import edits
 from ecg_review.review.explanation import pulls
 from ecg_review.review.marks import Mark
+from ecg_review.review.models import Choice
 from tests.support import catch_up, session_of, simulated_beats, small_model, states, write_beats
 
 
@@ -20,7 +21,7 @@ def session(night):
 
 def taught(session):
     """The rises that teach, by their onset to the nearest 100 s, and whether as a seizure."""
-    lessons, indices = session.case.teaching
+    lessons, indices, _ = session.learning.taught_in(session.case)
     starts = np.round(session.analysis.rises.starts[indices], -2)
     return dict(zip(starts.tolist(), lessons.is_seizure.tolist(), strict=True))
 
@@ -117,7 +118,7 @@ def test_a_rise_with_misdetected_beats_is_flagged_and_does_not_teach(tmp_path):
 
 def test_a_verdict_outlives_a_change_of_detector(session):
     edits.judge(session, [session.items[0]], "accepted")
-    edits.choose_method(session, "cusum")
+    edits.choose(session, Choice.of_method("cusum"))
     catch_up(session)
     assert session.learning.model.method == "cusum"
     assert [item.state for item in session.items if 250 < item.time < 400] == ["accepted"]

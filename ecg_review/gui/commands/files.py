@@ -7,12 +7,12 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from ecg_review.errors import InputError
+from ecg_review.files import write_text
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.export import ExportChoice, ExportDialog
 from ecg_review.gui.dialogs.file import choose_file, choose_target
 from ecg_review.gui.dialogs.history import HistoryDialog
 from ecg_review.gui.dialogs.import_events import ImportDialog
-from ecg_review.gui.dialogs.name import NameDialog
 from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress
 from ecg_review.recording.edf import EdfRecording
@@ -20,7 +20,6 @@ from ecg_review.recording.edf_export import export_edf
 from ecg_review.recording.formats import SUFFIXES
 from ecg_review.review.demo import demo_file
 from ecg_review.review.exports import all_annotations, events_job
-from ecg_review.review.session import Session
 from ecg_review.training.sample import SZDB_CREDIT, SZDB_URL, download_szdb
 
 _TABLES = "Event tables (*.tsv *.csv *.txt *.xlsx *.edf);;All files (*)"
@@ -54,43 +53,14 @@ class FileCommands:
         ask(self._parent, text, "Download", partial(self._open_made, "Downloading", download))
 
     def _open_made(self, title: str, make: Callable[[Progress], Path]) -> None:
-        self._document.analyst.cancel()
-        self._document.analyst.submit(title, make, self._document.open)
+        self._document.opener.cancel()
+        self._document.opener.submit(title, make, self._document.open)
 
     def import_events(self) -> None:
         choose_file(self._parent, "Import events", self._folder(), _TABLES, self.preview_events)
 
     def preview_events(self, table: Path) -> None:
         present(ImportDialog(self._parent, self._document, table))
-
-    def change_patient(self) -> None:
-        session = self._document.current
-
-        def hand_over(session: Session, patient: str) -> str:
-            session.hand_over(patient)
-            return "The recording and its review are filed under this patient."
-
-        text = (
-            "File this recording, with its verdicts, under a patient. A patient's recordings teach one model."
-        )
-        dialog = NameDialog(self._parent, "Patient", text, session.patient, session.workspace.patients())
-        dialog.named.connect(lambda name: self._document.apply(partial(hand_over, patient=name)))
-        present(dialog)
-
-    def change_reviewer(self) -> None:
-        def sign(session: Session, name: str) -> str:
-            session.workspace.save_preferences({"reviewer": name})
-            session.log.reviewer = name
-            return f"Edits are now signed {name}."
-
-        dialog = NameDialog(
-            self._parent,
-            "Reviewer",
-            "The name under which edits are logged.",
-            self._document.current.log.reviewer,
-        )
-        dialog.named.connect(lambda name: self._document.apply(partial(sign, name=name)))
-        present(dialog)
 
     def show_history(self) -> None:
         present(HistoryDialog(self._parent, self._document.current))
@@ -114,6 +84,20 @@ class FileCommands:
         choose_target(
             self._parent, "Export events", self._beside(f"_reviewed{suffix}"), f"Table (*{suffix})", start
         )
+
+    def export_hrv(self) -> None:
+        from ecg_review.review.hrv_table import hrv_csv
+
+        recording, heart = self._document.current.recording, self._document.current.heart
+
+        def write(target: Path, progress: Progress) -> None:
+            assert heart is not None
+            write_text(target, hrv_csv(recording, heart, progress), recording.sources, "utf-8-sig")
+
+        def start(target: Path) -> None:
+            self._write("Exporting", target, partial(write, target))
+
+        choose_target(self._parent, "Export HRV", self._beside("_hrv.csv"), "Table (*.csv)", start)
 
     def export_recording(self) -> None:
         dialog = ExportDialog(self._parent, self._context)

@@ -1,5 +1,8 @@
 """Choosing, saving, training and evaluating detectors."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +17,9 @@ from ecg_review.gui.dialogs.training import TrainingChoice, TrainingDialog
 from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress, portion
 from ecg_review.review import edits
+from ecg_review.review.models import EEG_METHOD, Choice, for_export
+from ecg_review.review.safety import loss_text, losses
+from ecg_review.review.session import Workup
 
 _MODELS = "Models (*.json)"
 
@@ -22,15 +28,60 @@ class ModelCommands:
     def __init__(self, context: Context, parent: QWidget) -> None:
         self._context, self._document, self._parent = context, context.document, parent
 
-    def load(self) -> None:
-        def use(path: Path) -> None:
-            self._document.apply(lambda session: edits.choose_model(session, load_model(path)))
-
-        choose_file(self._parent, "Load a model for this patient", Path.cwd(), _MODELS, use)
-
-    def save(self) -> None:
+    def propose(self, choice: Choice | Callable[[Progress], Choice], parent: QWidget | None = None) -> None:
+        """Make it, try it on all the patient's recordings, and ask before it loses a confirmed seizure."""
         session = self._document.current
-        self._save(session.learning.model, session.source.sources)
+
+        def check(made: Choice) -> None:
+            if session is not self._document.session:
+                self._document.told.emit(
+                    "Another recording was opened meanwhile, so the model was not applied."
+                )
+            elif made.model.method == EEG_METHOD:
+                self._document.apply(partial(edits.choose, choice=made))
+            else:
+                self._document.run_errand("Checking", session.analysis_job(made), partial(decide, made))
+
+        def decide(made: Choice, workup: Workup) -> None:
+            if session is not self._document.session:
+                check(made)
+                return
+            apply = partial(self._document.apply, partial(edits.choose, choice=made))
+            if lost := losses(session.learning, session.learning_with(made, workup)):
+                text = f"This model would miss {loss_text(lost)} that the present one finds."
+                ask(parent or self._parent, text, "Use it anyway", apply, is_default=False)
+            else:
+                apply()
+
+        if isinstance(choice, Choice):
+            check(choice)
+        else:
+            self._document.run_errand("Making the model", choice, check)
+
+    def reset(self, parent: QWidget | None = None) -> None:
+        choice = replace(Choice.of_method(), name="Reset", since=datetime.now(UTC), is_reset=True)
+        text = "Go back to the default model? The verdicts stay on record, but only new ones will teach."
+        ask(parent or self._parent, text, "Reset", partial(self.propose, choice, parent))
+
+    def load(self, parent: QWidget | None = None) -> None:
+        def read(path: Path, _: Progress) -> Choice:
+            model = load_model(path)
+            return Choice.of_model(model, datetime.now(UTC) if model.about.get("adapted") else None)
+
+        def use(path: Path) -> None:
+            self.propose(partial(read, path), parent)
+
+        choose_file(parent or self._parent, "Load a model for this patient", Path.cwd(), _MODELS, use)
+
+    def save(self, parent: QWidget | None = None) -> None:
+        session = self._document.current
+        is_eeg = session.choices[-1] is not session.choice
+        model = (
+            session.choices[-1].model
+            if is_eeg
+            else for_export(session.learning.model, session.learning.has_learned)
+        )
+        self._save(model, session.source.sources, parent)
 
     def train_or_evaluate(self) -> None:
         dialog = TrainingDialog(self._parent)
@@ -69,7 +120,7 @@ class ModelCommands:
 
     def _use(self, model: Model, parent: QWidget) -> None:
         text = "Use it for the open patient? If they were in the cohort, it will look better than it is."
-        ask(parent, text, "Use it", partial(self._document.apply, partial(edits.choose_model, model=model)))
+        ask(parent, text, "Use it", partial(self.propose, Choice.of_model(model), parent))
 
     def _save(self, model: Model, sources: list[Path], parent: QWidget | None = None) -> None:
         def write(target: Path) -> None:

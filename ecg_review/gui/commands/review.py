@@ -25,8 +25,11 @@ class ReviewCommands:
             self.go_to(items[0])
             self._document.told.emit("The selected alarm was out of view. Here it is: judge it now.")
             return
-        if not self._document.apply(partial(edits.judge, items=items, kind=kind)) or kind is None:
-            return
+        self._document.apply(
+            partial(edits.judge, items=items, kind=kind), kind and partial(self._move_on, items, kind)
+        )
+
+    def _move_on(self, items: list[Item], kind: VerdictKind) -> None:
         session = self._document.current
         if kind == "accepted" and (
             own := [each for each in session.record.seizures if belongs_to(items[-1].time, each)]

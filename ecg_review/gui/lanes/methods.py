@@ -12,16 +12,18 @@ from ecg_review.gui.symbols import SIZE_PX, draw_symbol
 from ecg_review.gui.worker import Worker
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
+from ecg_review.review.models import OWN_METHODS
 from ecg_review.review.session import Session
 from ecg_review.wording import counted
 
+_METHODS = [method for method in METHODS if method not in OWN_METHODS]
 _ROW_PX = SIZE_PX + 2
 
 
 class MethodLane(Lane):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Methods", has_axis=False)
-        self.setFixedHeight(len(METHODS) * _ROW_PX + 2)
+        self.setFixedHeight(len(_METHODS) * _ROW_PX + 2)
         self.alarms: dict[str, list[float]] = {}
         """The times at which each method, as it is shipped, would sound."""
         self._marks, self._worker = MarkLayer(self), Worker(self)
@@ -67,7 +69,7 @@ class MethodLane(Lane):
 
 def _alarms(heart: Heart, progress: Progress) -> dict[str, list[float]]:
     found = {}
-    for number, method in enumerate(METHODS):
-        progress(number / len(METHODS))
+    for number, method in enumerate(_METHODS):
+        progress(number / len(_METHODS))
         found[method] = [alarm.time for alarm in shipped_model(method).alarms(heart)]
     return found

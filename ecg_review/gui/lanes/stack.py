@@ -14,6 +14,7 @@ from ecg_review.gui.lanes.methods import MethodLane
 from ecg_review.gui.lanes.overview import Overview
 from ecg_review.gui.lanes.spectrogram import SpectrogramLane
 from ecg_review.gui.lanes.tachogram import TachogramLane
+from ecg_review.gui.personal import HrvLane, RrSpectrogramLane, ScoreLane
 
 
 class LaneStack(QSplitter):
@@ -24,12 +25,16 @@ class LaneStack(QSplitter):
         """The heights that the user dragged out, for each combination of lanes."""
         self.overview, self.spectrogram = Overview(context), SpectrogramLane(context)
         self.tachogram, self.eeg, self.ecg = TachogramLane(context), EegLane(context), EcgLane(context)
-        self.methods = MethodLane(context)
+        self.methods, self.score = MethodLane(context), ScoreLane(context)
+        self.hrv, self.rr_spectrogram = HrvLane(context), RrSpectrogramLane(context)
         self._usual: dict[Lane, int] = {
             self.overview: 9,
             self.spectrogram: 4,
             self.tachogram: 17,
             self.methods: 1,
+            self.score: 8,
+            self.hrv: 8,
+            self.rr_spectrogram: 8,
             self.eeg: 60,
             self.ecg: 12,
         }
@@ -40,6 +45,7 @@ class LaneStack(QSplitter):
             self.addWidget(lane)
             lane.hide()
         context.pages.laid_out.connect(self._arrange)
+        context.document.changed.connect(self._arrange)
         self.splitterMoved.connect(self._remember)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -47,13 +53,18 @@ class LaneStack(QSplitter):
         self._share_out()
 
     def _arrange(self) -> None:
-        layout, recording = self._context.pages.layout, self._context.document.current.recording
-        has_rate = bool(layout.ecg) or recording.beats is not None
+        if (session := self._context.document.session) is None:
+            return
+        layout, display = self._context.pages.layout, self._context.preferences.display
+        has_rate = bool(layout.ecg) or session.recording.beats is not None
         shown = {
             self.overview: True,
-            self.spectrogram: bool(layout.eeg) and self._context.preferences.display.shows_spectrogram,
+            self.spectrogram: bool(layout.eeg) and display.shows_spectrogram,
             self.tachogram: has_rate,
-            self.methods: has_rate and self._context.preferences.display.shows_methods,
+            self.methods: has_rate and display.shows_methods,
+            self.score: session.reading is not None,
+            self.hrv: has_rate and display.shows_hrv,
+            self.rr_spectrogram: has_rate and display.shows_rr_spectrogram,
             self.eeg: bool(layout.eeg or layout.others),
             self.ecg: bool(layout.ecg),
         }

@@ -104,6 +104,7 @@ class AlarmList(Table):
         rates = f"{item.rise.start_bpm:.0f}→{item.rise.peak_bpm:.0f}" if item.rise else ""
         state = "unattended" if item.verdict and item.verdict.is_unattended else item.state
         words = [state] * (state != "unjudged") + ["noisy"] * item.noisy
+        words += ["EEG only" if item.is_eeg_only else "EEG too"] * (item.eeg_channels is not None)
         return (
             self._document.current.clock(item.time),
             rates,

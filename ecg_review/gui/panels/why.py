@@ -13,7 +13,6 @@ from ecg_review.wording import counted
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_MOST_COURSES = 20
 _PLOT_PX = 104
 
 
@@ -73,6 +72,17 @@ class WhyPanel(QWidget):
             painter.setFont(self.font())
             self._paint_pulls(painter)
             top = (len(self.pulls) + 1) * self._line + 4
+            if item.eeg_channels is not None:
+                painter.setPen(QColor(theme.seizure))
+                text = (
+                    f"{'EEG event' if item.is_eeg_only else 'The EEG agrees'}: {', '.join(item.eeg_channels)}"
+                )
+                painter.drawText(
+                    QRectF(0, top - 4, self.width(), self._line),
+                    _LEFT,
+                    self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()),
+                )
+                top += self._line
             if self.height() - top > 3 * self._line:
                 self._paint_courses(painter, QRectF(0, top, self.width(), self.height() - top), self.own)
 
@@ -99,7 +109,7 @@ class WhyPanel(QWidget):
                 painter.drawLine(QLineF(middle, y, middle, y + self._line))
 
     def _paint_courses(self, painter: QPainter, box: QRectF, own: Course) -> None:
-        theme, others = self._context.preferences.theme, self.seizures[-_MOST_COURSES:]
+        theme, others = self._context.preferences.theme, self.seizures
         rates = np.concatenate([each.bpm for each in (own, *others)])
         if not np.isfinite(rates).any():
             return

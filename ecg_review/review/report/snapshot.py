@@ -50,7 +50,7 @@ class Snapshot:
     @classmethod
     def of(cls, session: Session) -> "Snapshot":
         analysis, tally = session.analysis, session.tally
-        if analysis is None or tally is None or not analysis.fits(session.record, session.start_model):
+        if analysis is None or tally is None or not analysis.fits(session.record, session.choice):
             raise InputError(
                 f"{session.facts.path}: the analysis is not complete. Make the report once it has finished."
             )

@@ -1,0 +1,118 @@
+"""Fit a patient's own model on these recordings, and make it the active one.
+
+Their marks are taken as complete: outside the marked seizures there was none. Only one-class needs no marks.
+"""
+
+import argparse
+import math
+from pathlib import Path
+
+from ecg_review.cli import opening
+from ecg_review.cli.terminal import deliver, progress_bar, remark
+from ecg_review.errors import InputError
+from ecg_review.review import edits
+from ecg_review.review.backup import back_up
+from ecg_review.review.models import EEG_METHOD, Choice
+from ecg_review.review.patient import Case, learn
+from ecg_review.review.personalising import METHODS, Options, as_complete, fit, general_choice
+from ecg_review.review.safety import loss_text, losses
+from ecg_review.review.session import Session
+from ecg_review.review.workspace import Workspace
+from ecg_review.wording import counted, length_text
+
+_OPTION_OF = {
+    "seizures": "one-class",
+    "false_alarms_per_hour": "one-class",
+    "with_sleep": "hrv-index",
+    "online_features": EEG_METHOD,
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = "methods:\n" + "\n".join(f"  {name:<18}{title}" for name, title in METHODS.items())
+    parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help="the patient's recordings")
+    parser.add_argument("--patient", metavar="ID", required=True, help="a new ID makes a new patient")
+    parser.add_argument("--method", metavar="NAME", choices=METHODS, required=True, help="one of those below")
+    parser.add_argument(
+        "--seizures", metavar="N", type=int, help="one-class: how many there were (default 0)"
+    )
+    parser.add_argument(
+        "--false-alarms-per-hour", metavar="X", type=float, help="one-class: how many to allow (default 0.2)"
+    )
+    parser.add_argument(
+        "--with-sleep", action="store_const", const=True, help="hrv-index: also learn from marked sleep"
+    )
+    parser.add_argument("--online-features", metavar="N", type=int, help="eeg-ecg: compute only the N best")
+    parser.add_argument(
+        "--force", action="store_true", help="even if it loses a seizure that a reviewer confirmed"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    options, workspace, by_content = _options(arguments), Workspace(), {}
+    for path in arguments.files:
+        recording = opening.opened(path)
+        session = by_content[recording.fingerprint] = Session(workspace, recording, arguments.patient)
+        opening.remark_on_identity(session)
+        session.adopt_annotations()
+        with progress_bar(f"Analysing {path.name}") as progress:
+            session.adopt(session.analysis_job()(progress))
+    sessions = list(by_content.values())
+    cases = [as_complete(each.case) for each in sessions if each.case]
+    try:
+        with progress_bar("Fitting") as progress:
+            choice = fit(arguments.method, general_choice(session.choices), cases, options, progress)
+    except InputError as error:
+        raise InputError(f"{arguments.files[0]}: {error} The patient's model is unchanged.") from error
+    _check_losses(sessions, choice, arguments)
+    for each in sessions:
+        each.file_visit()
+        if arguments.method == "adaptive" and not each.record.is_complete:
+            edits.set_complete(each)
+    edits.choose(session, choice)
+    back_up(workspace)
+    seizures, seconds = (
+        sum(len(case.record.seizures) for case in cases),
+        sum(case.facts.duration for case in cases),
+    )
+    deliver(
+        f"The patient's model is now {arguments.method}, from {length_text(seconds)} "
+        f"with {counted(seizures, 'marked seizure')}.\n"
+    )
+
+
+def _options(arguments: argparse.Namespace) -> Options:
+    given = {name: value for name in _OPTION_OF if (value := getattr(arguments, name)) is not None}
+    for name, value in given.items():
+        flag = f"--{name.replace('_', '-')}"
+        if _OPTION_OF[name] != arguments.method:
+            raise InputError(f"{flag} is only for --method {_OPTION_OF[name]}. Leave it out.")
+        if not (name == "online_features") <= value < math.inf:
+            raise InputError(f"{flag} cannot be {value}. Give a number above zero.")
+    return Options(**given)
+
+
+def _check_losses(sessions: list[Session], choice: Choice, arguments: argparse.Namespace) -> None:
+    if arguments.method == EEG_METHOD:
+        return
+    before: dict[str, Case] = {}
+    after: dict[str, Case] = {}
+    for session in sessions:
+        with progress_bar("Checking") as progress:
+            proposed = session.learning_with(choice, session.analysis_job(choice)(progress)).cases
+        own = session.facts.fingerprint
+        for cases, known in ((session.learning.cases, before), (proposed, after)):
+            known |= {
+                case.facts.fingerprint: case
+                for case in cases
+                if case.facts.fingerprint == own or case.facts.fingerprint not in known
+            }
+        after[own] = as_complete(after[own])
+    lost = losses(learn(sessions[0].choice, list(before.values())), learn(choice, list(after.values())))
+    if any(each.is_reviewed for each in lost) and not arguments.force:
+        raise InputError(
+            f"{arguments.files[0]}: this model would miss {loss_text(lost)}, so it was not applied. "
+            "Add --force to apply it."
+        )
+    if lost:
+        remark(f"Warning: this model misses {loss_text(lost)}. The window's Patient view can roll it back.")

@@ -1,0 +1,1 @@
+"""The Patient view: all of one patient's recordings, and the tuning of their model."""

@@ -1,0 +1,139 @@
+"""The seizure diary, and how the learning has gone."""
+
+from itertools import cycle
+
+import numpy as np
+import pyqtgraph as pg
+from PyQt6.QtCore import QModelIndex, Qt
+from PyQt6.QtWidgets import QGridLayout
+
+from ecg_review.detectors.features import FEATURES
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.gui.charts import add_legend, chart
+from ecg_review.gui.context import Context
+from ecg_review.gui.patient.page import Page, place_text
+from ecg_review.gui.widgets import Table, plain_label
+from ecg_review.review import diary
+from ecg_review.review.outlook import Outlook
+from ecg_review.review.patient import Case
+from ecg_review.review.record import Verdict
+from ecg_review.review.safety import is_found
+from ecg_review.review.session import Session
+from ecg_review.wording import DAY_S, counted
+
+_MOST_DAY_TITLES = 12
+_MOST_COURSE_POINTS = 600
+_DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+
+
+class DiaryPage(Page):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        theme = self.theme
+        self._left_out: list[tuple[Case, Verdict, str]] = []
+        self.suitability, self.left_out_title = plain_label(), plain_label(is_bold=True)
+        self.diary = chart(theme, "Time of day.  ■ seizure with an alarm   □ missed   grey: recorded", "")
+        self.diary.invertY(True)
+        self.diary.setXRange(0, 24, padding=0.03)
+        self.diary.getAxis("bottom").setTicks([[(hour, f"{hour:02d}:00") for hour in range(0, 25, 4)]])
+        self._recorded = pg.BarGraphItem(x0=[], x1=[], y=[], height=0.6, brush=theme.grid, pen=pg.mkPen(None))
+        self.seizures = pg.ScatterPlotItem(symbol="s", size=10, pen=pg.mkPen(theme.seizure, width=2))
+        self.seizures.sigClicked.connect(lambda _, points: self.chosen.emit(*points[0].data()))
+        for item in (self._recorded, self.seizures):
+            self.diary.addItem(item)
+        self.rates = chart(theme, "Days recorded", "False alarms in 12 h")
+        add_legend(self.rates, theme)
+        self.start_rates = self.rates.plot(
+            stepMode="center", pen=pg.mkPen(theme.faint, style=Qt.PenStyle.DashLine), name="Start model"
+        )
+        self.own_rates = self.rates.plot(
+            stepMode="center",
+            pen=pg.mkPen(theme.alarm, width=2),
+            name="Present model, which learned from these",
+        )
+        self.weights = chart(theme, "Days recorded", "Weight")
+        add_legend(self.weights, theme)
+        self._weight_names: list[str] = []
+        self.left_out = Table("Verdicts left out of learning", ("Verdict", "Why", "Alarm"))
+        self.left_out.fit_columns("accepted", "it looks like this patient's ordinary rises")
+        self.left_out.activated.connect(self._go_to)
+        self.left_out.clicked.connect(self._go_to)
+        grid = QGridLayout(self)
+        grid.addWidget(self.suitability, 0, 0, 1, 2)
+        grid.addWidget(self.diary, 1, 0)
+        grid.addWidget(self.rates, 1, 1)
+        grid.addWidget(self.left_out_title, 2, 0)
+        grid.addWidget(self.left_out, 3, 0)
+        grid.addWidget(self.weights, 2, 1, 2, 1)
+        for row, column, stretch in ((1, 0, 3), (3, 1, 2)):
+            grid.setRowStretch(row, stretch)
+            grid.setColumnStretch(column, 1)
+
+    def draw(self, session: Session) -> None:
+        learning = session.learning
+        own, start = (
+            Outlook.of(learning.cases, model) for model in (learning.model, session.choice.reference)
+        )
+        self.suitability.setText(diary.suitability(learning.cases))
+        self._draw_diary(own)
+        highest = 1.0
+        for curve, outlook in ((self.start_rates, start), (self.own_rates, own)):
+            counts = diary.false_alarms_by_period(outlook)
+            curve.setData(np.arange(len(counts) + 1) * diary.PERIOD_S / DAY_S, counts)
+            highest = counts.max(initial=highest)
+        self.rates.setYRange(0, 1.35 * highest, padding=0)
+        self._draw_weights(session)
+        rows = self._left_out = diary.left_out(learning)
+        self.left_out_title.setText(f"{counted(len(rows), 'verdict')} left out of learning")
+        self.left_out.rows.fill(
+            len(rows),
+            lambda row: (rows[row][1].kind, rows[row][2], place_text(rows[row][0], rows[row][1].time)),
+        )
+
+    def _draw_diary(self, outlook: Outlook) -> None:
+        days, alarms, spots = (
+            diary.days_of(outlook.cases),
+            dict(zip(outlook.cases, outlook.alarms, strict=True)),
+            [],
+        )
+        titles = list(dict.fromkeys(day.title for day in days))
+        rows = [titles.index(day.title) for day in days]
+        for row, day in zip(rows, days, strict=True):
+            for seizure in day.case.record.seizures:
+                if 0 <= (hour := (seizure.onset - day.midnight) / 3600) < 24:
+                    colour = self.theme.seizure if is_found(alarms[day.case], seizure) else self.theme.paper
+                    spots.append({"pos": (hour, row), "brush": colour, "data": (day.case, seizure.onset)})
+        starts = [max(-day.midnight, 0) / 3600 for day in days]
+        stops = [min(day.case.facts.duration - day.midnight, DAY_S) / 3600 for day in days]
+        self._recorded.setOpts(x0=starts, x1=stops, y=rows)
+        self.seizures.setData(spots)
+        self.diary.getAxis("left").setTicks([list(enumerate(titles))[:: len(titles) // _MOST_DAY_TITLES + 1]])
+        self.diary.setYRange(-0.6, max(len(titles), 5) - 0.4, padding=0)
+
+    def _draw_weights(self, session: Session) -> None:
+        start, adaptation, theme = session.start_model, session.learning.adaptation, self.theme
+        learns = adaptation is not None and isinstance(start, SvmModel)
+        names = (
+            [*(FEATURES[name].title for name in start.features), "Bias"]
+            if learns and isinstance(start, SvmModel)
+            else []
+        )
+        if names != self._weight_names:
+            self._weight_names = names
+            self.weights.clear()
+            for name, colour, dash in zip(
+                names, cycle((theme.left, theme.right, theme.accepted, theme.ink)), cycle(_DASHES)
+            ):
+                self.weights.plot(pen=pg.mkPen(colour, style=dash), name=name)
+        if adaptation is not None and isinstance(start, SvmModel):
+            course = np.vstack([np.append(start.weights, start.bias), adaptation.course])
+            days = np.append(0.0, diary.lesson_times(session.learning)) / DAY_S
+            kept = np.append(np.arange(0, len(days), len(days) // _MOST_COURSE_POINTS + 1), [-1, -1])
+            days = np.append(days[kept[:-1]], diary.recorded_before(session.learning.cases)[-1] / DAY_S)
+            for curve, column in zip(self.weights.listDataItems(), course[kept].T, strict=True):
+                curve.setData(days, column, stepMode="right")
+            self.weights.setYRange(course.min(), course.max() + 0.6 * np.ptp(course))
+
+    def _go_to(self, index: QModelIndex) -> None:
+        case, verdict, _ = self._left_out[index.row()]
+        self.chosen.emit(case, verdict.time)

@@ -1,0 +1,181 @@
+"""Fitting, comparing and keeping the patient's models."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QGridLayout,
+    QHBoxLayout,
+    QSpinBox,
+    QWidget,
+)
+
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.context import Context
+from ecg_review.gui.dialogs.listing import ListingDialog
+from ecg_review.gui.dialogs.name import NameDialog
+from ecg_review.gui.patient.page import Page
+from ecg_review.gui.personal import findings_widget
+from ecg_review.gui.widgets import Table, button, plain_label, present
+from ecg_review.review import edits
+from ecg_review.review.explanation import learning_text
+from ecg_review.review.models import OWN_METHODS, Choice, eeg_choice
+from ecg_review.review.personalising import METHODS, Options, fit, general_choice, labelled
+from ecg_review.review.session import Session
+from ecg_review.training.comparison import Comparison, compare_on_patient
+
+
+class ModelPage(Page):
+    def __init__(self, context: Context, commands: ModelCommands) -> None:
+        super().__init__(context)
+        self._commands = commands
+        self._choices: list[Choice] = []
+        self.state, self.title = plain_label(), plain_label()
+        self.method, self.seizures, self.allowed = QComboBox(), QSpinBox(), QDoubleSpinBox()
+        self.with_sleep, self.online = QCheckBox("Also learn from marked sleep"), QSpinBox()
+        self.versions = Table("This patient's models", ("", "Chosen", "By", "Method", "Name"))
+        self.versions.fit_columns("in use", "0000-00-00 00:00", "A reviewer", "patient-specific")
+        self.comparison = Table(
+            "The methods on this patient",
+            ("Method", "Seizures found", "False alarms a day", "How it was scored"),
+        )
+        self.comparison.fit_columns("patient-specific", "Seizures found", "False alarms a day")
+        deeds: dict[str, Callable[[], object]] = {
+            "&Roll back to it": self._roll_back,
+            "Re&name…": self._rename,
+            "&What it found…": self._show_findings,
+            "Re&set": partial(commands.reset, self),
+            "&Export…": partial(commands.save, self),
+            "&Import…": partial(commands.load, self),
+            "&Fit and use": self._fit,
+            "&Compare the methods on this patient": self._compare,
+        }
+        self.buttons = {
+            title.replace("&", "").rstrip("…"): button(title, deed) for title, deed in deeds.items()
+        }
+        row, grid = QHBoxLayout(), QGridLayout(self)
+        for each in list(self.buttons.values())[:6]:
+            row.addWidget(each)
+        grid.addWidget(self.state, 0, 0, 1, 2)
+        grid.addWidget(self.versions, 1, 0, 1, 2)
+        grid.addLayout(row, 2, 0, 1, 2)
+        grid.addLayout(self._fitting_form(), 3, 0, 2, 1)
+        grid.addWidget(self.comparison, 3, 1)
+        grid.addWidget(self.buttons["Compare the methods on this patient"], 4, 1)
+        grid.setColumnStretch(0, 2)
+        grid.setColumnStretch(1, 3)
+        grid.setVerticalSpacing(12)
+        if selection := self.versions.selectionModel():
+            selection.selectionChanged.connect(self._enable)
+        context.document.opened.connect(partial(self._show_comparison, []))
+
+    def draw(self, session: Session) -> None:
+        choices, in_use = session.choices[::-1], (session.choice, eeg_choice(session.choices))
+        self._choices = choices
+
+        def cells(row: int) -> tuple[str, ...]:
+            choice, entry = choices[row], choices[row].entry
+            when, who = (f"{entry.at.astimezone():%Y-%m-%d %H:%M}", entry.reviewer) if entry else ("", "")
+            return "in use" * (choice in in_use), when, who, choice.model.method, choice.name
+
+        self.state.setText(learning_text(session))
+        self.versions.rows.fill(len(choices), cells)
+        self.versions.selectRow(0)
+
+    @property
+    def _selected(self) -> Choice:
+        return self._choices[next(iter(self.versions.selected_rows()), 0)]
+
+    def _fitting_form(self) -> QFormLayout:
+        self.method.addItems(OWN_METHODS)
+        self.allowed.setSingleStep(0.1)
+        self.allowed.setValue(Options.false_alarms_per_hour)
+        self.online.setRange(0, 1000)
+        self.online.setSpecialValueText("all")
+        form = QFormLayout()
+        form.addRow("&Method", self.method)
+        form.addRow(self.title)
+        options: list[tuple[str, str, QWidget]] = [
+            ("one-class", "Seizures in the open recording", self.seizures),
+            ("one-class", "False alarms allowed an hour", self.allowed),
+            ("hrv-index", "", self.with_sleep),
+            ("eeg-ecg", "Features to compute", self.online),
+        ]
+        for _, title, widget in options:
+            form.addRow(title, widget)
+        form.addRow(self.buttons["Fit and use"])
+
+        def show(method: str) -> None:
+            self.title.setText(f"{METHODS[method]}.")
+            for owner, _, widget in options:
+                form.setRowVisible(widget, owner == method)
+
+        self.method.currentTextChanged.connect(show)
+        show(self.method.currentText())
+        return form
+
+    def _enable(self) -> None:
+        if self._choices:
+            self.buttons["Roll back to it"].setEnabled(self._selected is not self._choices[0])
+            self.buttons["Rename"].setEnabled(self._selected.entry is not None)
+            self.buttons["What it found"].setEnabled(self._selected.model.method in ("hrv-index", "eeg-ecg"))
+
+    def _roll_back(self) -> None:
+        self._commands.propose(replace(self._selected, is_reset=self._selected.entry is None), self)
+
+    def _rename(self) -> None:
+        choice = self._selected
+        dialog = NameDialog(self, "Name", "A name for this model.", choice.name)
+        dialog.named.connect(
+            lambda name: self.document.apply(partial(edits.rename, choice=choice, name=name))
+        )
+        present(dialog)
+
+    def _show_findings(self) -> None:
+        if content := findings_widget(self._selected.model, self.theme):
+            dialog = ListingDialog(self, self._selected.name, content)
+            dialog.resize(1150, 680)
+            present(dialog)
+
+    def _fit(self) -> None:
+        session, method = self.document.current, self.method.currentText()
+        cases = [session.case] if method == "one-class" and session.case else session.learning.cases
+        options = Options(
+            self.seizures.value(),
+            self.allowed.value(),
+            self.with_sleep.isChecked(),
+            self.online.value() or None,
+        )
+        self._commands.propose(partial(fit, method, general_choice(session.choices), cases, options), self)
+
+    def _compare(self) -> None:
+        session = self.document.current
+        start, cases = general_choice(session.choices).model, session.learning.cases
+        assert isinstance(start, SvmModel)
+        self.document.run_errand(
+            "Comparing",
+            lambda progress: compare_on_patient(start, labelled(start, cases), progress),
+            lambda rows: self._show_comparison(rows if session is self.document.session else []),
+        )
+
+    def _show_comparison(self, rows: list[Comparison]) -> None:
+        def cells(row: int) -> tuple[str, ...]:
+            each = rows[row]
+            if each.problem or each.false_alarms_per_day is None:
+                return each.method, "", "", each.problem
+            return (
+                each.method,
+                f"{each.found} of {each.seizures}",
+                f"{each.false_alarms_per_day:.1f}",
+                each.how,
+            )
+
+        self.comparison.setWordWrap(True)
+        self.comparison.rows.fill(len(rows), cells)
+        self.comparison.resizeRowsToContents()

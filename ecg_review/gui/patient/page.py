@@ -1,0 +1,39 @@
+"""What the pages of the Patient view share."""
+
+from PyQt6.QtGui import QShowEvent
+from PyQt6.QtWidgets import QWidget
+
+from ecg_review.gui.context import Context
+from ecg_review.gui.qt import Signal
+from ecg_review.review.patient import Case
+from ecg_review.review.session import Session
+from ecg_review.wording import DAY_S, clock_text
+
+
+class Page(QWidget):
+    """It is drawn only while it shows, so that a hidden one costs a verdict nothing."""
+
+    chosen = Signal(object, float)
+    """A case, and a time in it to go to."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self.context, self.document, self.theme = context, context.document, context.preferences.theme
+        context.document.changed.connect(self.refresh)
+
+    def draw(self, session: Session) -> None:
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        if self.isVisible() and (session := self.document.session) and session.case:
+            self.draw(session)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        self.refresh()
+
+
+def place_text(case: Case, time: float) -> str:
+    return (
+        f"{clock_text(case.facts.start, time, with_day=case.facts.duration > DAY_S)}  {case.facts.path.name}"
+    )

@@ -1,0 +1,56 @@
+"""The Patient view's own window, which stays open beside the signals."""
+
+from collections.abc import Callable
+from typing import Self, cast
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QKeySequence, QShortcut
+from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+
+from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.context import Context
+from ecg_review.gui.patient.diary import DiaryPage
+from ecg_review.gui.patient.models import ModelPage
+from ecg_review.gui.patient.tune import TunePage
+from ecg_review.gui.status import Status
+from ecg_review.review.patient import Case
+
+
+class PatientView(QWidget):
+    def __init__(
+        self, parent: QWidget, context: Context, commands: ModelCommands, go_to: Callable[[float], object]
+    ) -> None:
+        super().__init__(cast(Self, parent), Qt.WindowType.Window)
+        self._document, self._go_to = context.document, go_to
+        self.theme = context.preferences.theme
+        self.diary, self.models = DiaryPage(context), ModelPage(context, commands)
+        self.tune = TunePage(context, lambda choice: commands.propose(choice, self))
+        self.tabs, self.status = QTabWidget(), Status(context)
+        for page, title in ((self.diary, "&Diary"), (self.tune, "&Tune"), (self.models, "M&odels")):
+            self.tabs.addTab(page, title)
+            page.chosen.connect(self._jump)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(6, 6, 6, 0)
+        column.addWidget(self.tabs, 1)
+        column.addWidget(self.status)
+        self.status.place.hide()
+        QShortcut(QKeySequence("Esc"), self).activated.connect(lambda: self.status.cancel() or self.close())
+        context.document.changed.connect(self._follow)
+        self._follow()
+        self.resize(1120, 640)
+
+    def _follow(self) -> None:
+        if session := self._document.session:
+            self.setWindowTitle(f"Patient {session.patient}" + " (simulated)" * session.facts.is_simulated)
+            self.tabs.setEnabled(session.case is not None)
+        else:
+            self.close()
+
+    def _jump(self, case: Case, time: float) -> None:
+        session = self._document.current
+        if case.facts.fingerprint == session.facts.fingerprint:
+            self._go_to(time)
+        else:
+            self._document.open(case.facts.path, session.patient, lambda: self._go_to(time))
+        if main := self.parentWidget():
+            main.activateWindow()

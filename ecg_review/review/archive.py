@@ -1,0 +1,156 @@
+"""A whole patient as one file, to hand on or to keep; and deleting a patient."""
+
+import base64
+import json
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecg_review.errors import InputError, reading
+from ecg_review.files import writing
+from ecg_review.review.backup import back_up
+from ecg_review.review.log import Log
+from ecg_review.review.models import heart_choice, saved_models
+from ecg_review.review.patient import learn, load_cases
+from ecg_review.review.workspace import Workspace, patient_id
+
+FORMAT = "ecg-review patient"
+FORMAT_VERSION = 1
+LARGEST_BYTES = 500_000_000
+_COLUMNS = {
+    "log": ("fingerprint", "reviewer", "at", "action", "summary", "changes"),
+    "visits": ("fingerprint", "at"),
+    "recordings": (
+        "fingerprint",
+        "path",
+        "duration",
+        "start",
+        "start_date_known",
+        "is_simulated",
+        "identity",
+        "seizures",
+    ),
+    "measurements": ("fingerprint", "recipe", "stamp", "lead", "noisy", "absent", "beats"),
+}
+
+
+def export_patient(workspace: Workspace, patient: str, target: Path) -> None:
+    """Their log, and each recording's beats and file name, but not its signals."""
+    _check_known(workspace, patient)
+    tables: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
+
+    def fetch(name: str, condition: str, value: str) -> None:
+        with (
+            workspace.measurements if name == "measurements" else workspace.database
+        ).reading() as connection:
+            rows = connection.execute(
+                f"SELECT {', '.join(_COLUMNS[name])} FROM {name} WHERE {condition} = ? ORDER BY rowid",
+                [value],
+            )
+            tables[name] += [dict(zip(_COLUMNS[name], row, strict=True)) for row in rows]
+
+    for name in ("log", "visits"):
+        fetch(name, "patient", patient)
+    for visit in tables["visits"]:
+        for name in ("recordings", "measurements"):
+            fetch(name, "fingerprint", visit["fingerprint"])
+    for row in tables["recordings"]:
+        row["path"] = os.fsdecode(row["path"])
+    for row in tables["measurements"]:
+        row["beats"] = base64.b64encode(row["beats"]).decode()
+    sources = [Path(row["path"]) for row in tables["recordings"]]
+    with writing(target, [*sources, *workspace.folder.glob("*.sqlite")]) as scratch:
+        scratch.chmod(0o600)
+        scratch.write_text(
+            json.dumps({"format": FORMAT, "version": FORMAT_VERSION, "patient": patient, **tables})
+        )
+
+
+def import_patient(workspace: Workspace, path: Path, patient: str | None = None) -> str:
+    """Never into a patient who is there already: unless one is named, a taken ID gets a number."""
+    with reading(path), path.open("rb") as file:
+        text = file.read(LARGEST_BYTES + 1) if path.stat().st_size <= LARGEST_BYTES else b""
+    try:
+        document = json.loads(text)
+        if document["format"] != FORMAT:
+            raise ValueError(FORMAT)
+        if not (is_newer := document["version"] > FORMAT_VERSION):
+            own_id = patient_id(document["patient"])
+            _rehearse(document, workspace.folder)
+    except Exception as error:  # Whatever a damaged log does to its replay, it must not reach the workspace.
+        raise InputError(
+            f"{path}: not a whole patient file of ECG Review, or over 500 MB. Export the patient again."
+        ) from error
+    if is_newer:
+        raise InputError(
+            f"{path}: this patient file is from a newer version of ECG Review. Upgrade the program."
+        )
+    name = workspace.free_id(own_id) if patient is None else patient_id(patient)
+    if name in workspace.patients():
+        raise InputError(f"{path}: the workspace has a patient with that ID already. Choose another.")
+    _insert(workspace, name, document)
+    back_up(workspace)
+    return name
+
+
+def delete_patient(workspace: Workspace, patient: str) -> None:
+    """From the backup too. Recordings' own files are never touched."""
+    _check_known(workspace, patient)
+    with workspace.database.writing() as connection:
+        for name in ("log", "visits"):
+            connection.execute(f"DELETE FROM {name} WHERE patient = ?", [patient])
+        unvisited = "FROM recordings WHERE fingerprint NOT IN (SELECT fingerprint FROM visits)"
+        orphans = connection.execute(f"SELECT fingerprint {unvisited}").fetchall()
+        connection.execute(f"DELETE {unvisited}")
+    with workspace.measurements.writing() as connection:
+        connection.executemany("DELETE FROM measurements WHERE fingerprint = ?", orphans)
+    back_up(workspace)
+
+
+def _check_known(workspace: Workspace, patient: str) -> None:
+    if patient not in workspace.patients():
+        raise InputError(
+            f"{workspace.folder}: it has no patient with that ID. `ecg-review workspace list` names them."
+        )
+
+
+def _rehearse(document: Any, folder: Path) -> None:
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        trial = Workspace(Path(scratch))
+        _insert(trial, "trial", document)
+        log = Log(trial, "trial")
+        choices = saved_models(log)
+        cases = load_cases(trial, trial.recordings_of("trial"), log.all_in_force(), heart_choice(choices))
+        learn(heart_choice(choices), cases)
+        if not all(each.model for each in choices) or any(
+            (np.diff(each.analysis.measured.beats) <= 0).any() for each in cases
+        ):
+            raise ValueError("beats out of order")
+
+
+def _insert(workspace: Workspace, patient: str, document: Any) -> None:
+    decode: dict[str, Callable[[Any], object]] = {
+        "path": os.fsencode,
+        "beats": lambda text: base64.b64decode(text, validate=True),
+    }
+    for database, names in (
+        (workspace.measurements, ["measurements"]),
+        (workspace.database, ["recordings", "visits", "log"]),
+    ):
+        with database.writing() as connection:
+            for name in names:
+                owner = {"patient": patient} if name in ("log", "visits") else {}
+                columns = [*owner, *_COLUMNS[name]]
+                rows = [
+                    [decode.get(key, lambda value: value)((row | owner)[key]) for key in columns]
+                    for row in document[name]
+                ]
+                verb = "INSERT" if owner else "INSERT OR IGNORE"
+                connection.executemany(
+                    f"{verb} INTO {name} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})",
+                    rows,
+                )

@@ -1,0 +1,111 @@
+"""A patient's seizures and learning over all their recordings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.heart.tachogram import Tachogram
+from ecg_review.review.marks import Mark
+from ecg_review.review.outlook import Outlook
+from ecg_review.review.patient import Case, Learning, why_it_does_not_teach
+from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, Verdict
+from ecg_review.wording import DAY_S, counted, seconds_after_midnight
+
+PERIOD_S = DAY_S / 2
+_CLEAR_RISE_BPM = 20.0
+_BASE_S = 60.0
+_SUITABLE_SHARE = 2 / 3
+_ENOUGH_SEIZURES = 3
+
+
+@dataclass(frozen=True)
+class Day:
+    """The part of one recording that falls on one calendar day."""
+
+    title: str
+    case: Case
+    midnight: float
+    """In the recording's seconds, so negative on its first day."""
+
+
+def days_of(cases: Sequence[Case]) -> list[Day]:
+    days = []
+    for case in cases:
+        facts = case.facts
+        offset = seconds_after_midnight(facts.start)
+        for number in range(max(int(np.ceil((offset + facts.duration) / DAY_S)), 1)):
+            if facts.start and facts.start_date_known:
+                title = str(np.datetime64(facts.start.date()) + np.timedelta64(number, "D"))
+            else:
+                title = facts.path.stem[-14:] + (f", day {number + 1}" if number else "")
+            days.append(Day(title, case, number * DAY_S - offset))
+    return days
+
+
+def recorded_before(cases: Sequence[Case]) -> Floats:
+    """With the recordings laid end to end: where each starts and, last, where they end."""
+    return np.cumsum([0.0, *(case.facts.duration for case in cases)])
+
+
+def false_alarms_by_period(outlook: Outlook) -> Floats:
+    starts = recorded_before(outlook.cases)
+    times = np.concatenate(
+        [np.empty(0), *(own + start for own, start in zip(outlook.false_alarms, starts, strict=False))]
+    )
+    return np.bincount((times // PERIOD_S).astype(int), minlength=int(np.ceil(starts[-1] / PERIOD_S))).astype(
+        float
+    )
+
+
+def lesson_times(learning: Learning) -> Floats:
+    """When each lesson came, with the recordings laid end to end."""
+    parts = zip(learning.cases, learning.teachings, recorded_before(learning.cases), strict=False)
+    return np.concatenate(
+        [np.empty(0), *(case.analysis.rises.ends[indices] + start for case, (_, indices), start in parts)]
+    )
+
+
+def left_out(learning: Learning) -> list[tuple[Case, Verdict, str]]:
+    """The verdicts that teach nothing, each with its reason."""
+    rows = []
+    for case in learning.cases:
+        reasons = why_it_does_not_teach(learning, case, case.record.verdicts)
+        rows += [
+            (case, verdict, reason)
+            for verdict, reason in zip(case.record.verdicts, reasons, strict=True)
+            if reason
+        ]
+    return rows
+
+
+def suitability(cases: Sequence[Case]) -> str:
+    rises = [
+        rise for case in cases for each in case.record.seizures if (rise := _rise_bpm(case, each)) is not None
+    ]
+    if not rises:
+        return "No seizure with a heart rate is marked yet, so whether the method suits is not known."
+    clear = sum(rise >= _CLEAR_RISE_BPM for rise in rises)
+    text = f"The heart rate rises by {_CLEAR_RISE_BPM:g} bpm or more in {clear} of "
+    text += f"{counted(len(rises), 'seizure')} (median {median(rises):+.0f} bpm). "
+    if clear >= _SUITABLE_SHARE * len(rises):
+        text += "Detection by heart rate seems to suit this patient"
+    else:
+        text += "Detection by heart rate will miss many of this patient's seizures"
+    text += ", though these are few to judge by." if len(rises) < _ENOUGH_SEIZURES else "."
+    if not any(each.origin != "alarm" for case in cases for each in case.record.seizures):
+        text += " All were found by their alarms: only the EEG can show those without a rise."
+    return text
+
+
+def _rise_bpm(case: Case, seizure: Mark) -> float | None:
+    heart, opens = case.analysis.heart, seizure.reference_onset - ALARM_BEFORE_ONSET_S
+    first, last = np.searchsorted(
+        heart.beats, [opens - _BASE_S, seizure.reference_onset + ALARM_AFTER_ONSET_S]
+    )
+    rates = Tachogram.of(heart.beats[first:last])
+    known = np.isfinite(rates.filtered)
+    before, during = (rates.filtered[known & part] for part in (rates.times < opens, rates.times >= opens))
+    return float(during.max() - (np.median(before) if len(before) else during[0])) if len(during) else None
