@@ -29,10 +29,16 @@ _POWERS = [NAMES.index(name) for name in ("total_power_ms2", "lf_ms2", "hf_ms2",
 _RATE = NAMES.index("heart_rate_bpm")
 
 
-def index_inputs(hrv: Hrv) -> Floats:
+def first_known(hrv: Hrv) -> float:
+    """The time of the first window that has parameters; infinity if none has."""
+    return float(hrv.times[np.isfinite(hrv.values[:, _RATE])].min(initial=np.inf))
+
+
+def index_inputs(hrv: Hrv, known_since: float | None = None) -> Floats:
     """Powers become logarithms, since one burst would otherwise outweigh everything.
 
     The envelope is taken against its own last minutes, since its size depends on where the electrodes sit.
+    For a part of a stream, `known_since` is the whole stream's `first_known`.
     """
     rows = hrv.values.copy()
     rows[:, _POWERS] = np.log(rows[:, _POWERS])
@@ -42,8 +48,7 @@ def index_inputs(hrv: Hrv) -> Floats:
         _trailing_sums(each, steps) for each in (np.nan_to_num(envelope), np.isfinite(envelope))
     )
     rows[:, -1] = envelope - totals / np.maximum(counts, 1)
-    first = int(np.argmax(np.append(np.isfinite(rows[:, _RATE]), True)))
-    rows[: first + round(RULES.settling_s / HRV_RULES.step_s)] = np.nan
+    rows[hrv.times < (first_known(hrv) if known_since is None else known_since) + RULES.settling_s] = np.nan
     return rows
 
 

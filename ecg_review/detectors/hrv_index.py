@@ -1,7 +1,7 @@
 """The epileptic index of Giannakakis et al. (2019): a weighted sum of HRV parameters against a baseline."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,13 +9,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ecg_review.arrays import Floats, Span, overlap, runs
-from ecg_review.detectors.alarm import Alarm, merged
+from ecg_review.detectors.alarm import MERGE_S, Alarm, merged
 from ecg_review.detectors.hrv_baseline import RULES as BASELINE_RULES
-from ecg_review.detectors.hrv_baseline import index_inputs, quiet_baseline, windows_touching
+from ecg_review.detectors.hrv_baseline import first_known, index_inputs, quiet_baseline, windows_touching
 from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.values import entry, number, numbers
 from ecg_review.errors import InputError
-from ecg_review.heart.hrv import Hrv, measure_hrv
+from ecg_review.heart.hrv import Hrv, HrvTracker, measure_hrv
 from ecg_review.heart.hrv_rules import ENVELOPE, NAMES
 from ecg_review.heart.hrv_rules import RULES as HRV_RULES
 from ecg_review.heart.measure import Heart
@@ -127,20 +127,56 @@ class HrvIndex:
         )
 
 
-def held_above(times: Floats, scores: Floats, noisy: list[Span]) -> Reading:
-    """An alarm sounds once the score has been above zero for 5 s. Each value stands until the next.
+class HrvIndexStream:
+    """For beats as they come. Any chunking gives the alarm times that `HrvIndex.alarms` gives."""
 
-    It sounds again at each further whole number, so that a raised level cannot hide a seizure on top of it.
+    def __init__(self, model: HrvIndex) -> None:
+        if model.from_beats.baseline is None:
+            raise InputError(
+                "This hrv-index model has no baseline of its own, so it cannot follow a stream. "
+                "Run `ecg-review personalise` for this patient."
+            )
+        self._index, self._tracker = model.from_beats, HrvTracker()
+        self._first_known, self._last_held, self._last_sounded = np.inf, -np.inf, -np.inf
+        self._above: Floats = np.empty((2, 0))
+        """The times and scores since the score was last at or below zero."""
+
+    def feed(self, beats: Floats) -> list[Alarm]:
+        """The alarms that these beats decide, each with its score so far."""
+        hrv = self._tracker.feed(beats)
+        if np.isinf(self._first_known):
+            self._first_known = first_known(hrv)
+        scores = self._index.scores(index_inputs(hrv, self._first_known))
+        times, scores = known = np.hstack([self._above, [hrv.times, scores]])
+        self._above = known[:, np.flatnonzero(~(scores > 0)).max(initial=-1) + 1 :]
+        sounded = []
+        for time, score, _ in _held(times, scores):
+            if time > self._last_held and time - self._last_sounded >= MERGE_S:
+                sounded.append(Alarm(time, score))
+                self._last_sounded = time
+            self._last_held = max(self._last_held, time)
+        return sounded
+
+
+def held_above(times: Floats, scores: Floats, noisy: list[Span]) -> Reading:
+    held = {time: (score, end - time) for time, score, end in _held(times, scores)}
+    alarms = merged(
+        Alarm(time, score, overlap(noisy, time - HRV_RULES.window_s, time) > 0)
+        for time, (score, _) in held.items()
+    )
+    return Reading(alarms, times, scores, {alarm.time: held[alarm.time][1] for alarm in alarms})
+
+
+def _held(times: Floats, scores: Floats) -> Iterator[tuple[float, float, float]]:
+    """When the score has been above zero for 5 s, its peak from there, and when it falls back.
+
+    Each value stands until the next. Each further whole number counts anew, so that a raised level cannot
+    hide a seizure on top of it.
     """
-    alarms, lengths = [], {}
     for first, last in runs(scores > 0):
         if last - first >= _HELD_STEPS:
             held = sliding_window_view(scores[first:last], _HELD_STEPS).min(axis=1)
             levels = np.ceil(np.maximum.accumulate(held))
+            end = float(times[last - 1]) + HRV_RULES.step_s
             for start in (first + np.flatnonzero(np.diff(levels, prepend=0))).tolist():
-                time = float(times[start]) + RULES.held_s
-                is_noisy = overlap(noisy, time - HRV_RULES.window_s, time) > 0
-                alarms.append(Alarm(time, float(scores[start:last].max()), is_noisy))
-                lengths[time] = float(times[last - 1]) + HRV_RULES.step_s - time
-    alarms = merged(alarms)
-    return Reading(alarms, times, scores, {alarm.time: lengths[alarm.time] for alarm in alarms})
+                yield float(times[start]) + RULES.held_s, float(scores[start:last].max()), end

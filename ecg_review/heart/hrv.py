@@ -67,6 +67,10 @@ class HrvTracker:
         from ecg_review.heart.hrv_time import is_normal, time_parameters
 
         ends = np.arange(self._steps + 1, steps + 1, dtype=np.float64) * RULES.step_s
+        if not len(new) and self._beats.max(initial=-np.inf) < self._steps * RULES.step_s - RULES.window_s:
+            self._steps = steps  # Deep in a gap nothing changes, and it may last for days.
+            unknown = np.full((len(ends) * self._keeps_spectra, SPECTROGRAM_LINES), np.nan, np.float32)
+            return Hrv(ends, np.full((len(ends), len(NAMES)), np.nan), unknown)
         beats = np.concatenate([self._beats, new])
         times, intervals = beats[1:], np.diff(beats) * 1000
         normal = is_normal(intervals)

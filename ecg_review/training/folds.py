@@ -9,6 +9,9 @@ from ecg_review.arrays import Floats, Ints, Span, merge_spans
 from ecg_review.detectors.personal import Annotated
 from ecg_review.errors import InputError
 
+INSTANT_S = 0.1
+"""A mark no longer than this gives only an onset."""
+
 
 @dataclass(frozen=True, eq=False)
 class Shares:
@@ -54,9 +57,12 @@ def _shared_start(one: str, other: str) -> int:
 
 
 def seizures_of(annotated: Annotated, unended_s: float) -> list[Span]:
+    return lasting(annotated.seizures, annotated.recording.duration, unended_s)
+
+
+def lasting(seizures: Sequence[Span], duration: float, unended_s: float) -> list[Span]:
     """Those that lie in the recording. One marked only by its onset is given a length."""
-    duration = annotated.recording.duration
-    spans = ((start, stop if stop - start > 0.1 else start + unended_s) for start, stop in annotated.seizures)
+    spans = ((start, stop if stop - start > INSTANT_S else start + unended_s) for start, stop in seizures)
     return merge_spans(
         (max(start, 0.0), min(stop, duration)) for start, stop in spans if start < duration and stop > 0
     )

@@ -134,6 +134,7 @@ def test_a_perfectly_regular_heart_has_finite_values():
 
 
 TROUBLED = np.delete(beats_with(two_rhythms, 2000, 0.05), [100, 101, 400, *range(700, 760)])
+TROUBLED[1500:] += 5000
 
 
 @settings(max_examples=15)

@@ -14,7 +14,7 @@ from ecg_review.eeg.epochs import EpochCutter, fastest_rate, named_channels, rea
 from ecg_review.errors import InputError
 from ecg_review.heart.spans import next_start
 from ecg_review.progress import Progress, portion
-from ecg_review.training.folds import Shares, called, share_out, spread
+from ecg_review.training.folds import INSTANT_S, Shares, called, share_out, spread
 
 
 @dataclass(frozen=True)
@@ -104,7 +104,9 @@ def labelled_seconds(annotated: Annotated, shares: Shares) -> tuple[Bools, Bools
         (start - guard, stop + guard) for (start, stop), guard in zip(shares.seizures, guards, strict=True)
     ]
     near += [
-        (start, start + RULES.unended_guard_s) for start, stop in annotated.seizures if stop - start <= 0.1
+        (start, start + RULES.unended_guard_s)
+        for start, stop in annotated.seizures
+        if stop - start <= INSTANT_S
     ]
     is_recorded, is_clean, is_far = (
         next_start(merge_spans(spans), starts) >= starts + 1
