@@ -11,9 +11,10 @@ from pathlib import Path
 
 import numpy as np
 
+from ecg_review import limits
 from ecg_review.arrays import Floats, Span
 from ecg_review.errors import InputError, reading
-from ecg_review.recording.annotation import Annotation, in_order
+from ecg_review.recording.annotation import Annotation, in_order, make_annotation
 from ecg_review.recording.channel import Channel, Kind
 from ecg_review.recording.timeline import Timeline
 
@@ -127,6 +128,16 @@ class Recording(ABC):
         kinds: list[Kind] = ["other" if channel.kind == "ecg" else channel.kind for channel in self.channels]
         kinds[self.find_channel(name)] = "ecg"
         return kinds
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def _annotation(self, onset: float, duration: float, text: str) -> Annotation:
+        """One overlong text is no reason to refuse a recording."""
+        if len(text) > limits.TEXT.most:
+            self._note(f"Annotation texts were cut to {limits.TEXT.most:,} characters.")
+        return make_annotation(onset, duration, text[: limits.TEXT.most])
 
     def _content_files(self) -> list[Path]:
         return [self.path]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecg_review import limits
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 from ecg_review.recording.cells import decimal_marks, is_blank, parse_number, plain_text, quoted
@@ -70,7 +71,7 @@ def _read_plain(text: str) -> Column | None:
 
 
 def _rows(path: Path, text: str) -> tuple[list[Row], str]:
-    sheet = split_text(path, text)
+    sheet = split_text(path, text, limits.BEAT_LIST)
     rows = [Row(row.line, [_OWN_UNIT.sub("", plain_text(cell)) for cell in row.cells]) for row in sheet.rows]
     rows = [row for row in rows if not re.match(r"#(?![A-Z/0]+[!?]?$)|```|[-=]{3}", row.cells[0])]
     if sheet.separator == "," and _is_one_column(rows):
@@ -94,7 +95,7 @@ def _first_data_row(rows: list[Row]) -> int | None:
         for position, row in enumerate(rows[:100])
         for index, cell in enumerate(row.cells)
         if _is_heading(cell)
-        and any(parse_number(each.cell(index)) is not None for each in rows[position:][1:4])
+        and any(parse_number(each.cell(index)) is not None for each in rows[position + 1 : position + 4])
     ]
     if below_heading:
         first = below_heading[-1]

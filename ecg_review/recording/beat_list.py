@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ecg_review import limits
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 from ecg_review.recording.annotation import Annotation
@@ -27,13 +28,15 @@ LONGEST_INTERVAL_S = 3.0
 """Without the ECG, a longer interval cannot be told from lost signal: it is a gap."""
 
 _PLAUSIBLE_MEDIAN_S = (0.2, 3.0)
-_LONGEST_RECORDING_S = 400 * DAY_S
+_CALENDAR_FROM_S = 400 * DAY_S
+"""A first beat that is later than this counts from a date, as Unix time does."""
 
 
 class BeatRecording(Recording):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self.beats = beats = _beat_times(path, read_column(path, read_text(path, [])), self.notes)
+        column = read_column(path, read_text(path, [], limits.BEAT_LIST))
+        self.beats = beats = _beat_times(path, column, self.notes)
         self.duration = float(beats[-1])
         long = np.flatnonzero(np.diff(beats) > LONGEST_INTERVAL_S + 1e-9)
         self.gaps = [(float(beats[index]), float(beats[index + 1])) for index in long]
@@ -71,11 +74,10 @@ def _beat_times(path: Path, column: Column, notes: list[str]) -> Floats:
     if empty := int(np.sum(intervals == 0)):
         notes.append(f"Left out: {counted(empty, 'interval')} of zero length.")
     beats = np.unique(values if are_times else _summed(column)) / per_second
-    if beats[0] > _LONGEST_RECORDING_S:
+    if beats[0] > _CALENDAR_FROM_S:
         notes.append("The beat times count from a calendar date; here they count from the first beat.")
         beats = np.round(beats - beats[0], 6)
-    if beats[-1] > _LONGEST_RECORDING_S:
-        raise InputError(f"{path}: its beats span more than a year. Look for a value that is far too large.")
+    limits.DURATION.check(path, beats[-1])
     return beats
 
 

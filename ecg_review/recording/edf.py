@@ -15,9 +15,10 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ecg_review import limits
 from ecg_review.arrays import Bytes, Floats
 from ecg_review.errors import InputError, reading
-from ecg_review.recording.annotation import Annotation, make_annotation
+from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.base import Recording, sample_at
 from ecg_review.recording.channel import make_channel
 from ecg_review.recording.edf_annotations import parse_lists, record_onset
@@ -143,22 +144,25 @@ class EdfRecording(Recording):
     def _read_annotations(self) -> list[Annotation]:
         if not self._annotation_slots:
             return []
-        annotations, unreadable = [], 0
+        annotations: list[Annotation] = []
+        unreadable = 0
         for _, block in self._blocks(0, self.header.record_count):
             for slot in self._annotation_slots:
                 raw = block[:, slot]
                 # A text ends in 0x14 after some other byte; a record's bare stamp does so only once.
-                text_ends = (raw[:, 1:] == 0x14) & (raw[:, :-1] != 0x14)
-                for row in raw[text_ends.sum(axis=1) > 1]:
+                text_ends = ((raw[:, 1:] == 0x14) & (raw[:, :-1] != 0x14)).sum(axis=1)
+                # At least every other end is a text's, so an overfull record need not be parsed.
+                limits.ANNOTATIONS.check(self.path, text_ends.max() // 2)
+                for row in raw[text_ends > 1]:
                     entries, failed = parse_lists(row.tobytes())
                     unreadable += failed
+                    limits.ANNOTATIONS.check(self.path, len(annotations) + len(entries))
                     annotations += [
-                        make_annotation(entry.onset - self._first_onset, entry.duration, entry.text)
+                        self._annotation(entry.onset - self._first_onset, entry.duration, entry.text)
                         for entry in entries
                     ]
-        note = f"{unreadable} annotation texts have no readable time and were left out."
-        if unreadable and note not in self.notes:
-            self.notes.append(note)
+        if unreadable:
+            self._note(f"{unreadable} annotation texts have no readable time and were left out.")
         return annotations
 
 

@@ -31,7 +31,7 @@ def record_onset(raw: bytes) -> float | None:
 def parse_lists(raw: bytes) -> tuple[list[Entry], int]:
     """The annotations in one record's bytes, and the number of texts that had no readable time."""
     entries, unreadable = [], 0
-    for listing in filter(None, raw.split(b"\0")):
+    for listing in re.findall(rb"[^\0]+", raw):
         parts = listing.split(b"\x14")
         stamp = None
         awaits_text = False

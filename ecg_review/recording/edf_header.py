@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from pathlib import Path
 
+from ecg_review import limits
 from ecg_review.errors import InputError, reading
 
 FIXED_BYTES = 256
@@ -117,6 +118,8 @@ def read_header(path: Path) -> EdfHeader:
     record_bytes = sample_bytes * sum(signal.samples_per_record for signal in signals)
     if record_bytes == 0:
         raise InputError(f"{path}: the EDF header gives every signal zero samples. {_CURE}")
+    limits.RECORD_SIZE.check(path, record_bytes)
+    limits.DURATION.check(path, record_duration if has_traces else 0)
 
     notes = [
         f"{signal.label} has no valid range in the header, so its values are uncalibrated."
@@ -176,7 +179,7 @@ def _parse_signal(path: Path, fields: dict[str, str]) -> EdfSignal:
     def number(name: str) -> float:
         return _number(path, f"{name} of {fields['label']!r}", fields[name])
 
-    def limits(kind: str) -> tuple[float, float]:
+    def extremes(kind: str) -> tuple[float, float]:
         try:
             return number(f"{kind} minimum"), number(f"{kind} maximum")
         except InputError:
@@ -190,8 +193,8 @@ def _parse_signal(path: Path, fields: dict[str, str]) -> EdfSignal:
         unit=fields["unit"],
         transducer=fields["transducer"],
         prefiltering=fields["prefiltering"],
-        physical_range=limits("physical"),
-        digital_range=limits("digital"),
+        physical_range=extremes("physical"),
+        digital_range=extremes("digital"),
         samples_per_record=int(samples),
     )
 

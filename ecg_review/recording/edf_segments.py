@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 
-_LONGEST_SPAN_S = 400 * 86400.0
+from ecg_review import limits
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class SegmentFinder:
 
         def is_late(record: int) -> bool:
             slip = self._slip(record, starts[-1])
-            if slip is None:
+            if slip is None or slip > limits.DURATION.most:
                 raise _Disorder
             return slip > self._tolerance
 
@@ -72,7 +72,10 @@ class SegmentFinder:
 
     def _is_stray(self, record: int, start: tuple[float, int]) -> bool:
         """Whether the next record carries on as if this one's stamp had not jumped."""
-        if record + 1 == self._count or self._slip(record + 1, start) is None:
+        if record + 1 == self._count:
+            # No record confirms the last one's stamp, and a single bad one should not cost the file.
+            return (self._stamp(record) or 0.0) > limits.DURATION.most
+        if self._slip(record + 1, start) is None:
             return False
         return self._slip(record + 1, (self._stamp(record) or 0.0, record)) is None
 
@@ -82,4 +85,4 @@ class SegmentFinder:
         if stamp is None:
             return None
         slip = stamp - start[0] - (record - start[1]) * self._length
-        return slip if -self._length / 2 - self._tolerance <= slip < _LONGEST_SPAN_S else None
+        return slip if slip >= -self._length / 2 - self._tolerance else None

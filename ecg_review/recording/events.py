@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
+from ecg_review import limits
 from ecg_review.errors import InputError, reading
 from ecg_review.recording.annotation import Annotation, in_order, is_doubtful, make_annotation
 from ecg_review.recording.cells import is_time, parse_clock
@@ -15,8 +16,9 @@ from ecg_review.recording.event_owners import keep_own_rows, names_file
 from ecg_review.recording.event_rows import EventRow, EventRows, Times, rows_of_table
 from ecg_review.recording.event_times import place
 from ecg_review.recording.seizure_lists import is_seizure_list, rows_of_list
-from ecg_review.recording.tabular import Sheet, is_workbook, read_text, read_workbook, split_text
+from ecg_review.recording.tabular import Sheet, read_text, split_text
 from ecg_review.recording.timeline import Timeline
+from ecg_review.recording.workbook import is_workbook, read_workbook
 from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
 
 __all__ = ["BACKGROUND", "Events", "Times", "read_events"]
@@ -79,11 +81,11 @@ def _read_rows(path: Path, timeline: Timeline) -> EventRows:
     if is_workbook(path):
         return rows_of_table(path, _choose_sheet(path, read_workbook(path), timeline.file_name))
     notes: list[str] = []
-    text = read_text(path, notes)
+    text = read_text(path, notes, limits.EVENT_TABLE)
     if is_seizure_list(text):
         table = rows_of_list(path, text, timeline.file_name)
     else:
-        table = rows_of_table(path, split_text(path, text, merit=_header_merit))
+        table = rows_of_table(path, split_text(path, text, limits.EVENT_TABLE, merit=_header_merit))
     table.notes += notes
     return table
 

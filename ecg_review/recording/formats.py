@@ -4,6 +4,7 @@ import os
 import re
 from pathlib import Path
 
+from ecg_review import limits
 from ecg_review.errors import InputError, reading
 from ecg_review.recording.base import Recording
 from ecg_review.recording.beat_list import BeatRecording
@@ -34,6 +35,10 @@ _OTHER_CONTENT = {
 def open_recording(path: str | os.PathLike[str]) -> Recording:
     """Open a recording without reading its samples. Raises `InputError` for a file that is none."""
     recording = _open(Path(path))
+    limits.CHANNELS.check(recording.path, len(recording.channels))
+    for channel in recording.channels:
+        limits.RATE.check(recording.path, channel.rate)
+    limits.DURATION.check(recording.path, recording.duration)
     if table := _companion_table(recording.path):
         recording.sources.append(table)
         try:

@@ -10,9 +10,10 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
+from ecg_review import limits
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
-from ecg_review.recording.annotation import Annotation, make_annotation
+from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.base import Recording
 from ecg_review.recording.channel import Channel, make_channel
 from ecg_review.recording.edf_header import UNKNOWN_DATE
@@ -59,6 +60,8 @@ def mne_header(path: Path) -> Path | None:
 class MneRecording(Recording):
     def __init__(self, path: Path, header: Path) -> None:
         super().__init__(path)
+        if header.suffix.lower() == ".vhdr":
+            _check_brainvision(header)
         import mne
 
         options = {"ch_type": "eeg"} if header.suffix.lower() == ".data" else {}
@@ -97,11 +100,19 @@ class MneRecording(Recording):
             values[row] = data[row] * self._scales[index]
 
     def _read_annotations(self) -> list[Annotation]:
+        limits.ANNOTATIONS.check(self.path, len(self._raw.annotations))
         origin = self._raw.first_time
         return [
-            make_annotation(float(each["onset"] - origin), float(each["duration"]), str(each["description"]))
+            self._annotation(float(each["onset"] - origin), float(each["duration"]), str(each["description"]))
             for each in self._raw.annotations
         ]
+
+
+def _check_brainvision(header: Path) -> None:
+    """mne makes room for as many channels as the header claims before it reads their names."""
+    with _library(header), header.open("rb") as file:
+        for count in re.findall(rb"(?i)NumberOfChannels\s*[=:]\s*\+?(\d+)", file.read(limits.MEGABYTE)):
+            limits.CHANNELS.check(header, float(count))
 
 
 def _channel(label: str, rate: float, unit: int, kind: str) -> Channel:

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from ecg_review import limits
 from ecg_review.recording.cells import plain_text
 from ecg_review.recording.event_labels import Label
 from ecg_review.recording.event_owners import names_file, not_listed
@@ -24,6 +25,8 @@ def rows_of_list(path: Path, text: str, file_name: str) -> EventRows:
     files: list[str] = []
     announced = None
     for number, line in enumerate(text.split("\n"), start=1):
+        limits.TEXT.check(path, len(line))
+        limits.ANNOTATIONS.check(path, len(table.rows))
         key, _, value = (part.strip() for part in plain_text(line).partition(":"))
         key = " ".join(re.findall(r"\w+", key.lower()))
         if key == "file name":

@@ -1,20 +1,18 @@
-"""Text files and spreadsheets, however they were saved, as rows of cells."""
+"""Text files, however they were saved, as rows of cells."""
 
 import codecs
 import csv
 import io
 import re
-import warnings
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
 from ecg_review.errors import InputError, reading
+from ecg_review.limits import TEXT, TableLimits
 from ecg_review.recording.event_csv import unguarded
 
-_MAX_BYTES = 200_000_000
 _SAMPLE_CHARACTERS = 8000
 _LAST_LINE = "\ue000"
 _BYTE_ORDER_MARKS = (
@@ -42,16 +40,10 @@ class Sheet:
     name: str = ""
 
 
-def is_workbook(path: Path) -> bool:
-    with reading(path), path.open("rb") as file:
-        return file.read(4) == b"PK\x03\x04"
-
-
-def read_text(path: Path, notes: list[str]) -> str:
+def read_text(path: Path, notes: list[str], limits: TableLimits) -> str:
     """The file's text with plain line ends. A guessed encoding is named in `notes`."""
     with reading(path):
-        if path.stat().st_size > _MAX_BYTES:
-            raise InputError(f"{path}: too large for a table (over {_MAX_BYTES // 10**6} MB). Split it.")
+        limits.size.check(path, path.stat().st_size)
         raw = path.read_bytes()
     text = _decode(raw, notes).lstrip("\ufeff").rstrip("\x1a\0")
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
@@ -60,7 +52,9 @@ def read_text(path: Path, notes: list[str]) -> str:
         raise InputError(f"{path}: not a text table, as it holds NUL bytes. Save it as CSV, TSV or xlsx.")
     if not text.strip():
         raise InputError(f"{path}: the file is empty. Copy or export it again.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    limits.lines.check(path, text.count("\n"))
+    return text
 
 
 def _decode(raw: bytes, notes: list[str]) -> str:
@@ -84,14 +78,16 @@ def _decode(raw: bytes, notes: list[str]) -> str:
     return raw.decode(encoding, "replace")
 
 
-def split_text(path: Path, text: str, merit: Callable[[Sheet], int] = lambda sheet: 0) -> Sheet:
+def split_text(
+    path: Path, text: str, limits: TableLimits, merit: Callable[[Sheet], int] = lambda sheet: 0
+) -> Sheet:
     """Split on the separator that gives the most `merit`, or else that most lines agree on."""
     if declared := re.match(r'"?sep=([\t;|,:])"?[\t;,]*\n', text, re.IGNORECASE):
-        return _split(path, "\n" + text[declared.end() :], declared[1])
+        return _split(path, "\n" + text[declared.end() :], declared[1], limits)
     sample = text[:_SAMPLE_CHARACTERS]
 
     def rank(separator: str) -> tuple[int, bool]:
-        sheet = _split(path, sample, separator, check_quotes=False)
+        sheet = Sheet([row for row in _rows(path, sample, separator) if any(row.cells)], separator)
         widths = Counter(len(row.cells) for row in sheet.rows if len(row.cells) > 1)
         agreed = bool(widths) and (widths.total() >= len(sheet.rows) / 2 or max(widths.values()) >= 2)
         if separator.isspace() and separator != "\t":
@@ -101,7 +97,7 @@ def split_text(path: Path, text: str, merit: Callable[[Sheet], int] = lambda she
 
     # Of equals the first wins. A comma may be a decimal mark, and no separator at all leaves one column.
     best = max(("\t", ";", "|", ",", "  ", ""), key=rank)
-    return _split(path, text, best or max((" ", ""), key=rank))
+    return _split(path, text, best or max((" ", ""), key=rank), limits)
 
 
 def _parts_numbers(row: Row) -> bool:
@@ -110,70 +106,57 @@ def _parts_numbers(row: Row) -> bool:
     return len(row.cells) > 1 and not is_one_number and any(cell[:1].isdecimal() for cell in row.cells)
 
 
-def _split(path: Path, text: str, separator: str, *, check_quotes: bool = True) -> Sheet:
+def _split(path: Path, text: str, separator: str, limits: TableLimits) -> Sheet:
+    rows = _rows(path, text, separator, check_quotes=True)
+    return Sheet(filled_rows(path, rows, limits), separator)
+
+
+def filled_rows(path: Path, rows: Iterable[Row], limits: TableLimits) -> list[Row]:
+    """Those that hold anything. No row is asked for after one that is past a limit."""
+    filled = []
+    for row in rows:
+        if longest := max(map(len, row.cells), default=0):
+            if any(row.cells[limits.columns.most :]):
+                limits.columns.check(path, len(row.cells))
+            del row.cells[limits.columns.most :]
+            filled.append(row)
+            TEXT.check(path, longest)
+            limits.rows.check(path, len(filled))
+    return filled
+
+
+def _rows(path: Path, text: str, separator: str, *, check_quotes: bool = False) -> Iterator[Row]:
     if separator in ("  ", " "):
-        return Sheet(_split_on_spaces(text, len(separator)), separator)
+        yield from _split_on_spaces(text, len(separator))
+        return
     # An unclosed quotation mark would take in every later row unseen, and this last line with them.
     lines = io.StringIO(f"{text}\n{_LAST_LINE}")
     reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
-    rows = [Row(0, [])]
+    held, line_before = Row(0, []), 0
     try:
-        rows += (Row(reader.line_num, [_cell(cell) for cell in cells]) for cells in reader)
+        for cells in reader:
+            yield held
+            held, line_before = Row(reader.line_num, [cell and plain_cell(cell) for cell in cells]), held.line
     except (csv.Error, ValueError) as error:
-        raise InputError(f"{path}: line {reader.line_num}: {error}. Check its quotation marks.") from error
-    if rows.pop().cells != [_LAST_LINE] and check_quotes:
+        # The csv module has a limit of its own on a cell, which an unclosed quotation mark also reaches.
+        if reader.line_num == held.line + 1 and "field limit" in str(error):
+            TEXT.check(path, csv.field_size_limit())
+        raise InputError(f"{path}: line {held.line + 1}: {error}. Check its quotation marks.") from error
+    if held.cells != [_LAST_LINE] and check_quotes:
         raise InputError(
-            f"{path}: line {rows[-1].line + 1} opens a quotation mark that never closes. Remove it."
+            f"{path}: line {line_before + 1} opens a quotation mark that never closes. Remove it."
         )
-    return Sheet([row for row in rows if any(row.cells)], separator)
 
 
-def _split_on_spaces(text: str, least: int) -> list[Row]:
+def _split_on_spaces(text: str, least: int) -> Iterator[Row]:
     """Between single spaces, the words after a line's last number stay together as its label."""
-    rows = []
     for number, line in enumerate(text.split("\n"), start=1):
         cells = re.split(rf"\s{{{least},}}", line.strip())
         label = 1 + max((index for index, cell in enumerate(cells[:3]) if cell[:1].isdecimal()), default=-1)
         if least == 1 and 0 < label < len(cells):
             cells[label:] = [" ".join(cells[label:])]
-        rows.append(Row(number, cells))
-    return [row for row in rows if any(row.cells)]
+        yield Row(number, cells)
 
 
-def _cell(text: str) -> str:
+def plain_cell(text: str) -> str:
     return unguarded(text.strip())
-
-
-def read_workbook(path: Path) -> list[Sheet]:
-    import openpyxl
-
-    try:
-        with path.open("rb") as file, warnings.catch_warnings():
-            # openpyxl warns of styles and extensions that it cannot keep; only values matter here.
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-            sheets = []
-            for page in book.worksheets:
-                if page.sheet_state != "visible":
-                    continue
-                page.reset_dimensions()
-                numbered = enumerate(page.iter_rows(values_only=True), start=1)
-                rows = [Row(number, [_cell_text(value) for value in values]) for number, values in numbered]
-                sheets.append(Sheet([row for row in rows if any(row.cells)], name=page.title))
-            return sheets
-    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
-        raise InputError(f"{path}: not a readable xlsx workbook. Save it again as xlsx or CSV.") from error
-
-
-def _cell_text(value: object) -> str:
-    if isinstance(value, datetime) and value.year <= 1900:
-        # A length of a day or more, in a cell that is formatted as a time of day.
-        value -= datetime(1899, 12, 31)
-    if isinstance(value, timedelta):
-        minutes, seconds = divmod(round(value.total_seconds(), 3), 60)
-        return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if isinstance(value, datetime):
-        return value.isoformat(" ")
-    if isinstance(value, date | time):
-        return value.isoformat()
-    return "" if value is None else _cell(str(value))
