@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Literal
 
+from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, MISSED_KEY
+
 if TYPE_CHECKING:
     from ecg_review.gui.window import Window
 
@@ -36,6 +38,7 @@ def action_table(window: "Window") -> dict[str, list[Entry]]:
         "&View": _view(window),
         "&Patient": _patient(window),
         "&Detector": _detector(window),
+        "&Monitor": _monitor(window),
         "&Help": [
             Action("&Keys", "F1", window.show_help, "nothing"),
             Action("&About", "", window.show_about, "nothing"),
@@ -49,6 +52,7 @@ def _file(window: "Window") -> list[Entry]:
         Action("&Open…", "Ctrl+O", files.open, "nothing"),
         Action("Open another of this p&atient…", "Ctrl+Shift+O", partial(files.open, for_same_patient=True)),
         "recent",
+        Action("&Monitor…", "Ctrl+L", window.live.choose_source, "nothing"),
         Action("Open the simulated &demo", "", files.open_demo, "nothing"),
         Action("Download pub&lic seizures…", "", files.download_sample, "nothing"),
         None,
@@ -190,6 +194,21 @@ def _patient(window: "Window") -> list[Entry]:
         Action("&Export the patient…", "", patients.export),
         Action("&Import a patient…", "", patients.import_, "nothing"),
         Action("&Delete the patient…", "", patients.delete),
+    ]
+
+
+def _monitor(window: "Window") -> list[Entry]:
+    live = window.live
+    return [
+        Action("&Not a seizure: cancel the alarm", CANCEL_KEY, partial(live.answer, False), "nothing"),
+        Action("Seizure: &raise the alarm", CONFIRM_KEY, partial(live.answer, True), "nothing"),
+        Action("S&ilence the alarm", "", live.silence, "nothing"),
+        Action("&Missed seizure", MISSED_KEY, live.report_missed, "nothing"),
+        Action("Back to the &present", "", live.return_to_present, "nothing"),
+        None,
+        Action("N&otification…", "", live.set_up_notification, "nothing"),
+        Action("&Test the sound", "", live.sound.play, "nothing"),
+        Action("&Stop monitoring", "", live.stop, "nothing"),
     ]
 
 

@@ -4,8 +4,10 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
 from importlib.resources import files
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QEventLoop, QMessageLogContext, Qt, QtMsgType, qInstallMessageHandler
 from PyQt6.QtGui import QFont, QFontDatabase, QIcon, QPixmap
@@ -20,6 +22,10 @@ from ecg_review.review.backup import backup_time, restore
 from ecg_review.review.database import Damaged
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
+
+if TYPE_CHECKING:
+    from ecg_review.live.monitor import Options
+    from ecg_review.live.stream import Source
 
 PICTURE_SIZE = (1366, 768)
 
@@ -41,6 +47,18 @@ def create_application() -> QApplication:
 
 
 def run_window(workspace: Workspace, session: Session | None, at: float | None) -> None:
+    def begin(window: Window) -> None:
+        if session:
+            window.context.document.offer(session, None if at is None else lambda: window.go_to(at))
+
+    _run(workspace, begin)
+
+
+def run_monitor(workspace: Workspace, source: "Source", options: "Options") -> None:
+    _run(workspace, lambda window: window.live.start(source, options))
+
+
+def _run(workspace: Workspace, begin: Callable[[Window], None]) -> None:
     application = create_application()
     window = Window(workspace)
     CrashGuard(window, workspace.folder)
@@ -49,8 +67,7 @@ def run_window(workspace: Workspace, session: Session | None, at: float | None) 
     else:
         window.resize(*PICTURE_SIZE)
         window.showMaximized()
-    if session:
-        window.context.document.offer(session, None if at is None else lambda: window.go_to(at))
+    begin(window)
     # Every edit is saved as it is made, so Ctrl+C in the terminal may end the program at once.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     settle()

@@ -123,7 +123,7 @@ class Document(Owned):
             return False
         finally:
             session.asks_first = False
-        self._refresh()
+        self.refresh()
         self.told.emit(message)
         self.saved.emit()
         if session.analysis or self.analyst.activity:
@@ -136,7 +136,7 @@ class Document(Owned):
         """With what was done in another window."""
         with suppress(InputError):  # The next edit will report it.
             if self.session and self.session.catch_up():
-                self._refresh()
+                self.refresh()
                 self.analyse()
 
     def run_errand(
@@ -161,13 +161,13 @@ class Document(Owned):
         try:
             self.current.adopt_annotations()
         finally:
-            self._refresh()
+            self.refresh()
             self.analyse()
 
     def _analysed(self, workup: Workup) -> None:
         is_first = self.current.analysis is None
         self.current.adopt(workup)
-        self._refresh()
+        self.refresh()
         if is_first:
             self.first_analysed.emit()
         if not self.current.needs_analysis:
@@ -175,11 +175,11 @@ class Document(Owned):
 
     def _eeg_analysed(self, workup: EegWorkup) -> None:
         self.current.adopt_eeg(workup)
-        self._refresh()
+        self.refresh()
         if not self.analyst.is_busy:  # The EEG model may have changed while this one was at work.
             self.analyse()
 
-    def _refresh(self) -> None:
+    def refresh(self) -> None:
         items = self.current.items
         again = (next((item for item in items if item.is_same(old)), None) for old in self.items)
         self.items = [item for item in again if item]

@@ -91,8 +91,9 @@ class Pages(Owned):
             return
         display, layout, span = self._preferences.display, self.layout, self._viewport.page
         filters = Filters(display.high_pass_hz or None, display.low_pass_hz or None, display.notch_hz or None)
-        if (layout, span, filters) != self._page_for:
-            self._page_for, recording = (layout, span, filters), session.recording
+        wanted = (layout, span, filters, min(span[1], session.facts.duration))
+        if wanted != self._page_for:
+            self._page_for, recording = wanted, session.recording
             self.reader.submit("Reading", lambda _: _read(recording, layout, span, filters), self._show_page)
 
     def _show_page(self, page: Page) -> None:
@@ -105,7 +106,7 @@ class Pages(Owned):
         if not session or not self._preferences.display.shows_spectrogram or self._document.analyst.is_busy:
             return
         recording = session.recording
-        if recording.indices("eeg") != self._trend_for:
+        if recording.indices("eeg") != self._trend_for and not session.is_growing:
             self._trend_for = recording.indices("eeg")
             self.trender.submit(
                 "Spectrogram",

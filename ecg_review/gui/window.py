@@ -36,6 +36,7 @@ from ecg_review.gui.document import Document
 from ecg_review.gui.header import Header
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.stack import LaneStack
+from ecg_review.gui.live.commands import LiveCommands
 from ecg_review.gui.menus import Menus
 from ecg_review.gui.notice import Notice
 from ecg_review.gui.pages import Pages
@@ -79,6 +80,7 @@ class Window(QMainWindow):
         self.review, self.marks = ReviewCommands(context, self.side), MarkCommands(context, self.side)
         self.beats, self.view = BeatCommands(context, self.lanes.ecg), ViewCommands(context, self.lanes)
         self.patients = PatientCommands(context, self)
+        self.live = LiveCommands(context, self)
         self.patient_view: PatientView | None = None
         self.header, self.notice = Header(context, self.view.choose_montage), Notice(context)
         self.welcome, self.status = Welcome(document), Status(context)
@@ -136,6 +138,9 @@ class Window(QMainWindow):
             self.context.document.open(path)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
+        if event and not self.live.lets_close():
+            event.ignore()
+            return
         self._saver.stop()
         self._save_preferences()
         self.hide()
@@ -170,7 +175,7 @@ class Window(QMainWindow):
         self._screens = QStackedWidget()
         self._screens.addWidget(self.welcome)
         self._screens.addWidget(self._desk)
-        self.setCentralWidget(self._screens)
+        self.setCentralWidget(self.live.bar.above(self._screens))
         action = self.menus.action
         self.welcome.offer(
             [action(title) for title in ("Open", "Open the simulated demo", "Download public seizures")]

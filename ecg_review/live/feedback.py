@@ -1,7 +1,6 @@
 """The feedback loop of De Cooman et al. (2018): answers go to the log, and the model follows it."""
 
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
 from ecg_review.detectors import Alarm, Model
@@ -40,7 +39,8 @@ class Feedback:
     ) -> None:
         self._pipeline, self._workspace = pipeline, workspace
         picture, name = pipeline.picture(), pipeline.stream.name
-        own = _unused_name(workspace, f"Replay of {Path(name).stem}" if is_replay else "Monitored")
+        stem = "".join(filter(str.isprintable, Path(name).stem))[:60]
+        own = workspace.free_id(f"Replay of {stem}".strip() if is_replay else "Monitored")
         self.session = LiveSession(workspace, picture, patient or own)
         self._analyse()
         if pipeline.heart is None:
@@ -90,7 +90,8 @@ class Feedback:
 
     def follow_log(self) -> None:
         """A reviewer may overrule a verdict, or choose another model, while monitoring goes on."""
-        if self.session.catch_up():
+        self.session.catch_up()
+        if self._log_state() != self._followed:
             self._bring_up_to_date()
 
     def review_the_hour(self) -> None:
@@ -108,16 +109,16 @@ class Feedback:
 
     def store(self) -> None:
         """With its beats and its length in the workspace, the recording teaches even after a crash."""
-        picture, fingerprint = self._pipeline.picture(), self.session.facts.fingerprint
-        _store(self._workspace, fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
-        with self._workspace.database.writing() as connection:
-            query = "UPDATE recordings SET duration = ? WHERE fingerprint = ?"
-            connection.execute(query, (picture.recording.duration, fingerprint))
+        picture = self._pipeline.picture()
+        self.session.catch_up()
+        self.session.grow(picture)
+        self.session.file_visit()
+        _store(self._workspace, self.session.facts.fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
 
     def _bring_up_to_date(self) -> None:
         self.store()
-        self.session.catch_up()
-        self.session.grow(self._pipeline.picture(with_beats=can_adapt(self.session.start_model)))
+        if not can_adapt(self.session.start_model):  # It has no use for the beats, and may be slow on them.
+            self.session.grow(self._pipeline.picture(with_beats=False))
         self._analyse()
         self._hand_on_models()
 
@@ -128,7 +129,11 @@ class Feedback:
         """Compile now what the first verdict would wait for."""
         warm_up(self.session.analysis_job()(unreported))
 
+    def _log_state(self) -> tuple[str, int]:
+        return self.session.patient, len(self.session.log.entries)
+
     def _hand_on_models(self) -> None:
+        self._followed = self._log_state()
         chosen = eeg_choice(self.session.choices)
         self._pipeline.use(self.session.learning.model, chosen.model if chosen else None)
 
@@ -142,8 +147,3 @@ class Feedback:
         self.session = LiveSession(self._workspace, self._pipeline.picture(), stand_in)
         for model in models:
             edits.choose(self.session, Choice.of_model(model))
-
-
-def _unused_name(workspace: Workspace, wanted: str) -> str:
-    name, taken = "".join(filter(str.isprintable, wanted))[:60].strip(), set(workspace.patients())
-    return next(each for n in count(1) if (each := name if n == 1 else f"{name} ({n})") not in taken)

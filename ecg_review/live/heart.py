@@ -3,11 +3,11 @@
 import copy
 from bisect import bisect_left
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from ecg_review.arrays import Floats, Span, merge_spans, runs
+from ecg_review.arrays import Floats, Span, runs
 from ecg_review.heart.beats import CHUNK_SAMPLES
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.quality import QualityTracker
@@ -20,14 +20,27 @@ class LeadLossRules:
     shortest_hole_s: float = 0.1
     """As for a file: fewer missing samples cannot hide a beat."""
     lost_s: float = 7.0
+    clear_evidence: float = 4.0
+    """The log odds, by its shape alone, of a beat that noise does not imitate."""
     settling_s: float = 20.0
-    """After a start or a gap, quality needs some beats before it can call the signal good."""
+    """After a start or a gap, the detector needs some beats to learn their shape."""
 
 
 RULES = LeadLossRules()
 
 
 class _Quality(QualityTracker):
+    last_clear_beat = 0.0
+    """The spans rest on a mean over many beats, and so cannot tell when a noise began."""
+
+    def feed(self, times: Floats, beats: Any, notes: Any) -> None:
+        super().feed(times, beats, notes)
+        if len(clear := times[beats["match"] >= RULES.clear_evidence]):
+            self.last_clear_beat = float(clear[-1])
+
+    def is_good_at(self, last_beat: float) -> bool:
+        return bool(self._good) and self._good[-1][1] >= last_beat
+
     def spans_since(
         self, since: float, duration: float, missing: list[Span]
     ) -> tuple[list[Span], list[Span]]:
@@ -51,6 +64,7 @@ class HeartStream:
         self._beats: Floats = np.empty(4096)
         self._holes: list[Span] = []
         self._count = 0
+        self._resumed = 0.0
 
     @property
     def present(self) -> float:
@@ -69,6 +83,8 @@ class HeartStream:
 
     def feed(self, first: int, samples: Floats) -> None:
         """`first` is the number of the first sample. Those that it skips are missing."""
+        if self._count < first:
+            self._resumed = first / self.rate
         while self._count < first:
             self._take(np.full(min(first - self._count, CHUNK_SAMPLES), np.nan))
         self._take(samples)
@@ -88,17 +104,15 @@ class HeartStream:
 
     def trouble(self) -> Literal["lead", "noise"] | None:
         """Whether the last seconds have had no beats, or none to trust."""
-        since, edge = self.present - RULES.lost_s, self.settled - 1e-6
-        if since > self._last_beat:
+        since = self.present - RULES.lost_s
+        if since > max(self._last_beat, self._resumed):
             return "lead"
-        ended = [stop for start, stop in self._holes[-4:] if stop - start >= RULES.shortest_hole_s]
-        if self.present < max(ended, default=0.0) + RULES.settling_s:
+        ended = [stop for start, stop in self._holes[-2:] if stop - start >= RULES.shortest_hole_s]
+        is_settling = self.present < max(ended, default=0.0) + RULES.settling_s
+        if is_settling or since < self._quality.last_clear_beat or self._quality.is_good_at(self._last_beat):
             return None
-        heart = self.since(since - RULES.lost_s)
-        if any(start <= since and stop >= edge for start, stop in heart.absent):
-            return "lead"
-        doubtful = merge_spans([*heart.noisy, *heart.absent])
-        return "noise" if any(start <= since and stop >= edge for start, stop in doubtful) else None
+        edge = self.settled - 1e-6
+        return "lead" if any(stop >= edge for _, stop in self.since(since).absent) else "noise"
 
     def _take(self, samples: Floats) -> None:
         present = np.isfinite(samples)

@@ -53,6 +53,7 @@ class Status:
     alerts: Alerts = field(default_factory=dict)
     picture: Picture | None = None
     """Only when attended."""
+    rate_bpm: float | None = None
 
 
 class Listener:
@@ -210,7 +211,9 @@ class Monitor:
         if self.feedback and self.pipeline:
             self._keep_books(self.feedback, now)
             if self._options.is_attended:
-                self.status = replace(self.status, picture=self.pipeline.picture())
+                self.status = replace(
+                    self.status, picture=self.pipeline.picture(), rate_bpm=self.pipeline.rate_bpm
+                )
         found = signal_alerts(
             self.source, self.pipeline, 0.0 if self.source.has_ended else now - self._heard_at
         )

@@ -4,6 +4,7 @@ import logging
 import os
 import threading
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -14,6 +15,8 @@ from ecg_review.review.workspace import Workspace
 
 ADDRESSES_VARIABLE = "ECG_REVIEW_NOTIFY"
 _PREFERENCE = "notification"
+_QUOTING_LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool", "urllib3.poolmanager")
+"""They put addresses into what they log."""
 
 
 @dataclass(frozen=True)
@@ -163,12 +166,13 @@ def _service(number: int, address: str) -> tuple[str, Any]:
         apprise = import_module("apprise")
     except ImportError as error:
         raise InputError("Notification needs apprise. Run: pip install 'ecg-review[live]'") from error
-    # Both quote addresses in what they log.
-    for name in ("apprise", "urllib3"):
-        logging.getLogger(name).propagate = False
+    for name in _QUOTING_LOGGERS:
+        logging.getLogger(name).disabled = True
     service = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False))
     try:
-        is_usable = service.add(address) and len(service) == 1
+        # The first address loads every plugin, and some import modules that Python has deprecated.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            is_usable = service.add(address) and len(service) == 1
     except Exception:
         is_usable = False
     if not is_usable:

@@ -20,6 +20,8 @@ from ecg_review.live.watch import HeartWatch
 from ecg_review.recording.base import sample_at
 from ecg_review.review.models import EEG_METHOD
 
+_RATE_S = 10.0
+
 
 @dataclass(frozen=True)
 class Sounding:
@@ -67,6 +69,12 @@ class Pipeline:
         if self.heart:
             self.heart.finish()
         return self._soundings(self._eeg.finish() if self._eeg else [])
+
+    @property
+    def rate_bpm(self) -> float | None:
+        """Of the last few beats. None unless they are recent."""
+        beats = self.heart.since(max(self.present - _RATE_S, 0.0)).beats if self.heart else np.empty(0)
+        return float(60 / np.median(np.diff(beats))) if len(beats) > 2 else None
 
     def picture(self, *, with_beats: bool = True) -> Picture:
         recording = written_so_far(self.recorder.path)

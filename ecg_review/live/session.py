@@ -40,9 +40,10 @@ def written_so_far(path: Path) -> EdfRecording:
 class LiveSession(Session):
     """Its beats come from the monitor, and not from a pass over the file."""
 
+    is_growing = True
+
     def __init__(self, workspace: Workspace, picture: Picture, patient: str | None) -> None:
         self._picture = picture
-        self._log_length = _log_length(workspace)
         super().__init__(workspace, picture.recording, patient)
         self.has_annotations = True
 
@@ -58,16 +59,17 @@ class LiveSession(Session):
         self.facts = replace(self.facts, duration=picture.recording.duration)
 
     def catch_up(self) -> bool:
-        """Take in what others have logged, and say whether there was anything."""
-        if (length := _log_length(self.workspace)) == self._log_length:
-            return False
-        known = self.patient, len(self.log.entries)
-        # The recording may have been filed under another patient in the meantime.
-        self.log = Log(self.workspace, self.workspace.patient_for(self.source))
-        self._log_length = length
-        if has_changed := known != (self.patient, len(self.log.entries)):
-            self._replay()
-        return has_changed
+        """Verdicts follow a recording that has been filed under another patient in the meantime."""
+        workspace, own = self.workspace, self.facts.fingerprint
+        latest = workspace.patient_for(self.source)
+        if latest == self.patient or any(
+            each.fingerprint == own for each in workspace.recordings_of(self.patient)
+        ):
+            return super().catch_up()
+        self.log = Log(workspace, latest)
+        self.file_visit()
+        self._replay()
+        return True
 
     def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], Workup]:
         record, chosen, last, others_at = self.record, choice or self.choice, self._workup, self._others_at()
@@ -92,8 +94,3 @@ class LiveSession(Session):
 
     def eeg_job(self) -> None:
         """The monitor runs the EEG detector."""
-
-
-def _log_length(workspace: Workspace) -> int:
-    with workspace.database.reading() as connection:
-        return int(connection.execute("SELECT coalesce(max(id), 0) FROM log").fetchone()[0])

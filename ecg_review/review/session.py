@@ -50,6 +50,9 @@ class EegWorkup:
 class Session:
     """Its state is always the replay of the log. Slow work is handed out as jobs that touch no state."""
 
+    is_growing = False
+    """Whether it is being monitored, so that nothing may take a pass over the whole file."""
+
     def __init__(self, workspace: Workspace, recording: Recording, patient: str | None = None) -> None:
         self.workspace = workspace
         self.facts = Facts.of(recording)
