@@ -68,6 +68,9 @@ class LaneStack(QSplitter):
             self.eeg: bool(layout.eeg or layout.others),
             self.ecg: bool(layout.ecg),
         }
+        if session.is_growing:  # Each of these takes a pass over the whole recording.
+            whole = (self.spectrogram, self.methods, self.score, self.hrv, self.rr_spectrogram)
+            shown |= dict.fromkeys(whole, False)
         combination = ", ".join(lane.accessibleName() for lane in self._usual if shown[lane])
         if combination != self._combination:
             self._combination = combination
