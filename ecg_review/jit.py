@@ -1,17 +1,41 @@
 """Compiling sample-by-sample loops. Importing this costs a third of a second: do it late."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import version
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_RELEASE = version("ecg-review")
+
+
+class _Cache(FunctionCache):
+    """Beside the source or, where that is read-only, in the user's cache folder. It only ever saves time."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except (OSError, EOFError, UnpicklingError):  # As a power cut leaves it.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().save_overload(signature, compiled)
+
+    def _index_key(self, signature: Any, generator: Any) -> Any:
+        # numba watches only the kernel's own file, and an update may change just a step that it calls.
+        return super()._index_key(signature, generator), _RELEASE
 
 
 def kernel(function: _Function) -> _Function:
     """Compile at first use, keep the result on disk, and run without the GIL."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder is writable, so compile in every run.
-        return cast(_Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError):  # No folder is writable, so compile in every run.
+        compiled._cache = _Cache(function)  # What `cache=True` does, with numba's own class.
+    return cast(_Function, compiled)
