@@ -15,6 +15,8 @@ _DEBIAN_PACKAGES = {
     "libdbus-1.so.3": "libdbus-1-3",
     "libglib-2.0.so.0": "libglib2.0-0",
     "libxkbcommon.so.0": "libxkbcommon0",
+    "libfreetype.so.6": "libfreetype6",
+    "libX11.so.6": "libx11-6",
 }
 _DEBIAN_PACKAGES_FOR_X11 = {
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
@@ -24,6 +26,19 @@ _DEBIAN_PACKAGES_FOR_X11 = {
     "libxcb-shape.so.0": "libxcb-shape0",
     "libxcb-image.so.0": "libxcb-image0",
     "libxcb-render-util.so.0": "libxcb-render-util0",
+    "libxcb-render.so.0": "libxcb-render0",
+    "libxcb-randr.so.0": "libxcb-randr0",
+    "libxcb-shm.so.0": "libxcb-shm0",
+    "libxcb-sync.so.1": "libxcb-sync1",
+    "libxcb-util.so.1": "libxcb-util1",
+    "libxcb-xfixes.so.0": "libxcb-xfixes0",
+    "libxcb-xkb.so.1": "libxcb-xkb1",
+    "libxcb.so.1": "libxcb1",
+    "libX11-xcb.so.1": "libx11-xcb1",
+}
+_DEBIAN_PACKAGES_FOR_WAYLAND = {
+    "libwayland-client.so.0": "libwayland-client0",
+    "libwayland-cursor.so.0": "libwayland-cursor0",
 }
 
 
@@ -36,8 +51,7 @@ def has_display() -> bool:
 
 def window_module(*, on_screen: bool) -> ModuleType:
     if sys.platform == "linux":
-        uses_x11 = on_screen and has_display() and not os.environ.get("WAYLAND_DISPLAY")
-        needed = _DEBIAN_PACKAGES | (_DEBIAN_PACKAGES_FOR_X11 if uses_x11 else {})
+        needed = _DEBIAN_PACKAGES | (_display_packages() if on_screen and has_display() else {})
         if missing := [library for library in needed if not _loads(library)]:
             raise InputError(
                 f"The window needs system libraries that are missing: {', '.join(missing)}. "
@@ -47,6 +61,15 @@ def window_module(*, on_screen: bool) -> ModuleType:
         return import_module("ecg_review.gui.app")
     except ImportError as error:
         raise InputError(f"The window cannot start ({error}). Install what it names.") from error
+
+
+def _display_packages() -> dict[str, str]:
+    platform = os.environ.get("QT_QPA_PLATFORM") or (
+        "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+    )
+    if platform.startswith("wayland"):
+        return _DEBIAN_PACKAGES_FOR_WAYLAND
+    return _DEBIAN_PACKAGES_FOR_X11 if platform.startswith("xcb") else {}
 
 
 def _loads(library: str) -> bool:
