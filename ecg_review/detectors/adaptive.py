@@ -12,17 +12,23 @@ from ecg_review.detectors.svm import SvmModel
 
 @dataclass(frozen=True)
 class AdaptiveRules:
-    weight_reach: float = 0.2
+    """σ and λ are those that `python -m ecg_review.training.personal_study` chooses."""
+
+    weight_reach: float = 0.05
     """σ: how far the weights may move from the start model's."""
-    patient_weight: float = 10.0
+    patient_weight: float = 1.0
     """λ: how many of the start model's points one of the patient's counts for."""
     seizure_step: float = 1.0
     other_step: float = 0.1
     bias_step: float = 0.1
+    assumed_bias_step: float = 0.02
+    """With a full step for every silent rise, patients with few false alarms lose seizures for nothing."""
     seizure_error_weight: float = 1.5
     doubtful_percentile: float = 20.0
     doubtful_needs_others: int = 5
-    most_seizures_lost: float = 0.05
+    least_silent_share: float = 0.25
+    """With fewer silent ones among the patient's ordinary rises, the reference's join them as a yardstick."""
+    most_seizures_lost: float = 0.1
     """Of the reference seizures that the start model finds, the share that learning may give up."""
 
 
@@ -64,24 +70,24 @@ def can_adapt(model: Model) -> bool:
     return bool(model.reference_is_seizure.any() and not model.reference_is_seizure.all())
 
 
+def found_seizures(start: SvmModel) -> Floats:
+    """The reference seizures that the start model finds, by which the cost of learning is judged."""
+    seizures = start.reference_points[start.reference_is_seizure]
+    return np.asarray(seizures[start.outputs(seizures) > 0])
+
+
 def adapt(start: SvmModel, lessons: Lessons, rules: AdaptiveRules = RULES) -> Adaptation:
     """Replay the lessons in order. With none, the result is the start model itself."""
     if not len(lessons.rows):
         return Adaptation(start, np.empty(0, bool), np.empty((0, len(start.features) + 1)), 0.0)
     from ecg_review.detectors.adaptive_replay import replay
 
-    seizures = start.reference_points[start.reference_is_seizure]
-    found = seizures[start.outputs(seizures) > 0]
+    found = found_seizures(start)
     points = start.standardised(lessons.rows)
-    course, used = replay(start, points, lessons.is_seizure, lessons.is_assumed, rules)
+    course, used = replay(start, found, points, lessons.is_seizure, lessons.is_assumed, rules)
     if not used.any():
         return Adaptation(start, used, course, 0.0)
-    weights, bias = course[-1, :-1], float(course[-1, -1])
-    if len(found):
-        # The paper has no such floor, and rejections alone can then talk the model out of real seizures.
-        weakest_kept = np.sort(found @ weights)[int(rules.most_seizures_lost * len(found))]
-        bias = max(bias, float(-weakest_kept) + 1e-9)
-    model = replace(start, weights=weights, bias=bias)
+    model = replace(start, weights=course[-1, :-1], bias=float(course[-1, -1]))
     return Adaptation(model, used, course, float(np.mean(model.outputs(found) <= 0)) if len(found) else 0.0)
 
 
