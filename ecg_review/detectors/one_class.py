@@ -12,7 +12,7 @@ from ecg_review.detectors.alarm import Alarm
 from ecg_review.detectors.rises import Decisions, Rises
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import decisions_of, step_scores
-from ecg_review.detectors.values import entry, number
+from ecg_review.detectors.values import entry, number, numbers
 from ecg_review.heart.measure import Heart
 
 METHOD = "one-class"
@@ -24,6 +24,8 @@ class OneClassModel:
     start: SvmModel
     novelty: SvmModel
     """On `OWN_FEATURES`. It is above zero outside the region of the patient's usual rises."""
+    typical: Floats
+    """The most usual rise. Less counts as this much: every rise is unusually small while it begins."""
     highest_usual_bpm: float
     """A higher peak is always unusual. Far from all its points, a Gaussian SVM has only its bias to go by."""
     about: Mapping[str, Any] = field(default_factory=dict)
@@ -57,7 +59,8 @@ class OneClassModel:
         """The lower of the two classifiers' scores, as an alarm needs both."""
         rows = (points * self.deviation + self.mean)[:, [self.features.index(name) for name in OWN_FEATURES]]
         beyond = (rows[:, 0] - self.highest_usual_bpm) / self.novelty.deviation[0]
-        unusual = np.maximum(self.novelty.outputs(self.novelty.standardised(rows)), beyond)
+        at_least_typical = self.novelty.standardised(np.maximum(rows, self.typical))
+        unusual = np.maximum(self.novelty.outputs(at_least_typical), beyond)
         return np.asarray(np.minimum(self.start.outputs(points[:, : len(self.start.features)]), unusual))
 
     def decide(self, rises: Rises) -> Decisions:
@@ -70,6 +73,7 @@ class OneClassModel:
         return {
             "start": self.start.parameters(),
             "novelty": self.novelty.parameters(),
+            "typical": self.typical.tolist(),
             "highest_usual_bpm": self.highest_usual_bpm,
         }
 
@@ -82,4 +86,5 @@ class OneClassModel:
         )
         if novelty.features != OWN_FEATURES:
             raise ValueError(f"'novelty' must have the features {' and '.join(OWN_FEATURES)}")
-        return cls(start, novelty, number(values, "highest_usual_bpm", positive=True), about, method)
+        typical = numbers(values, "typical", len(OWN_FEATURES))
+        return cls(start, novelty, typical, number(values, "highest_usual_bpm", positive=True), about, method)

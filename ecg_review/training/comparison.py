@@ -57,11 +57,15 @@ def compare_on_patient(
 def adapted(
     start: SvmModel, recordings: Sequence[Labelled], rules: adaptive.AdaptiveRules = adaptive.RULES
 ) -> SvmModel:
+    return adaptive.adapt(start, lessons_from(start, recordings), rules).model
+
+
+def lessons_from(start: SvmModel, recordings: Sequence[Labelled]) -> adaptive.Lessons:
     """As in a review, an ordinary rise that the start model keeps silent on is only assumed to be so."""
     rows, is_seizure = patient_specific.labelled_rows(start.features, recordings)
     silent = [np.isnan(start.decide(each.rises).times[each.labels != UNKNOWN]) for each in recordings]
     is_assumed = np.concatenate([np.empty(0, bool), *silent]) & ~is_seizure
-    return adaptive.adapt(start, adaptive.Lessons(rows, is_seizure, is_assumed), rules).model
+    return adaptive.Lessons(rows, is_seizure, is_assumed)
 
 
 def _score_adaptive(start: SvmModel, recordings: Sequence[Labelled], progress: Progress) -> Figures:

@@ -26,7 +26,9 @@ _ON_BOUNDARY = 1e-5
 
 @dataclass(frozen=True)
 class OneClassRules:
-    transfer_cost: float = 1.0
+    """C is the one that `python -m ecg_review.training.personal_study` chooses."""
+
+    transfer_cost: float = 10.0
     """C: the higher, the closer the boundary keeps to the shape of the reference SVM's."""
     false_alarms_per_hour: float = 0.2
     least_hours: float = 4.0
@@ -98,7 +100,8 @@ def transferred(
     share = outlier_share(len(every), seizures, rules.false_alarms_per_hour * hours, alarms)
     rows = spread(every, rules.most_rises)
     novelty = novelty_svm(reference, rows, max(share, 1 / len(rows)), rules.transfer_cost)
-    is_usual = novelty.outputs(novelty.standardised(rows)) <= 0
+    scores = novelty.outputs(novelty.standardised(rows))
+    highest = float(rows[scores <= 0, 0].max()) + _ON_BOUNDARY
     about = {
         "name": "One-class",
         "outlier_share": round(share, 4),
@@ -107,7 +110,7 @@ def transferred(
         "allowed_false_alarms_per_hour": rules.false_alarms_per_hour,
         "trained_on": {"recordings": len(recordings), "hours": round(hours, 1), "rises": len(every)},
     }
-    return OneClassModel(_bare(start), novelty, float(rows[is_usual, 0].max()) + _ON_BOUNDARY, about)
+    return OneClassModel(_bare(start), novelty, rows[np.argmin(scores)], highest, about)
 
 
 def novelty_svm(reference: SvmModel, rows: Floats, share: float, cost: float) -> SvmModel:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats
+from ecg_review.detectors import adaptive
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
 from ecg_review.training import stretches
@@ -18,10 +19,12 @@ _DECIMALS = 5
 
 @dataclass(frozen=True)
 class MixingRules:
-    patient_weight: float = 10.0
+    """λ is the one that `python -m ecg_review.training.personal_study` chooses."""
+
+    patient_weight: float = 1.0
     """λ: how many of the start model's points one of the patient's counts for."""
-    seizure_weight: float = 1.5
-    """κ: how much more the seizures weigh, in all, than the other rises."""
+    seizure_weight: float = 2.0
+    """κ: how much more the seizures weigh, in all, than the other rises. It is the default model's."""
     total_cost: float = 35.0
     """C times the number of points, which is the default model's."""
 
@@ -87,9 +90,18 @@ def labelled_rows(features: tuple[str, ...], recordings: Sequence[Labelled]) -> 
 
 def mixed_svm(start: SvmModel, recordings: Sequence[Labelled], rules: MixingRules = RULES) -> SvmModel:
     """In the start model's features, scaling and kernel. Any labels will do, as a fold may have few."""
+    model = svm_of_rows(start, *labelled_rows(start.features, recordings), rules)
+    # As in adaptation: many false alarms beside a seizure or two must not talk the model out of seizures.
+    if len(found := adaptive.found_seizures(start)):
+        weakest_kept = np.sort(model.outputs(found))[int(adaptive.RULES.most_seizures_lost * len(found))]
+        model = replace(model, bias=model.bias + max(10.0**-_DECIMALS - float(weakest_kept), 0.0))
+    return model
+
+
+def svm_of_rows(start: SvmModel, rows: Floats, own_is_seizure: Bools, rules: MixingRules) -> SvmModel:
+    """The SVM alone, with no bound on the seizures that it loses."""
     from sklearn.svm import SVC
 
-    rows, own_is_seizure = labelled_rows(start.features, recordings)
     points = np.concatenate([start.reference_points, start.standardised(rows)])
     is_seizure = np.concatenate([start.reference_is_seizure, own_is_seizure])
     importance = np.where(np.arange(len(points)) < len(start.reference_points), 1.0, rules.patient_weight)

@@ -56,6 +56,11 @@ def reviewed(
     return Labelled(rises, labels, record.duration, record.heart.absent, record.onsets.tolist())
 
 
+def wrong_labels(record: Record, share: float, run: int) -> Bools:
+    """Seeded by the run and the recording, so that the rest of the cohort does not change the draw."""
+    return np.random.default_rng([run, len(record.heart.beats)]).random(len(record.rises)) < share
+
+
 def _in_a_seizure(record: Record, times: Floats) -> Bools:
     """A reviewer also accepts an alarm that comes too late to count as a detection."""
     inside = np.zeros(len(times), bool)

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+
+from ecg_review.detectors import adaptive
+from ecg_review.training import Cohort, one_class
+from ecg_review.training.grafting import grafted, grafts_of, places
+from ecg_review.training.half_days import Trial, trials, with_one_seizure
+from ecg_review.training.personal_study import adaptive_learner, choose, gain, one_class_learner, outcome
+from ecg_review.training.shipped import public_cohorts
+from ecg_review.training.statistics import Figures
+from tests.training.personal import START, labelled, patient
+from tests.training.simulated import beats_of, record_of, seizure_beats, simulated_record
+
+
+def test_a_splice_keeps_the_size_of_its_rise_and_leaves_the_rest_of_the_host_alone():
+    host = record_of(beats_of([0, 4000], [90, 90]), absent=[(1200.0, 1210.0)])
+    donor = record_of(seizure_beats(55, 105, scatter=0), [900.0])
+    times = places(host, 0, host.duration)
+    record = grafted(host, times, grafts_of(donor))
+    assert times == [450, 2250, 3150]
+    assert [hri.peak_bpm for hri in record.rises.hris] == pytest.approx([140] * 3, abs=1)
+    assert record.rises.starts == pytest.approx(record.onsets, abs=6)
+    assert 60 / np.diff(record.heart.beats).max() > 88
+    untouched = host.heart.beats[(host.heart.beats > 650) & (host.heart.beats < 2250)]
+    assert np.isin(untouched, record.heart.beats).all()
+
+
+def test_a_trial_learns_from_its_first_half_and_is_tested_on_its_second_by_other_seizures():
+    hosts = [simulated_record(f"h{number}", number, 1.5, 0) for number in range(2)]
+    donors = [simulated_record(f"d{number}", 9 + number, 1.0, 2) for number in range(2)]
+    without = trials({"nsr2db": Cohort(hosts), "szdb": Cohort(donors)})
+    with_one = with_one_seizure(without)
+    for trial, taught in zip(without + with_one, (0, 0, 1, 1), strict=True):
+        half, (first,) = trial.teacher.duration / 2, trial.first_half()
+        assert trial.start.about["trained_on"]["patients"] == 2
+        assert first.rises.starts[first.labels >= 0].max() < half < min(trial.spliced.seizure_onsets)
+        assert (len(first.seizure_onsets), len(trial.plain.seizure_onsets)) == (taught, 0)
+    for trial in with_one:
+        sizes = [
+            [hri.peak_bpm - hri.base_bpm for hri in each.rises.hris if abs(hri.start - onset) < 40][-1]
+            for each in (*trial.first_half(), trial.spliced)
+            for onset in each.seizure_onsets
+        ]
+        assert np.ptp(sizes[1:]) < abs(sizes[0] - sizes[1])
+
+
+def test_a_subject_has_no_say_in_its_own_constants():
+    record = patient([95] * 4)
+    subjects = [Trial(START, START, record, labelled(record), labelled(record))] * 3
+    outcomes = {
+        name: [[Figures(0, 0, count, 1.0) for count in counts]]
+        for name, counts in (("suits the first", (0, 3, 3)), ("suits the others", (4, 2, 2)))
+    }
+    assert choose(subjects, outcomes) == ("suits the first", ["suits the others", *["suits the first"] * 2])
+
+
+def test_on_nsr2db_subjects_left_out_half_a_day_cuts_false_alarms_at_a_bounded_cost(data):
+    """The seizures are semi-synthetic. The limits leave room for a retrained default model."""
+    subjects = trials(public_cohorts(data))
+    done, wrong, unlabelled = (
+        gain(subjects, outcome(subjects, learner, runs))
+        for learner, runs in (
+            (adaptive_learner(adaptive.RULES), 1),
+            (adaptive_learner(adaptive.RULES, wrong_share=0.1), 3),
+            (one_class_learner(one_class.RULES), 1),
+        )
+    )
+    assert done.before.false_alarms > 300
+    assert done.cut_percent >= 25 and done.points_lost <= 7
+    assert wrong.cut_percent >= 2 / 3 * done.cut_percent
+    assert unlabelled.cut_percent >= 50
