@@ -24,6 +24,7 @@ SIGNAL_FIELD_BYTES = {
     "samples per record": 8,
     "reserved": 32,
 }
+_MOST_ANNOTATION_SIGNALS = 64
 _CURE = "Export the recording again from the system that made it."
 
 
@@ -107,6 +108,7 @@ def read_header(path: Path) -> EdfHeader:
         signal_count = int(_number(path, "number of signals", _field(fixed[252:256])))
         if signal_count < 1:
             raise InputError(f"{path}: the EDF header lists no signals. {_CURE}")
+        limits.CHANNELS.check(path, signal_count - _MOST_ANNOTATION_SIGNALS)
         signals = _parse_signals(path, file.read(FIXED_BYTES * signal_count), signal_count)
         data_bytes = file.seek(0, 2) - FIXED_BYTES * (signal_count + 1)
 

@@ -68,7 +68,8 @@ def recordings(folder):
     years = 5 * 365 * 86400
     texts = b"+0\x14" + b"a\x14" * 100_001 + b"\0"
     return {
-        claiming(folder / "signals.edf", [Signal()], signal_count=9999): "ends inside its EDF header",
+        claiming(folder / "signals.edf", [Signal()], signal_count=9999): limits.CHANNELS,
+        claiming(folder / "exponent.edf", [Signal()], signal_count="1e29"): limits.CHANNELS,
         claiming(folder / "channels.edf", [Signal()] * (limits.CHANNELS.most + 1)): limits.CHANNELS,
         claiming(folder / "samples.edf", [Signal(per_record=99999999)]): limits.RATE,
         claiming(folder / "record.edf", [Signal(per_record=99999999)] * 9, record_duration=9999): (
