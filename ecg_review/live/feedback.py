@@ -28,6 +28,8 @@ _LIVE_STAMP = "live"
 class FeedbackRules:
     missed_within_s: float = 3600.0
     """A seizure may be reported this late. After that, a rise without an alarm was none."""
+    longest_rise_s: float = 120.0
+    """A verdict comes while its rise goes on, and teaches anew once the whole rise is known."""
 
 
 RULES = FeedbackRules()
@@ -94,9 +96,30 @@ class Feedback:
         if self._log_state() != self._followed:
             self._bring_up_to_date()
 
-    def review_the_hour(self) -> None:
+    def keep_up(self) -> None:
+        """Analysing a long recording holds detection up, so it is done only when it can change the model."""
+        verdicts, analysed = self.session.record.verdicts, self._analysed_until
+        is_unfinished = bool(verdicts) and verdicts[-1].time > analysed - RULES.longest_rise_s
+        if is_unfinished or self._pipeline.present - analysed >= RULES.missed_within_s / 4:
+            self._bring_up_to_date()
+            self._settle_quiet_rises()
+        else:
+            self.store()
+
+    def store(self) -> None:
+        """With its beats and its length in the workspace, the recording teaches even after a crash."""
+        picture = self._pipeline.picture()
+        self.session.catch_up()
+        self.session.grow(picture)
+        self.session.file_visit()
+        _store(self._workspace, self.session.facts.fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
+
+    def warm_up(self) -> None:
+        """Compile now what the first verdict would wait for."""
+        warm_up(self.session.analysis_job()(unreported))
+
+    def _settle_quiet_rises(self) -> None:
         """Rises that nobody reported as a seizure teach: once an hour, as each step is in the history."""
-        self._bring_up_to_date()
         until = self._pipeline.present - RULES.missed_within_s
         session, analysis = self.session, self.session.analysis
         since = session.record.quiet_until
@@ -107,14 +130,6 @@ class Feedback:
             session.edit(summary, [("setting", "quiet_until", until)])
             self._hand_on_models()
 
-    def store(self) -> None:
-        """With its beats and its length in the workspace, the recording teaches even after a crash."""
-        picture = self._pipeline.picture()
-        self.session.catch_up()
-        self.session.grow(picture)
-        self.session.file_visit()
-        _store(self._workspace, self.session.facts.fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
-
     def _bring_up_to_date(self) -> None:
         self.store()
         if not can_adapt(self.session.start_model):  # It has no use for the beats, and may be slow on them.
@@ -124,10 +139,7 @@ class Feedback:
 
     def _analyse(self) -> None:
         self.session.adopt(self.session.analysis_job()(unreported))
-
-    def warm_up(self) -> None:
-        """Compile now what the first verdict would wait for."""
-        warm_up(self.session.analysis_job()(unreported))
+        self._analysed_until = self._pipeline.present
 
     def _log_state(self) -> tuple[str, int]:
         return self.session.patient, len(self.session.log.entries)

@@ -14,6 +14,9 @@ from ecg_review.recording.base import sample_at
 from ecg_review.recording.edf import EdfRecording
 from ecg_review.recording.edf_header import FIXED_BYTES, looks_like_edf
 
+_REWRITING_S = 3.0
+"""Some programs write the whole file anew to extend it. One that stays shorter has started over."""
+
 
 class Replay(Source):
     is_replay = True
@@ -59,7 +62,7 @@ class Follow(Source):
         self._position = 0.0
         self._origin = 0.0
         """Where on the stream's time axis this file begins. Not zero once the writer has started anew."""
-        self._grew_at = clock()
+        self._grew_at, self._shorter_since = clock(), math.inf
 
     def connect(self) -> Stream | None:
         with reading(self._path), self._path.open("rb") as file:
@@ -97,13 +100,15 @@ class Follow(Source):
         found = EdfRecording(self._path)
         if found.channels != known.channels or found.header.patient != known.header.patient:
             raise InputError(f"{self._path}: it now has other channels or another patient. Monitor it anew.")
-        if not found.duration:
+        now, is_shorter = self._clock(), found.duration < self._position
+        self._shorter_since = min(self._shorter_since, now) if is_shorter else math.inf
+        if not found.duration or (is_shorter and now - self._shorter_since < _REWRITING_S):
             return
-        if self._position and (found.header.start != known.header.start or found.duration < self._position):
-            outage = max(self._clock() - self._grew_at - found.duration, 1.0)
+        if is_shorter or (self._position and found.header.start != known.header.start):
+            outage = max(now - self._grew_at - found.duration, 1.0)
             length = found.header.record_duration
             self._origin += math.ceil((self._position + outage) / length) * length
-            self._position = 0.0
+            self._position, self._shorter_since = 0.0, math.inf
         self._recording, self._size = found, size
 
 

@@ -2,7 +2,6 @@
 
 import queue
 import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -10,7 +9,6 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from ecg_review.detectors.alarm import MERGE_S
-from ecg_review.errors import InputError
 from ecg_review.live import alerts, calibration
 from ecg_review.live.alerts import URGENT, AlertKind, Alerts, signal_alerts
 from ecg_review.live.feedback import Feedback
@@ -19,7 +17,9 @@ from ecg_review.live.pipeline import Pipeline, Sounding, with_ecg
 from ecg_review.live.prewarning import Prewarning, Prewarnings
 from ecg_review.live.session import Picture
 from ecg_review.live.stream import Block, Clock, Source, Stream
-from ecg_review.review.workspace import Workspace, patient_id
+from ecg_review.live.unsaved import Unsaved
+from ecg_review.review.session import ANOTHER_PATIENT
+from ecg_review.review.workspace import Facts, Workspace, patient_id
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,7 @@ class Monitor:
         self._prewarnings: Prewarnings | None = None
         # A simple queue is safe to use even from a signal handler.
         self._requests: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
-        self._unsaved: deque[Callable[[], str | None]] = deque()
-        self._workspace_fault = ""
+        self._unsaved = Unsaved(clock, listener.told)
         self._notified_at: dict[AlertKind, float] = {}
         self._heard_at = self._looked_at = self._stored_at = clock()
         self._is_stopping = False
@@ -100,7 +99,7 @@ class Monitor:
 
     def report_missed(self) -> None:
         if self.feedback:
-            self._requests.put(partial(self._save, self.feedback.suspect))
+            self._requests.put(partial(self._unsaved.do, self.feedback.suspect))
 
     def notify_by(self, notifier: Notifier) -> None:
         self._requests.put(partial(self._change_notifier, notifier))
@@ -129,9 +128,9 @@ class Monitor:
             self._read()
         if self._prewarnings:
             self._prewarnings.expire()
+        self._publish()
         if self.clock() - self._looked_at >= RULES.look_round_s:
             self._look_round()
-        self._publish()
         limit = self._options.longest_silence_s
         has_given_up = limit is not None and self.clock() - self._heard_at >= limit
         is_over = (self.source.has_ended or has_given_up) and not self.status.prewarning
@@ -143,7 +142,7 @@ class Monitor:
             self._finish()
         finally:
             self.notifier.close()
-        for fault in filter(None, (self.notifier.failure, self._workspace_fault)):
+        for fault in filter(None, (self.notifier.failure, self._unsaved.fault)):
             self._listener.told(fault)
 
     def _read(self) -> None:
@@ -182,8 +181,10 @@ class Monitor:
         if self._options.is_attended:
             feedback.warm_up()
         self.pipeline, self.feedback = pipeline, feedback
-        self._prewarnings = Prewarnings(feedback, self.clock, self._save, self._notify)
+        self._prewarnings = Prewarnings(feedback, self.clock, self._unsaved.do, self._notify)
         self._listener.told(f"Recording to {pipeline.recorder.path}")
+        if stream.file and self._workspace.names_another(feedback.session.patient, Facts.of(stream.file)):
+            self._listener.told(ANOTHER_PATIENT)
         return pipeline
 
     def _sound(self, soundings: list[Sounding]) -> None:
@@ -200,7 +201,7 @@ class Monitor:
             self._feed(self._stream)
         if self.pipeline and self.feedback and not self.pipeline.has_ended:
             self._sound(self.pipeline.finish())
-            self._save(self.feedback.store)
+            self._unsaved.do(self.feedback.store, is_last=True)
             if clipped := ", ".join(sorted(self.pipeline.recorder.clipped)):
                 self._listener.told(
                     f"Some samples lay beyond the recording's range, and are cut off: {clipped}."
@@ -217,14 +218,14 @@ class Monitor:
         found = signal_alerts(
             self.source, self.pipeline, 0.0 if self.source.has_ended else now - self._heard_at
         )
-        faults: Alerts = {"workspace": self._workspace_fault, "notification": self.notifier.failure}
+        faults: Alerts = {"workspace": self._unsaved.fault, "notification": self.notifier.failure}
         self._announce(found | {kind: text for kind, text in faults.items() if text})
 
     def _keep_books(self, feedback: Feedback, now: float) -> None:
-        self._save(feedback.follow_log)
+        self._unsaved.do(feedback.follow_log)
         if now - self._stored_at >= RULES.store_s:
             self._stored_at = now
-            self._save(feedback.review_the_hour if self._options.is_attended else feedback.store)
+            self._unsaved.do(feedback.keep_up if self._options.is_attended else feedback.store)
 
     def _announce(self, found: Alerts) -> None:
         before, self.status, now = self.status.alerts, replace(self.status, alerts=found), self.clock()
@@ -243,20 +244,6 @@ class Monitor:
             self.status = replace(
                 self.status, prewarning=self._prewarnings.pending, raised=self._prewarnings.raised
             )
-
-    def _save(self, deed: Callable[[], str | None]) -> None:
-        """A workspace that fails must not stop detection, nor cost a verdict: the deed waits its turn."""
-        if deed not in self._unsaved:
-            self._unsaved.append(deed)
-        try:
-            while self._unsaved:
-                told = self._unsaved[0]()
-                self._unsaved.popleft()
-                if told:
-                    self._listener.told(told)
-            self._workspace_fault = ""
-        except InputError as error:
-            self._workspace_fault = f"Verdicts are not being saved. {error}"
 
     def _notify(self, text: str) -> None:
         self.notifier.send(text, self.feedback.session.patient if self.feedback else "")

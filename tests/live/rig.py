@@ -122,6 +122,12 @@ class Rig(Listener):
         return Session.analysed(Workspace(), open_recording(self.path), None)
 
 
+def first_seconds(path, seconds):
+    """An EDF as it was when this much had been written."""
+    header = open_recording(path).header
+    return path.read_bytes()[: header.size + int(seconds / header.record_duration) * header.record_bytes]
+
+
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         server = self.server

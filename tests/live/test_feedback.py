@@ -1,13 +1,17 @@
 """Prewarnings, verdicts and learning, on a simulated patient."""
 
+from dataclasses import replace
+
 import pytest
 
 from ecg_review import open_recording
+from ecg_review.detectors.registry import shipped_model
 from ecg_review.errors import InputError
 from ecg_review.live import feedback
 from ecg_review.live.notify import NotifySettings
 from ecg_review.review import edits
 from ecg_review.review.log import Log
+from ecg_review.review.models import Choice
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
 from tests.live.rig import Rig, wait_for, web_hook
@@ -104,7 +108,7 @@ def test_a_verdict_waits_out_a_workspace_that_fails(warned, monkeypatch):
         warned.step(10)
         assert "The disk is full." in warned.status.alerts["workspace"]
         assert warned.status.raised
-    warned.step(1)
+    warned.step(30)
     assert not warned.status.alerts
     assert verdicts(warned.review()) == [("accepted", True)]
 
@@ -119,13 +123,15 @@ def test_it_teaches_the_patients_other_recordings_while_it_grows(warned, tmp_pat
     assert learning.model.parameters() == model_of(warned)
 
 
+def test_later_verdicts_follow_a_recording_that_is_filed_under_another_patient(warned):
+    warned.review().hand_over("q")
+    warned.step(10)
+    assert (warned.review().patient, verdicts(warned.review())) == ("q", [("accepted", True)])
+    assert Workspace().patients() == ["q"]
+
+
 def deafened(rig):
     """The model then misses every rise."""
-    from dataclasses import replace
-
-    from ecg_review.detectors.registry import shipped_model
-    from ecg_review.review.models import Choice
-
     rig.run_to(20)
     edits.choose(rig.review(), Choice.of_model(replace(shipped_model(), bias=-50.0)))
 

@@ -2,6 +2,7 @@
 
 import secrets
 import sys
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +13,7 @@ from ecg_review.errors import InputError
 from ecg_review.live import lsl
 from ecg_review.live.files import Follow
 from ecg_review.live.lsl import Lsl
-from tests.live.rig import LSL_ON_LOOPBACK, Clock, Rig, wait_for
+from tests.live.rig import LSL_ON_LOOPBACK, Clock, Rig, first_seconds, wait_for
 
 
 def following(path, **options):
@@ -26,17 +27,12 @@ def catch_up(rig):
         rig.step()
 
 
-def first_seconds(path, seconds):
-    header = open_recording(path).header
-    return path.read_bytes()[: header.size + int(seconds / header.record_duration) * header.record_bytes]
-
-
 def test_following_sz01_gives_the_alarms_of_the_file(sz01, tmp_path):
     content, growing = bytearray(sz01[0].read_bytes()), tmp_path / "growing.edf"
     content[236:244] = b"-1      "
     with growing.open("wb", buffering=0) as file, following(growing) as rig:
         cuts = [0, 100, 300, *range(1001, len(content), 33_333), len(content)]
-        for first, last in zip(cuts, cuts[1:], strict=False):
+        for first, last in pairwise(cuts):
             file.write(content[first:last])
             catch_up(rig)
     assert rig.times == sz01[1]
@@ -63,10 +59,22 @@ def test_a_file_that_vanishes_and_starts_anew_leaves_a_gap(simulated_edf, tmp_pa
         rig.step(9)
         assert "no such file" in rig.status.alerts["silence"]
         growing.write_bytes(first_seconds(simulated_edf, 10))
-        rig.step(31)
+        rig.step(28)
+        rig.step(3)
         assert "silence" not in rig.status.alerts
     recording = open_recording(rig.path)
     assert (recording.gaps, recording.duration) == ([(60, 90)], 100)
+
+
+def test_a_file_that_is_caught_while_it_is_rewritten_goes_on_where_it_was(simulated_edf, tmp_path):
+    growing = tmp_path / "growing.edf"
+    growing.touch()
+    with following(growing) as rig:
+        for seconds in (30, 12, 40):
+            growing.write_bytes(first_seconds(simulated_edf, seconds))
+            catch_up(rig)
+    recording = open_recording(rig.path)
+    assert (recording.gaps, recording.duration) == ([], 40)
 
 
 def test_another_patients_file_in_its_place_is_not_taken_up(simulated_edf, tmp_path):

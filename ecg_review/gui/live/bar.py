@@ -46,7 +46,7 @@ class LiveBar(QWidget):
         self._state_strip = _strip(self.state, self.present, self.missed, self.notification, self.stop)
         self._alert_strip = _strip(self.alerts)
         self._alarm_strip = _strip(self.alarm, self.cancel, self.confirm, self.silence)
-        _stack(self, self._state_strip, self._alert_strip, self._alarm_strip)
+        _stack(self, self._state_strip, self._alarm_strip, self._alert_strip)
         _colour(self._alert_strip, self.alerts, *_TECHNICAL)
         self.hide()
 

@@ -17,7 +17,7 @@ from ecg_review.live.stream import Clock, Source
 from ecg_review.recording import open_recording
 
 _KINDS = {
-    "Replay a recording": "A rehearsal. It borrows the patient's model, teaches it nothing, and calls nobody.",
+    "Replay a recording": "A rehearsal. It only borrows the patient's model, and calls nobody.",
     "Follow an EDF that is being written": "What the file holds already is analysed first, and calls nobody.",
     "Lab Streaming Layer": "A stream on this machine, by the name that its sender shows.",
 }

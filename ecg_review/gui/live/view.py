@@ -12,6 +12,7 @@ from ecg_review.review.session import Workup, warm_up
 
 _REST_PER_WORK = 5
 """A long recording takes longer to analyse, and is then analysed less often."""
+_LONGEST_REST_S = 5.0
 
 
 class LiveView(Owned):
@@ -64,4 +65,4 @@ class LiveView(Owned):
             self.session.adopt(workup)
             self._document.refresh()
         now = time.monotonic()
-        self._rests_until = now + _REST_PER_WORK * (now - self._began)
+        self._rests_until = now + min(_REST_PER_WORK * (now - self._began), _LONGEST_REST_S)

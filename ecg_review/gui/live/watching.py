@@ -147,7 +147,8 @@ class Watching(Owned, Listener):
 
     def _take_keys(self, is_wanted: bool) -> None:
         """Only during an alarm, since a filter on the application sees every event."""
-        if is_wanted != self._takes_keys and (application := QApplication.instance()):
+        application: object = QApplication.instance()
+        if is_wanted != self._takes_keys and isinstance(application, QApplication):
             self._takes_keys = is_wanted
             (application.installEventFilter if is_wanted else application.removeEventFilter)(self)
 
