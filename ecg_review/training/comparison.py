@@ -93,8 +93,8 @@ def one_class_or_start(
     recordings: Sequence[Labelled],
     rules: one_class.OneClassRules = one_class.RULES,
 ) -> RiseModel:
-    """Told the true number of seizures. With too few rises, the patient keeps the start model."""
-    if len(one_class.clean_rows(recordings)) < rules.least_rises:
+    """Told the true number of seizures. Without a clean rise, the patient keeps the start model."""
+    if not len(one_class.clean_rows(recordings)):
         return start
     seizures = sum(len(each.seizure_onsets) for each in recordings)
     return one_class.transferred(start, recordings, seizures, reference, rules)

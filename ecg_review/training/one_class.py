@@ -16,7 +16,7 @@ from ecg_review.errors import InputError
 from ecg_review.training.examples import spread
 from ecg_review.training.labelled import Labelled
 from ecg_review.training.stretches import alarm_times, hours_of, present
-from ecg_review.wording import counted, length_text
+from ecg_review.wording import length_text
 
 REFERENCE_FILE = "reference_one_class.json"
 _SMALLEST_SHARE = 1e-7
@@ -32,7 +32,6 @@ class OneClassRules:
     """C: the higher, the closer the boundary keeps to the shape of the reference SVM's."""
     false_alarms_per_hour: float = 0.2
     least_hours: float = 4.0
-    least_rises: int = 3
     most_rises: int = 400
     """The dual is dense, so its time grows with the cube of this."""
 
@@ -63,10 +62,10 @@ def check_one_class(recordings: Sequence[Labelled], rules: OneClassRules = RULES
             f"A one-class model needs at least {rules.least_hours:g} h of heart rate, and this patient has "
             f"{length_text(hours * 3600)}. Add a longer recording, such as a whole night."
         )
-    if (count := len(clean_rows(recordings))) < rules.least_rises:
+    if not len(clean_rows(recordings)):
         raise InputError(
-            f"A one-class model needs at least {rules.least_rises} heart-rate rises that are free of "
-            f"artefact, and this patient has {counted(count, 'such rise')}. Add another recording."
+            "A one-class model needs a heart-rate rise that is free of artefact, and this patient has none. "
+            "Add another recording."
         )
 
 

@@ -14,6 +14,8 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ecg_review.detectors import adaptive
 from ecg_review.detectors.tuning import RiseModel
 from ecg_review.errors import InputError
@@ -21,7 +23,7 @@ from ecg_review.training import one_class, patient_specific
 from ecg_review.training.comparison import adapted, one_class_or_start
 from ecg_review.training.half_days import Trial, trials, with_one_seizure
 from ecg_review.training.statistics import Figures
-from ecg_review.training.stretches import added
+from ecg_review.training.stretches import added, present
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,7 @@ class StudyRules:
     wrong_share: float = 0.1
     choosing_runs: int = 2
     runs: int = 40
-    plain_shifts: tuple[float, ...] = (0.5, 1.6)
+    plain_shifts: tuple[float, ...] = (0.5, 2.4)
 
 
 RULES = StudyRules()
@@ -107,6 +109,18 @@ def adaptive_learner(
     return learn
 
 
+def complete_learner(rules: adaptive.AdaptiveRules) -> Learner:
+    """For a host with no seizure, whose marks are declared complete: every clean rise counts as judged."""
+
+    def learn(trial: Trial, run: int) -> RiseModel:
+        (half,) = trial.first_half()
+        clean = half.rises.lasts[present(half) & ~half.rises.noisy]
+        rows, none = half.rises.rows(trial.start.features)[clean], np.zeros(len(clean), bool)
+        return adaptive.adapt(trial.start, adaptive.Lessons(rows, none, none), rules).model
+
+    return learn
+
+
 def mixing_learner(rules: patient_specific.MixingRules) -> Learner:
     return lambda trial, _: patient_specific.mixed_svm(trial.start, trial.first_half(), rules)
 
@@ -147,6 +161,7 @@ def _adaptive_study(without: Sequence[Trial], with_one: Sequence[Trial]) -> tupl
     by_patient = {trial.teacher.patient: rules for trial, rules in zip(without, each, strict=True)}
     rows = [
         _left_out_row("`adaptive`: rejections, review done", without, [*map(adaptive_learner, each)]),
+        _left_out_row("`adaptive`: marks declared complete", without, [*map(complete_learner, each)]),
         _left_out_row(
             "`adaptive`: rejections only", without, [adaptive_learner(rules, done=False) for rules in each]
         ),

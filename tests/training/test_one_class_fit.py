@@ -103,6 +103,11 @@ def test_reported_seizures_stay_outside_the_usual():
     assert scored(fit_one_class(start, night, seizures=2), night).detected == 2
 
 
+def test_one_rise_in_a_quiet_night_is_enough():
+    model = fit_one_class(START, [labelled(patient([100], spacing_s=16000))])
+    assert np.isfinite(model.decide(patient([94, 115]).rises).times).tolist() == [False, True]
+
+
 def test_a_long_history_is_thinned_and_keeps_its_share():
     model = fit_one_class(START, [NIGHT] * 4, rules=replace(RULES, most_rises=40))
     assert len(model.novelty.weights) - len(shipped_reference().weights) <= 40
@@ -114,7 +119,7 @@ def test_a_long_history_is_thinned_and_keeps_its_share():
     [
         ([], {}, "at least 4 h"),
         ([during(NIGHT, 0, 5400)], {}, "has 1.5 h"),
-        ([labelled(patient([95, 95], spacing_s=8000))], {}, "has 2 such rises"),
+        ([labelled(patient([60], spacing_s=16000))], {}, "needs a heart-rate rise"),
         ([NIGHT], {"seizures": -1}, "zero or more"),
         ([NIGHT], {"false_alarms_per_hour": np.nan}, "zero or more"),
     ],
