@@ -1,6 +1,7 @@
 """Score a method on a cohort, each patient by a model that was trained on the others.
 
 A cohort is a folder with a folder for each patient, or a BIDS data set. An interrupted run resumes.
+With eeg-ecg, each seizure is scored by a model that was fitted on the patient's other seizures.
 With --shipped or --model nothing is trained, and the figures hold only for patients new to that model.
 """
 
@@ -34,7 +35,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.figures:
         check_figure_path(arguments.figures)
         check_target(arguments.figures)
-    cohort = measured_cohort(arguments)
+    cohort = measured_cohort(arguments, model.method if model else method)
     with progress_bar("Evaluating") as progress:
         if model is None:
             result = evaluate(cohort, method, progress, kernel=arguments.kernel, workers=workers(arguments))

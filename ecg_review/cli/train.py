@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     method = arguments.method or DEFAULT_METHOD
     check_choice(method, arguments.kernel)
     check_target(arguments.output)
-    cohort = measured_cohort(arguments)
+    cohort = measured_cohort(arguments, method)
     with progress_bar("Training") as progress:
         model = train(cohort, method, progress, kernel=arguments.kernel, workers=workers(arguments))
     deliver(model_text(model), arguments.output, cohort.sources)
@@ -44,9 +44,9 @@ def workers(arguments: argparse.Namespace) -> Workers:
     return Workers(arguments.jobs, arguments.scheduler)
 
 
-def measured_cohort(arguments: argparse.Namespace) -> Cohort:
+def measured_cohort(arguments: argparse.Namespace, method: str) -> Cohort:
     with progress_bar("Measuring") as progress:
-        cohort = load_cohort(arguments.cohort, progress, workers(arguments))
+        cohort = load_cohort(arguments.cohort, progress, workers(arguments), method=method)
     remark(*cohort.problems)
     return cohort
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -159,12 +160,14 @@ class HrvIndexStream:
 
 
 def held_above(times: Floats, scores: Floats, noisy: list[Span]) -> Reading:
-    held = {time: (score, end - time) for time, score, end in _held(times, scores)}
+    held = {time: (score, end) for time, score, end in _held(times, scores)}
     alarms = merged(
         Alarm(time, score, overlap(noisy, time - HRV_RULES.window_s, time) > 0)
         for time, (score, _) in held.items()
     )
-    return Reading(alarms, times, scores, {alarm.time: held[alarm.time][1] for alarm in alarms})
+    starts = [*(alarm.time for alarm in alarms), np.inf]
+    lengths = {start: min(held[start][1], following) - start for start, following in pairwise(starts)}
+    return Reading(alarms, times, scores, lengths)
 
 
 def _held(times: Floats, scores: Floats) -> Iterator[tuple[float, float, float]]:

@@ -14,7 +14,9 @@ from numpy.typing import ArrayLike
 from ecg_review.detectors.alarm import Alarm, Model
 from ecg_review.detectors.baseline_ratio import BaselineRatio
 from ecg_review.detectors.cusum import Cusum
+from ecg_review.detectors.eeg_ecg import EegEcg
 from ecg_review.detectors.every_rise import EveryRise
+from ecg_review.detectors.hrv_index import HrvIndex
 from ecg_review.detectors.moving_medians import MovingMedians
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.sympathetic_index import SympatheticIndex
@@ -38,6 +40,8 @@ METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]]
     "moving-medians": MovingMedians.from_parameters,
     "cusum": Cusum.from_parameters,
     "sympathetic-index": SympatheticIndex.from_parameters,
+    "hrv-index": HrvIndex.from_parameters,
+    "eeg-ecg": EegEcg.from_parameters,
 }
 METHOD_TITLES = {
     "adaptive": "The default: a linear model of the rise that decides early and learns from verdicts",
@@ -49,7 +53,12 @@ METHOD_TITLES = {
     "moving-medians": "A short moving median of the rate exceeds a long one",
     "cusum": "The beats in excess of the baseline add up to a threshold",
     "sympathetic-index": "The modified cardiac sympathetic index passes the recording's early maximum",
+    "hrv-index": "A weighted sum of HRV parameters stays above the patient's baseline for 5 s",
+    "eeg-ecg": "A patient's own SVM on each second of EEG and heart rate",
 }
+PERSONAL_METHODS: tuple[str, ...] = ("hrv-index", "eeg-ecg")
+"""Those that are fitted on one patient's recordings, and so come without a model."""
+SHIPPED_METHODS: tuple[str, ...] = tuple(method for method in METHODS if method not in PERSONAL_METHODS)
 
 
 def model_text(model: Model) -> str:
@@ -117,6 +126,11 @@ def check_method(method: str) -> None:
 @cache
 def shipped_model(method: str = DEFAULT_METHOD) -> Model:
     check_method(method)
+    if method in PERSONAL_METHODS:
+        raise InputError(
+            f"The method {method} comes without a model, as it is fitted on one patient. "
+            f"Run `ecg-review personalise FILE... --patient ID --method {method}`, then give that --patient."
+        )
     name = f"model_{method}.json"
     return parse_model(files("ecg_review.resources").joinpath(name).read_bytes(), name)
 

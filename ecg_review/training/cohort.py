@@ -23,6 +23,10 @@ class Record:
     seizures: Sequence[Annotation]
     is_spliced: bool = False
     """A real seizure behind a simulated lead-in. Only the seizure counts: it has no hours or false alarms."""
+    path: Path | None = None
+    """For a method that reads the signals."""
+    eeg_hours: float | None = None
+    """How much EEG was scored, where that and not the heart rate gave the alarms."""
 
     @cached_property
     def rises(self) -> Rises:
@@ -35,6 +39,8 @@ class Record:
     @cached_property
     def hours(self) -> float:
         """Only time with a heart rate counts, so that a loose lead cannot lower the false-alarm rate."""
+        if self.eeg_hours is not None:
+            return self.eeg_hours
         if self.is_spliced:
             return 0.0
         return max(self.duration - overlap(merge_spans(self.heart.absent), 0, self.duration), 0) / 3600

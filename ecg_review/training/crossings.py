@@ -34,6 +34,12 @@ class Crossings:
         return cls(times, np.full(len(times), -np.inf), scores)
 
     @classmethod
+    def of_alarms(cls, alarms: Sequence[Alarm]) -> "Crossings":
+        return cls.of_moments(
+            np.array([each.time for each in alarms]), np.array([each.score for each in alarms])
+        )
+
+    @classmethod
     def of_course(cls, times: Floats, scores: Floats, lowest: float) -> "Crossings":
         below = np.nan_to_num(np.append(np.nan, scores)[:-1], nan=-np.inf)
         kept = (scores > below) & (scores > lowest)
@@ -60,8 +66,7 @@ def alarms_and_crossings(model: Model, record: Record) -> tuple[list[Alarm], Cro
         return decisions.alarms(), Crossings.of_moments(decisions.times[sounds], decisions.scores[sounds])
     if not isinstance(model, SvmModel):
         alarms = model.alarms(record.heart)
-        times, scores = np.array([each.time for each in alarms]), np.array([each.score for each in alarms])
-        return alarms, Crossings.of_moments(times, scores)
+        return alarms, Crossings.of_alarms(alarms)
     steps, firsts = deciding_steps(record, early=model.early)
     outputs = model.outputs(model.standardised(rises.rows(model.features)[steps]))
     return model.decide(rises).alarms(), Crossings.of_steps(rises.step_times[steps], outputs, firsts)

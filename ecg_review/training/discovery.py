@@ -12,9 +12,10 @@ _BEAT_LIST = re.compile(r"(^|[_.-])(beats|rr|ibi)(\.\w+)?$")
 _HEADERS = {".dat": (".hea", ".lay"), ".eeg": (".vhdr",)}
 _BIDS_ENDING = re.compile(r"_(ecg|i?eeg|emg|mov|physio|beats|rr)\.[\w.]+$")
 _BIDS_PREFERENCE = ("ecg", "beats", "rr", "physio", "eeg", "ieeg")
+_BIDS_EEG_PREFERENCE = ("eeg", "ieeg")
 
 
-def find_recordings(folder: Path) -> tuple[list[tuple[str, Path]], list[str]]:
+def find_recordings(folder: Path, *, wants_eeg: bool = False) -> tuple[list[tuple[str, Path]], list[str]]:
     """Each recording with its patient, and a sentence for whatever had to be left out."""
     try:
         entries = sorted(entry for entry in folder.iterdir() if not entry.name.startswith("."))
@@ -32,7 +33,9 @@ def find_recordings(folder: Path) -> tuple[list[tuple[str, Path]], list[str]]:
         f"{entry}: left out, as it is in no patient's folder." for entry in entries if _is_recording(entry)
     ]
     for patient in patients:
-        paths = _one_for_each_run(_recordings_under(patient, problems))
+        paths = _one_for_each_run(
+            _recordings_under(patient, problems), _BIDS_EEG_PREFERENCE if wants_eeg else _BIDS_PREFERENCE
+        )
         found += [(patient.name, path) for path in paths]
         if not paths:
             problems.append(f"{patient}: left out, as no recording was found in it.")
@@ -64,14 +67,14 @@ def _is_recording(path: Path) -> bool:
     return not any(path.with_suffix(header).exists() for header in _HEADERS.get(path.suffix.lower(), ()))
 
 
-def _one_for_each_run(paths: list[Path]) -> list[Path]:
+def _one_for_each_run(paths: list[Path], preference: tuple[str, ...]) -> list[Path]:
     """BIDS may keep one run in a file for each kind of signal. Its seizures must count once."""
     runs: dict[Path | str, list[tuple[int, Path]]] = {}
     for path in paths:
         ending = _BIDS_ENDING.search(path.name) if path.name.startswith("sub-") else None
         if ending is None:
             runs[path] = [(0, path)]
-        elif ending[1] in _BIDS_PREFERENCE:
+        elif ending[1] in preference:
             run = str(path.parent.parent / path.name[: ending.start()])
-            runs.setdefault(run, []).append((_BIDS_PREFERENCE.index(ending[1]), path))
+            runs.setdefault(run, []).append((preference.index(ending[1]), path))
     return sorted(min(files)[1] for files in runs.values())

@@ -1,13 +1,13 @@
 """Scoring a method on patients that its models never saw."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ecg_review.arrays import Floats
-from ecg_review.detectors import Model
+from ecg_review.detectors import Alarm, Model, eeg_ecg
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.progress import Progress, unreported
@@ -16,7 +16,9 @@ from ecg_review.recording.szcore import seizure_type
 from ecg_review.training import scoring
 from ecg_review.training.cohort import Cohort, Record
 from ecg_review.training.crossings import Crossings, Truth, alarms_and_crossings, lowest_threshold, matches_at
-from ecg_review.training.methods import train_without
+from ecg_review.training.eeg_ecg.cohort import score_patients
+from ecg_review.training.eeg_ecg.left_out import EpochFigures
+from ecg_review.training.methods import check_choice, train_without
 from ecg_review.training.statistics import Average, Figures, averaged, pooled, summed
 from ecg_review.training.workers import THIS_THREAD, Workers, portion
 
@@ -57,6 +59,17 @@ class Evaluation:
     features: Mapping[str, int]
     """For how many patients the model used each feature."""
     problems: Sequence[str]
+    epochs: Mapping[str, EpochFigures] = field(default_factory=dict)
+    """For each patient, from a method that classifies epochs. That one leaves out seizures, not patients."""
+
+    @property
+    def split(self) -> str:
+        """How training and test were kept apart, in words."""
+        if not self.left_out:
+            return "scored with a finished model"
+        return (
+            "each of their seizures left out in turn" if self.epochs else "each left out of training in turn"
+        )
 
     def text(self) -> str:
         from ecg_review.training.summary import summary_text
@@ -79,6 +92,9 @@ def evaluate(
     workers: Workers = THIS_THREAD,
 ) -> Evaluation:
     """Leave one patient out: each is scored by a model that was selected and fitted on the others."""
+    check_choice(method, kernel)
+    if method == eeg_ecg.METHOD:
+        return _evaluate_epochs(cohort, None, progress)
     groups = [(patient,) for patient in cohort.patients]
     training = portion(progress, 0, _TRAINING_SHARE)
     models = train_without(cohort, method, groups, training, kernel=kernel, workers=workers)
@@ -88,6 +104,8 @@ def evaluate(
 
 def evaluate_model(cohort: Cohort, model: Model, progress: Progress = unreported) -> Evaluation:
     """Score a finished model. One patient is enough, and without seizures it gives the false alarms."""
+    if isinstance(model, eeg_ecg.EegEcg):
+        return _evaluate_epochs(cohort, model, progress)
     return score_cohort(cohort, dict.fromkeys(cohort.patients, model), progress, left_out=False)
 
 
@@ -99,8 +117,7 @@ class _Outcome:
     szcore: Figures
 
     @classmethod
-    def of(cls, record: Record, model: Model) -> "_Outcome":
-        alarms, crossings = alarms_and_crossings(model, record)
+    def of(cls, record: Record, alarms: Sequence[Alarm], crossings: Crossings) -> "_Outcome":
         times = np.array([alarm.time for alarm in alarms])
         spans = [(seizure.onset, seizure.end) for seizure in record.seizures]
         seizures, detected, false_alarms = scoring.szcore_counts(times, spans, record.duration)
@@ -118,17 +135,48 @@ def score_cohort(
     cohort: Cohort, models: Mapping[str, Model], progress: Progress, *, left_out: bool
 ) -> Evaluation:
     """`models` has the model for each patient."""
-    outcomes: list[_Outcome] = []
-    by_patient: dict[str, list[_Outcome]] = {patient: [] for patient in cohort.patients}
+    outcomes = []
     for index, record in enumerate(cohort.records):
         progress(0.7 * index / len(cohort.records))
-        outcomes.append(_Outcome.of(record, models[record.patient]))
-        by_patient[record.patient].append(outcomes[-1])
-    patients = {patient: summed([each.figures for each in own]) for patient, own in by_patient.items()}
-    used = [models[patient] for patient in patients]
+        outcomes.append(_Outcome.of(record, *alarms_and_crossings(models[record.patient], record)))
+    used = [models[patient] for patient in cohort.patients]
     features = [name for model in used if isinstance(model, SvmModel) for name in model.features]
+    curve = _curve(outcomes, lowest_threshold(used[0]), portion(progress, 0.7, 1))
+    return replace(
+        _summed_up(used[0].method, outcomes, curve, cohort.problems, left_out=left_out),
+        features={name: features.count(name) for name in sorted(features, key=features.count, reverse=True)},
+    )
+
+
+def _evaluate_epochs(cohort: Cohort, model: eeg_ecg.EegEcg | None, progress: Progress) -> Evaluation:
+    """Without a finished model, each patient's own are fitted, with one seizure left out of each."""
+    scores, problems = score_patients(cohort, model, portion(progress, 0, 0.95))
+    outcomes = [
+        _Outcome.of(replace(record, eeg_hours=hours), alarms, Crossings.of_alarms(alarms))
+        for patient, own in scores.items()
+        for record, alarms, hours in zip(cohort.patients[patient], own.alarms, own.hours, strict=True)
+    ]
+    curve = _curve(outcomes, 0.0, portion(progress, 0.95, 1))
+    return replace(
+        _summed_up(eeg_ecg.METHOD, outcomes, curve, [*cohort.problems, *problems], left_out=model is None),
+        epochs={patient: own.epochs for patient, own in scores.items()},
+    )
+
+
+def _summed_up(
+    method: str,
+    outcomes: Sequence[_Outcome],
+    curve: list[CurvePoint],
+    problems: Sequence[str],
+    *,
+    left_out: bool,
+) -> Evaluation:
+    by_patient: dict[str, list[_Outcome]] = {}
+    for outcome in sorted(outcomes, key=lambda each: each.record.patient):
+        by_patient.setdefault(outcome.record.patient, []).append(outcome)
+    patients = {patient: summed([each.figures for each in own]) for patient, own in by_patient.items()}
     return Evaluation(
-        method=used[0].method,
+        method=method,
         left_out=left_out,
         overall=pooled(list(patients.values())),
         patient_average=averaged(list(patients.values())),
@@ -136,9 +184,9 @@ def score_cohort(
         by_type=_grouped(outcomes, lambda _, seizure: seizure_type(seizure.text)),
         by_tachycardia=_grouped(outcomes, heart_response),
         szcore=pooled([summed([each.szcore for each in own]) for own in by_patient.values()]),
-        curve=_curve(outcomes, lowest_threshold(used[0]), portion(progress, 0.7, 1)),
-        features={name: features.count(name) for name in sorted(features, key=features.count, reverse=True)},
-        problems=cohort.problems,
+        curve=curve,
+        features={},
+        problems=problems,
     )
 
 

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from ecg_review.detectors import eeg_ecg
+from ecg_review.detectors.registry import DEFAULT_METHOD
+from ecg_review.eeg.epochs import named_channels
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart, measure_heart
 from ecg_review.progress import Cancelled, Progress, unreported
@@ -27,10 +30,17 @@ class _File:
     heart: Heart | None
 
 
-def load_cohort(folder: Path, progress: Progress = unreported, workers: Workers = THIS_THREAD) -> Cohort:
-    """A file that cannot be used is left out and named in `problems`. Nothing is written to the folder."""
-    found, problems = find_recordings(folder)
-    files = _open_all(found, problems, portion(progress, 0, _OPENING_SHARE))
+def load_cohort(
+    folder: Path,
+    progress: Progress = unreported,
+    workers: Workers = THIS_THREAD,
+    *,
+    method: str = DEFAULT_METHOD,
+) -> Cohort:
+    """A file that `method` cannot use is left out and named in `problems`. The folder is only read."""
+    wants_eeg = method == eeg_ecg.METHOD
+    found, problems = find_recordings(folder, wants_eeg=wants_eeg)
+    files = _open_all(found, wants_eeg, problems, portion(progress, 0, _OPENING_SHARE))
     pending = [file for file in files if file.heart is None]
 
     def keep(index: int, result: Heart | str) -> None:
@@ -43,18 +53,24 @@ def load_cohort(folder: Path, progress: Progress = unreported, workers: Workers 
     workers.run(
         _measure, [file.path.absolute() for file in pending], keep, portion(progress, _OPENING_SHARE, 1)
     )
-    records = [Record(file.patient, file.heart, file.duration, file.seizures) for file in files if file.heart]
+    records = [
+        Record(file.patient, file.heart, file.duration, file.seizures, path=file.path)
+        for file in files
+        if file.heart
+    ]
     if not records:
         raise InputError(f"{folder}: none of its recordings can be used. {problems[-1]}")
     return Cohort(records, str(folder), sorted(problems), [path for file in files for path in file.sources])
 
 
-def _open_all(found: list[tuple[str, Path]], problems: list[str], progress: Progress) -> list[_File]:
+def _open_all(
+    found: list[tuple[str, Path]], wants_eeg: bool, problems: list[str], progress: Progress
+) -> list[_File]:
     files: dict[str, _File] = {}
     for index, (patient, path) in enumerate(found):
         progress(index / len(found))
         try:
-            file = _open(patient, path, problems)
+            file = _open(patient, path, wants_eeg, problems)
         except Exception as error:
             problems.append(_problem(path, error))
             continue
@@ -64,9 +80,11 @@ def _open_all(found: list[tuple[str, Path]], problems: list[str], progress: Prog
     return list(files.values())
 
 
-def _open(patient: str, path: Path, problems: list[str]) -> _File:
+def _open(patient: str, path: Path, wants_eeg: bool, problems: list[str]) -> _File:
     recording = open_recording(path)
-    if recording.beats is None and not recording.indices("ecg"):
+    if wants_eeg and not named_channels(recording.channels):
+        raise InputError(f"{path}: no channel is labelled as EEG. Label them, or take the file out.")
+    if not wants_eeg and recording.beats is None and not recording.indices("ecg"):
         raise InputError(f"{path}: no channel is labelled as ECG. Label one, or take the file out.")
     # Taken for free of seizures, it would teach that its seizures are ordinary rises.
     if unread := [note for note in recording.notes if note.startswith("Its event table was not read")]:

@@ -4,20 +4,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
-from ecg_review.detectors import Model
+from ecg_review.detectors import Model, eeg_ecg, hrv_index
 from ecg_review.detectors.baseline_ratio import BaselineRatio
 from ecg_review.detectors.cusum import Cusum
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.features import PAPER_FEATURES, VARIABILITY_BEFORE
 from ecg_review.detectors.moving_medians import MovingMedians
-from ecg_review.detectors.registry import check_method
+from ecg_review.detectors.registry import SHIPPED_METHODS, check_method
 from ecg_review.detectors.sympathetic_index import RULES as SYMPATHETIC_RULES
 from ecg_review.detectors.sympathetic_index import SympatheticIndex
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, unreported
 from ecg_review.training import cache
 from ecg_review.training.cohort import Cohort
+from ecg_review.training.eeg_ecg.cohort import train_on_cohort
 from ecg_review.training.fitting import KERNELS
+from ecg_review.training.hrv_index.recipe import CohortIndex
 from ecg_review.training.recipes import BestThreshold, FixedSvm, Recipe, SelectedSvm, Untrained
 from ecg_review.training.workers import THIS_THREAD, Workers, portion
 from ecg_review.wording import counted
@@ -48,9 +50,10 @@ _RECIPES: dict[str, tuple[str, Recipe]] = {
         "Sympathetic index",
         Untrained(SympatheticIndex("sympathetic-index", SYMPATHETIC_RULES.over_maximum)),
     ),
+    hrv_index.METHOD: ("HRV index", CohortIndex()),
 }
-HEART_RATE_METHODS = tuple(_RECIPES)
-"""The methods that need nothing but beats and annotated seizures."""
+HEART_RATE_METHODS = tuple(method for method in _RECIPES if method in SHIPPED_METHODS)
+"""The shipped methods, which need nothing but beats and annotated seizures."""
 _PREPARING_SHARE = 0.1
 
 
@@ -63,6 +66,9 @@ def train(
     workers: Workers = THIS_THREAD,
 ) -> Model:
     """`kernel` is for `hri-svm` and `fhri-svm`, which are Gaussian without it."""
+    check_choice(method, kernel)
+    if method == eeg_ecg.METHOD:
+        return train_on_cohort(cohort, progress)
     return train_without(cohort, method, [()], progress, kernel=kernel, workers=workers)[0]
 
 
@@ -108,14 +114,16 @@ def reads_lead_in(method: str) -> bool:
     recipe = _RECIPES[method][1]
     if isinstance(recipe, FixedSvm):
         return any(name in VARIABILITY_BEFORE for name in recipe.features)
-    return isinstance(recipe, Untrained) and isinstance(recipe.model, SympatheticIndex)
+    if isinstance(recipe, Untrained):
+        return isinstance(recipe.model, SympatheticIndex)
+    return isinstance(recipe, CohortIndex)
 
 
 def check_choice(method: str, kernel: str | None) -> None:
     check_method(method)
     if kernel is not None and kernel not in KERNELS:
         raise InputError(f"There is no kernel {kernel!r}. Choose one of: {', '.join(KERNELS)}.")
-    if kernel is not None and not isinstance(_RECIPES[method][1], SelectedSvm):
+    if kernel is not None and not (method in _RECIPES and isinstance(_RECIPES[method][1], SelectedSvm)):
         raise InputError(f"The method {method} has no choice of kernel. Only hri-svm and fhri-svm do.")
 
 

@@ -33,8 +33,9 @@ def save_figures(evaluation: Evaluation, path: Path, sources: Iterable[Path] = (
     lower = max(2.5, 0.22 * max(len(evaluation.patients), len(kinds)))
     figure = Figure(figsize=(13, 4.5 + lower), layout="constrained")
     axes = figure.subplot_mosaic("ccd;sfk", height_ratios=[3.5, lower])
-    how = "each left out of training" if evaluation.left_out else "a finished model"
-    figure.suptitle(f"{evaluation.method}: {counted(len(evaluation.patients), 'patient')}, {how}")
+    figure.suptitle(
+        f"{evaluation.method}: {counted(len(evaluation.patients), 'patient')}, {evaluation.split}"
+    )
     _draw_curve(axes["c"], evaluation)
     _draw_delays(axes["d"], evaluation.overall)
     _draw_intervals(axes["s"], evaluation.patients, "sensitivity")

@@ -19,7 +19,7 @@ _FALSE_ALARM_BUDGETS_PER_HOUR = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 
 def summary_text(evaluation: Evaluation) -> str:
     overall = evaluation.overall
-    how = "each left out of training in turn" if evaluation.left_out else "scored with a finished model"
+    signal = "EEG" if evaluation.epochs else "heart rate"
     totals: dict[str, Figures | Average] = {
         "Overall": overall,
         "Patient average": evaluation.patient_average,
@@ -28,8 +28,8 @@ def summary_text(evaluation: Evaluation) -> str:
     types = {seizure_types().get(code, code): figures for code, figures in evaluation.by_type.items()}
     sections = [
         [
-            f"{evaluation.method}: {counted(len(evaluation.patients), 'patient')}, {how}; "
-            f"{counted(overall.seizures, 'seizure')} in {overall.hours:.1f} h of heart rate.",
+            f"{evaluation.method}: {counted(len(evaluation.patients), 'patient')}, {evaluation.split}; "
+            f"{counted(overall.seizures, 'seizure')} in {overall.hours:.1f} h of {signal}.",
             f"An alarm from {RULES.before_onset_s:g} s before to {RULES.after_onset_s:g} s after onset "
             "detects a seizure. Delays are medians. Brackets hold 95 % intervals.",
         ],
@@ -37,6 +37,8 @@ def summary_text(evaluation: Evaluation) -> str:
         _table("Patient", evaluation.patients, MEASURES),
         _table("Seizure type", types, _SEIZURE_MEASURES),
         _table("Heart rate", evaluation.by_tachycardia, _SEIZURE_MEASURES),
+        _epoch_lines(evaluation),
+        _count_lines(evaluation),
         _curve_lines(evaluation),
         _feature_lines(evaluation),
         ["Problems with files:", *evaluation.problems] if evaluation.problems else [],
@@ -80,6 +82,44 @@ def _curve_lines(evaluation: Evaluation) -> list[str]:
     return ["With the threshold moved in hindsight:", *_aligned(cells)] if points else []
 
 
+def _epoch_lines(evaluation: Evaluation) -> list[str]:
+    cells = [
+        [patient, str(each.ictal), _percent(each.sensitivity), str(each.other), _percent(each.specificity)]
+        for patient, each in evaluation.epochs.items()
+    ]
+    return _aligned([["Epochs", "Ictal", "Sensitivity %", "Other", "Specificity %"], *cells]) if cells else []
+
+
+def _count_lines(evaluation: Evaluation) -> list[str]:
+    curves = {
+        patient: {
+            point["features"]: f"{_percent(point['sensitivity'], 0)}/{_percent(point['specificity'], 0)}"
+            for point in each.by_feature_count
+        }
+        for patient, each in evaluation.epochs.items()
+    }
+    counts = sorted({count for curve in curves.values() for count in curve})
+    cells = [[patient, *(curve.get(count, "-") for count in counts)] for patient, curve in curves.items()]
+    table = _aligned([["Features", *map(str, counts)], *cells])
+    return ["Epoch sensitivity/specificity % with only the best features:", *table] if counts else []
+
+
+def _percent(share: float | None, decimals: int = 1) -> str:
+    return "-" if share is None else f"{100 * share:.{decimals}f}"
+
+
+def _epoch_values(evaluation: Evaluation, patient: str) -> dict[str, Any]:
+    if (epochs := evaluation.epochs.get(patient)) is None:
+        return {}
+    return {
+        "ictal_epochs": epochs.ictal,
+        "other_epochs": epochs.other,
+        "epoch_sensitivity": epochs.sensitivity,
+        "epoch_specificity": epochs.specificity,
+        "by_feature_count": list(epochs.by_feature_count),
+    }
+
+
 def _feature_lines(evaluation: Evaluation) -> list[str]:
     count = len(evaluation.patients)
     cells = [[FEATURES[name].title, f"{used} of {count}"] for name, used in evaluation.features.items()]
@@ -92,7 +132,10 @@ def summary_document(evaluation: Evaluation) -> dict[str, Any]:
         "left_out": evaluation.left_out,
         **_values(evaluation.overall),
         "patient_average": asdict(evaluation.patient_average),
-        "patients": [{"patient": name, **_values(each)} for name, each in evaluation.patients.items()],
+        "patients": [
+            {"patient": name, **_values(each), **_epoch_values(evaluation, name)}
+            for name, each in evaluation.patients.items()
+        ],
         "by_type": {name: _seizure_values(each) for name, each in evaluation.by_type.items()},
         "by_tachycardia": {name: _seizure_values(each) for name, each in evaluation.by_tachycardia.items()},
         "szcore": _values(evaluation.szcore, ("false_alarms", "hours", *MEASURES[:3])),
