@@ -18,7 +18,8 @@ def simulated_beats(rises, duration, rest_bpm=60.0):
     times = np.arange(0, duration, 0.05)
     rate = rest_bpm + 0.3 * np.sin(times / 1.3)
     for onset, peak in rises.items():
-        rate += np.interp(times - onset, [0, 15, 35, 75], [0, peak - rest_bpm, peak - rest_bpm, 0])
+        part = slice(*np.searchsorted(times, [onset, onset + 75]))
+        rate[part] += np.interp(times[part] - onset, [0, 15, 35, 75], [0, 1, 1, 0]) * (peak - rest_bpm)
     phase = np.cumsum(rate / 60 * 0.05)
     return np.interp(np.arange(1, int(phase[-1])), phase, times)
 

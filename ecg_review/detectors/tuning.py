@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -41,7 +42,7 @@ class Tuning:
     least_mean_slope_bpm_per_s: float = RULES.least_mean_slope_bpm_per_s
     trigger_bpm_per_s: float = RULES.trigger_bpm_per_s
 
-    @property
+    @cached_property
     def rules(self) -> HriRules:
         return replace(
             RULES, **{name: value for name, value in asdict(self).items() if name != "sensitivity"}

@@ -71,19 +71,21 @@ class Preferences(Owned):
             if name in defaults and (name not in CHOICES or value in CHOICES[name].options)
         }
         self.display = Display(**usable)
-
-    @property
-    def theme(self) -> Theme:
-        hints = QGuiApplication.styleHints()
-        system_is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
-        return DARK if {"dark": True, "light": False}.get(self.display.colours, system_is_dark) else LIGHT
+        self.theme = _theme_of(self.display)
 
     def set(self, name: str, value: Any) -> None:
         if getattr(self.display, name) != value:
             self.display = replace(self.display, **{name: value})
+            self.theme = _theme_of(self.display)
             self.changed.emit()
 
     def step(self, name: str, steps: int) -> None:
         options = list(CHOICES[name].options)
         position = options.index(getattr(self.display, name)) + steps
         self.set(name, options[min(max(position, 0), len(options) - 1)])
+
+
+def _theme_of(display: Display) -> Theme:
+    hints = QGuiApplication.styleHints()
+    system_is_dark = hints is not None and hints.colorScheme() == Qt.ColorScheme.Dark
+    return DARK if {"dark": True, "light": False}.get(display.colours, system_is_dark) else LIGHT

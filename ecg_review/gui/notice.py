@@ -47,7 +47,7 @@ def _lines(session: Session) -> list[str]:
         )
     if recording.beats is None and not recording.indices("ecg"):
         lines.append(
-            "No channel is labelled as ECG, so there are no alarms. If one is, say so in View > Channels."
+            "No channel is labelled as ECG, so the heart gives no alarms. Name one in View > Channels."
         )
     elif session.analysis and session.analysis.absent_s > _LARGELY * session.facts.duration:
         share = session.analysis.absent_s / session.facts.duration

@@ -1,10 +1,10 @@
 """The bottom line: what the last action did, that it is saved, and how the work is getting on."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QProgressBar, QStatusBar
+from PyQt6.QtWidgets import QStatusBar
 
 from ecg_review.gui.context import Context
-from ecg_review.gui.widgets import ElidedLabel, button, plain_label
+from ecg_review.gui.widgets import ElidedLabel, Meter, button, plain_label
 from ecg_review.gui.worker import Worker
 from ecg_review.review.typed_time import time_text
 
@@ -16,8 +16,8 @@ class Status(QStatusBar):
         self.message = ElidedLabel()
         self.message.setContentsMargins(6, 0, 0, 0)
         self.activity, self.saved, self.place = (plain_label(wraps=False) for _ in range(3))
-        self.progress = QProgressBar()
-        self.progress.setFixedSize(160, self.fontMetrics().height() + 2)
+        self.progress = Meter(8)
+        self.progress.setFixedWidth(140)
         self.stop = button("Cancel (Esc)", self.cancel)
         self.stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizeGripEnabled(False)
@@ -57,7 +57,7 @@ class Status(QStatusBar):
         worker = self._shown_worker()
         if worker and (activity := worker.activity):
             self.activity.setText(activity[0])
-            self.progress.setValue(round(100 * activity[1]))
+            self.progress.set_share(activity[1])
         for widget in (self.activity, self.progress, self.stop):
             widget.setVisible(worker is not None)
 

@@ -171,3 +171,22 @@ class ElidedLabel(QLabel):
         )
         with QPainter(self) as painter:
             painter.drawText(box, Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter, text)
+
+
+class Meter(QWidget):
+    """A thin bar. Qt's own repaints the whole window at once whenever its value is set."""
+
+    def __init__(self, height: int) -> None:
+        super().__init__()
+        self.share = 0.0
+        self.setFixedHeight(height)
+
+    def set_share(self, share: float) -> None:
+        self.share = share
+        self.setAccessibleDescription(f"{share:.0%}")
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().highlight())
+            painter.fillRect(0, 0, round(self.share * self.width()), self.height(), self.palette().link())

@@ -1,7 +1,8 @@
 """Everything that is slow to work out about one recording. It is made in a worker, then only read."""
 
-from dataclasses import astuple, dataclass, replace
-from functools import cached_property
+from dataclasses import astuple, dataclass, field, replace
+from functools import cached_property, lru_cache
+from typing import cast
 
 import numpy as np
 
@@ -15,8 +16,12 @@ from ecg_review.heart.tachogram import Tachogram
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
 from ecg_review.review.corrections import Correction, corrected
+from ecg_review.review.memo import remembered
 from ecg_review.review.models import Choice
 from ecg_review.review.record import Recipe, Record
+
+_REMEMBERED_MODELS = 4
+"""The start model, the present one, and a previewed or proposed one are each asked for again and again."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,7 @@ class Candidates:
 
     rises: Rises
     thresholds: Tuning
+    _decided: dict[tuple[Model, Tuning], Decisions | None] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, heart: Heart, thresholds: Tuning) -> "Candidates":
@@ -35,9 +41,17 @@ class Candidates:
 
     def decide(self, model: Model) -> Decisions | None:
         """None for a method that does not score rises."""
-        plain, tuning = untuned(model)
-        if not isinstance(plain, RiseModel):
+        key, known = untuned(model), self._decided
+        decisions = known.pop(key, None) or self._decide(*key)
+        known[key] = decisions
+        for stale in list(known)[:-_REMEMBERED_MODELS]:
+            known.pop(stale, None)
+        return decisions
+
+    def _decide(self, model: Model, tuning: Tuning) -> Decisions | None:
+        if not _scores_rises(model):
             return None
+        plain = cast(RiseModel, model)
         scores = step_scores(plain, self.rises) + tuning.sensitivity
         decisions = decisions_of(self.rises, scores, early=plain.early)
         if tuning.rules == self.thresholds.rules:
@@ -50,6 +64,13 @@ class Candidates:
         return Gate(self.rises)
 
 
+@remembered
+def _scores_rises(model: Model) -> bool:
+    """Checking a protocol takes longer than scoring a day."""
+    return isinstance(model, RiseModel)
+
+
+@lru_cache(maxsize=32)
 def loosest(one: Tuning, other: Tuning) -> Tuning:
     return replace(Tuning(*map(min, astuple(one), astuple(other))), sensitivity=0.0)
 

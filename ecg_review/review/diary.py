@@ -7,8 +7,9 @@ from statistics import median
 import numpy as np
 
 from ecg_review.arrays import Floats
+from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram
-from ecg_review.review.marks import Mark
+from ecg_review.review.memo import remembered
 from ecg_review.review.outlook import Outlook
 from ecg_review.review.patient import Case, Learning, why_it_does_not_teach
 from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, Verdict
@@ -83,7 +84,10 @@ def left_out(learning: Learning) -> list[tuple[Case, Verdict, str]]:
 
 def suitability(cases: Sequence[Case]) -> str:
     rises = [
-        rise for case in cases for each in case.record.seizures if (rise := _rise_bpm(case, each)) is not None
+        rise
+        for case in cases
+        for each in case.record.seizures
+        if (rise := _rise_bpm(case.analysis.heart, each.reference_onset)) is not None
     ]
     if not rises:
         return "No seizure with a heart rate is marked yet, so whether the method suits is not known."
@@ -100,11 +104,10 @@ def suitability(cases: Sequence[Case]) -> str:
     return text
 
 
-def _rise_bpm(case: Case, seizure: Mark) -> float | None:
-    heart, opens = case.analysis.heart, seizure.reference_onset - ALARM_BEFORE_ONSET_S
-    first, last = np.searchsorted(
-        heart.beats, [opens - _BASE_S, seizure.reference_onset + ALARM_AFTER_ONSET_S]
-    )
+@remembered
+def _rise_bpm(heart: Heart, onset: float) -> float | None:
+    opens = onset - ALARM_BEFORE_ONSET_S
+    first, last = np.searchsorted(heart.beats, [opens - _BASE_S, onset + ALARM_AFTER_ONSET_S])
     rates = Tachogram.of(heart.beats[first:last])
     known = np.isfinite(rates.filtered)
     before, during = (rates.filtered[known & part] for part in (rates.times < opens, rates.times >= opens))

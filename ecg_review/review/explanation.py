@@ -101,6 +101,8 @@ def model_title(session: Session) -> str:
 def why_no_alarms(session: Session) -> str:
     """Why the list is empty. Time that could not be analysed is never called quiet."""
     analysis, tally = session.analysis, session.tally
+    if session.eeg and session.eeg.reading and not session.recording.indices("ecg"):
+        return "The EEG detector found no event, and there is no ECG."
     if session.recording.beats is None and not session.recording.indices("ecg"):
         return "There are no alarms because no channel is labelled as ECG, so the heart rate is unknown."
     if analysis is None or tally is None:
@@ -147,6 +149,8 @@ def tally_lines(session: Session) -> list[str]:
     tally, analysis = session.tally, session.analysis
     if tally is None or analysis is None:
         return []
+    if not len(analysis.heart.beats):
+        return ["No heart rate to analyse"]
     hours = f"{length_text(tally.analysable_s)} of {length_text(session.facts.duration)} analysable"
     lines = [hours + (f", {length_text(analysis.noisy_s)} noisy" if analysis.noisy_s else "")]
     if tally.false_alarms_per_hour is None:

@@ -9,6 +9,7 @@ from contourpy import contour_generator
 from ecg_review.arrays import Floats, Ints, Span
 from ecg_review.detectors import Model
 from ecg_review.detectors.tuning import RiseModel, untuned
+from ecg_review.review.memo import remembered
 from ecg_review.review.patient import Case
 from ecg_review.review.record import window_of
 from ecg_review.review.teaching import rise_at, rises_within
@@ -62,6 +63,7 @@ class FeatureSpace:
         return points[:, 0], points[:, 1]
 
 
+@remembered
 def _kinds(case: Case) -> Ints:
     rises = case.analysis.rises
     kinds = np.where(rises.noisy, KINDS.index("noisy"), KINDS.index("other"))

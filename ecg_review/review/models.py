@@ -48,7 +48,11 @@ class Choice:
         return shipped_model() if is_own else self.model
 
     def stored(self) -> dict[str, Any]:
-        values = {"name": self.name, "source": self.source, "tuning": asdict(self.tuning)}
+        values = {
+            "name": self.name,
+            "source": self.source,
+            "tuning": asdict(self.tuning) if self.tuning != UNTUNED else {},
+        }
         return values | {"since": self.since and self.since.isoformat(), "reset": self.is_reset}
 
 

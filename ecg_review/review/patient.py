@@ -60,6 +60,7 @@ class Learning:
     cases: Sequence[Case] = ()
     teachings: Sequence[Teaching] = ()
     since: datetime | None = None
+    source: object = None
 
     @property
     def has_learned(self) -> bool:
@@ -76,16 +77,21 @@ class Learning:
         return lessons, indices, self.adaptation.used[first : first + len(indices)]
 
 
-def learn(choice: Choice, cases: Sequence[Case]) -> Learning:
-    """Lessons go in recording time, so the order of the clicks cannot matter."""
+def learn(choice: Choice, cases: Sequence[Case], earlier: Learning | None = None) -> Learning:
+    """Lessons go in recording time, so the order of the clicks cannot matter.
+
+    An earlier result from the same lessons spares their replay.
+    """
     ordered, start = sorted(cases, key=lambda case: case.facts.order), choice.model
     count = sum(not choice.since or each.at > choice.since for case in cases for each in case.record.verdicts)
     if not (cases and isinstance(start, SvmModel) and can_adapt(start)):
         return Learning(tuned(start, choice.tuning), count, cases=ordered)
     teachings = [case.teaching(start, choice.since) for case in ordered]
-    adaptation = adapt(start, Lessons.joined([lessons for lessons, _ in teachings]))
+    lessons = Lessons.joined([lessons for lessons, _ in teachings])
+    source = (start, *(each.tobytes() for each in vars(lessons).values()))
+    adaptation = (earlier and earlier.source == source and earlier.adaptation) or adapt(start, lessons)
     return Learning(
-        tuned(adaptation.model, choice.tuning), count, adaptation, ordered, teachings, choice.since
+        tuned(adaptation.model, choice.tuning), count, adaptation, ordered, teachings, choice.since, source
     )
 
 

@@ -33,13 +33,13 @@ def losses(before: Learning, after: Learning) -> list[Loss]:
     """The seizures that the patient's model finds before, and not after."""
     earlier, lost = {case.facts.fingerprint: case for case in before.cases}, []
     for case in after.cases:
-        if seizures := _confirmed(case):
+        if seizures := case.record.seizures:
             then = earlier.get(case.facts.fingerprint, case).alarm_times(before.model)
             now = case.alarm_times(after.model)
             lost += [
                 Loss(case, each) for each in seizures if is_found(then, each) and not is_found(now, each)
             ]
-    return lost
+    return [each for each in lost if _is_confirmed(each.case, each.seizure)]
 
 
 def loss_text(lost: Sequence[Loss]) -> str:
@@ -53,7 +53,7 @@ def loss_text(lost: Sequence[Loss]) -> str:
     return f"{counted(len(lost), 'confirmed seizure')} ({', '.join(places)}{more})"
 
 
-def _confirmed(case: Case) -> list[Mark]:
-    """Not one whose alarm was rejected, nor one that only an unanswered prewarning stands for."""
-    doubted = [each.time for each in case.record.verdicts if each.kind == "rejected" or each.is_unattended]
-    return [each for each in case.record.seizures if not any(belongs_to(time, each) for time in doubted)]
+def _is_confirmed(case: Case, seizure: Mark) -> bool:
+    """Not if its alarm was rejected, nor if only an unanswered prewarning stands for it."""
+    doubted = (each.time for each in case.record.verdicts if each.kind == "rejected" or each.is_unattended)
+    return not any(belongs_to(time, seizure) for time in doubted)

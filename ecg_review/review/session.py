@@ -72,6 +72,7 @@ class Session:
         self._eeg: EegWorkup | None = None
         self._file_marks: list[Mark] = []
         self._is_filed = False
+        self._foreseen: Learning | None = None
         self._replay()
 
     @classmethod
@@ -249,7 +250,8 @@ class Session:
         cases = [*self._workup.other_cases, Case(self.facts, record, self._workup.analysis)]
         if not any(case.record.seizures for case in cases):
             return ""
-        lost = losses(self.learning, learn(self._analysed_choice, cases))
+        self._foreseen = learn(self._analysed_choice, cases, self.learning)
+        lost = losses(self.learning, self._foreseen)
         if lost and self.asks_first:
             raise NeedsConsent(f"After learning from this, the patient's model would miss {loss_text(lost)}.")
         return f" The patient's model now misses {loss_text(lost)}." if lost else ""
@@ -274,7 +276,8 @@ class Session:
         is_current = analysis.corrections == self.record.corrections
         self.heart = analysis.heart if is_current else corrected(analysis.measured, self.record.corrections)
         self.case = Case(self.facts, self.record, analysis)
-        self.learning = learn(self._analysed_choice, [*self._workup.other_cases, self.case])
+        cases, earlier = [*self._workup.other_cases, self.case], self._foreseen or self.learning
+        self.learning, self._foreseen = learn(self._analysed_choice, cases, earlier), None
         self.decisions = analysis.candidates.decide(self.learning.model)
         self.items = list_items(
             analysis, self.decisions, self.record.verdicts, self.eeg.reading if self.eeg else None

@@ -1,5 +1,6 @@
 """How the detector is doing on this recording, as far as the review has got."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
@@ -8,7 +9,7 @@ from ecg_review.arrays import overlap
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
-from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, belongs_to
+from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, window_of
 from ecg_review.review.teaching import rises_within
 
 _MOSTLY = 0.5
@@ -54,14 +55,19 @@ class Tally:
 def tally_of(analysis: Analysis, items: Sequence[Item], seizures: Sequence[Mark], duration: float) -> Tally:
     """Judged alarms count as they were raised: rescoring them by what they taught would flatter the model."""
     raised = [item for item in items if item.is_raised]
+    times = [item.time for item in raised]
+    owned = [
+        raised[bisect_left(times, start) : bisect_right(times, stop)]
+        for start, stop in map(window_of, seizures)
+    ]
+    ictal = {item.time for own in owned for item in own}
     false = [
         item
         for item in raised
-        if item.state == "rejected"
-        or (item.state == "unjudged" and not any(belongs_to(item.time, seizure) for seizure in seizures))
+        if item.state == "rejected" or (item.state == "unjudged" and item.time not in ictal)
     ]
     return Tally(
-        outcomes=[_outcome(analysis, raised, seizure) for seizure in seizures],
+        outcomes=[_outcome(analysis, own, seizure) for own, seizure in zip(owned, seizures, strict=True)],
         false_alarms=len(false),
         judged=sum(item.verdict is not None for item in items),
         unjudged=sum(item.state == "unjudged" for item in items),
@@ -70,10 +76,9 @@ def tally_of(analysis: Analysis, items: Sequence[Item], seizures: Sequence[Mark]
     )
 
 
-def _outcome(analysis: Analysis, raised: Sequence[Item], seizure: Mark) -> Outcome:
+def _outcome(analysis: Analysis, own: Sequence[Item], seizure: Mark) -> Outcome:
     onset = seizure.reference_onset
     start, stop = onset - ALARM_BEFORE_ONSET_S, onset + ALARM_AFTER_ONSET_S
-    own = [item for item in raised if belongs_to(item.time, seizure)]
     sounded = [item for item in own if item.state not in ("suppressed", "rejected") and item.time >= start]
     if sounded and sounded[0].time <= stop:
         return Outcome(seizure, sounded[0].time - onset)

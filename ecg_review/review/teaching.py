@@ -26,7 +26,7 @@ RULES = TeachingRules()
 
 def rise_at(rises: Rises, time: float) -> int | None:
     """The rise that a verdict at this time is about."""
-    after = int(np.searchsorted(rises.ends, time - 1e-6))
+    after = int(rises.ends.searchsorted(time - 1e-6))
     near = [index for index in (after, after - 1) if 0 <= index < len(rises)]
     distances = [max(rises.starts[index] - time, time - rises.ends[index], 0.0) for index in near]
     if not near or min(distances) > RULES.rise_near_verdict_s:
@@ -35,7 +35,7 @@ def rise_at(rises: Rises, time: float) -> int | None:
 
 
 def rises_within(rises: Rises, start: float, stop: float) -> slice:
-    return slice(int(np.searchsorted(rises.ends, start)), int(np.searchsorted(rises.starts, stop)))
+    return slice(int(rises.ends.searchsorted(start)), int(rises.starts.searchsorted(stop)))
 
 
 def lessons_of(

@@ -188,7 +188,7 @@ def test_pages_turn_during_analysis_and_it_can_be_cancelled_and_run_again(
 ):
     user = start()
     user.document.open(simulated_edf)
-    user.qtbot.waitUntil(lambda: endless.is_set() and user.window.status.progress.value() > 0)
+    user.qtbot.waitUntil(lambda: endless.is_set() and user.window.status.progress.share > 0)
     QTest.keyClick(user.window, Qt.Key.Key_PageDown)
     user.qtbot.waitUntil(lambda: user.lanes.eeg.span == (10, 20))
     user.press("Esc")

@@ -28,7 +28,7 @@ class ClockAxis(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         texts = (clock_text(self._start, value, with_day=self._spans_days) for value in values)
-        return [text[:-3] if spacing >= 60 else text for text in texts]
+        return [text[:-3] if spacing >= 300 else text for text in texts]
 
 
 def clock_ticks(start: datetime | None, first: float, last: float, step: float) -> list[float]:

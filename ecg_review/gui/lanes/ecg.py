@@ -32,11 +32,12 @@ class EcgLane(PageLane):
 
     def redraw(self) -> None:
         page, height = self.context.pages.page, self.area.height()
-        self.repaint_soon()
         if not (page and page.ecg):
             self.curve.clear()
+            self.repaint_soon()
             return
         self.show_span(page.span)
+        self.repaint_soon()
         self.setYRange(0, height, padding=0)
         times, values = thin_samples(page.ecg[0], self.pixels)
         finite = values[np.isfinite(values)]

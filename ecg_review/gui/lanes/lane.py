@@ -54,8 +54,9 @@ class Lane(pg.PlotWidget):
         self._is_built = True
         context.document.opened.connect(self._name_times)
         context.preferences.changed.connect(self._restyle)
-        for signal in (context.document.changed, context.document.selected, context.viewport.moved):
+        for signal in (context.document.changed, context.document.selected):
             signal.connect(self.repaint_soon)
+        context.viewport.moved.connect(self.follow)
         self._restyle()
 
     @property
@@ -101,6 +102,10 @@ class Lane(pg.PlotWidget):
         pen = QPen(QColor(colour), 0)
         pen.setCosmetic(True)
         return pen
+
+    def repaint_only_on_request(self) -> None:
+        """Left to itself, a scene paints twice or more for each change of range."""
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.NoViewportUpdate)
 
     def repaint_soon(self) -> None:
         self.viewport().update()
@@ -154,6 +159,10 @@ class Lane(pg.PlotWidget):
 
     def redraw(self) -> None:
         """Rebuild the curves for the present size and colours."""
+
+    def follow(self) -> None:
+        """The reader has moved."""
+        self.repaint_soon()
 
     def paint_under(self, painter: QPainter, session: Session) -> None: ...
 

@@ -8,13 +8,20 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.decimation import thin_series
 from ecg_review.gui.lanes.lane import Drag
 from ecg_review.gui.lanes.rate_lane import SYMBOL_ROW_PX, RateLane
-from ecg_review.gui.lanes.shading import paint_frame, paint_quality
+from ecg_review.gui.lanes.shading import (
+    has_heart_rate,
+    paint_frame,
+    paint_hatched,
+    paint_quality,
+    place_of,
+)
 from ecg_review.review.session import Session
 
 
 class Overview(RateLane):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Whole recording")
+        self._framed = (0.0, 0.0)
         self.setMinimumHeight(72)
         self.curve = self.add_curve()
 
@@ -31,8 +38,12 @@ class Overview(RateLane):
         self.curve.setData(times, rates, pen=self.hairline(self.theme.faint), connect="finite")
 
     def paint_under(self, painter: QPainter, session: Session) -> None:
-        self.paint_scale(painter, "Overview")
-        paint_quality(self, painter, session)
+        if has_heart_rate(self, session):
+            self.paint_scale(painter, "Overview")
+            paint_quality(self, painter, session)
+        else:
+            self.draw_label(painter, self.area.center().y(), "Overview", self.theme.ink)
+            paint_hatched(self, painter, session.recording.gaps, "gap")
         self.marks.paint_spans(painter, session, opacity=0.3)
 
     def paint_over(self, painter: QPainter, session: Session) -> None:
@@ -41,8 +52,13 @@ class Overview(RateLane):
         spans = [(mark.onset, mark.onset + max(mark.duration, least_s)) for mark in session.record.seizures]
         band = QRectF(area.left(), area.top() + SYMBOL_ROW_PX, area.width(), 4)
         self.fill_spans(painter, spans, QColor(self.theme.seizure), band)
-        paint_frame(self, painter, self.context.viewport.span)
+        self._framed = place_of(self)
+        paint_frame(self, painter, self._framed)
         self.paint_symbols(painter, session)
+
+    def follow(self) -> None:
+        if place_of(self) != self._framed:
+            self.repaint_soon()
 
     def clicked(self, time: float, point: QPointF) -> None:
         if not self.pick_alarm(time, point):

@@ -3,6 +3,7 @@
 from PyQt6.QtCore import QLineF, QPointF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
+from ecg_review.arrays import Span
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
@@ -19,10 +20,19 @@ class PageLane(Lane):
     mark_opened = Signal()
 
     def __init__(self, context: Context, name: str) -> None:
+        self._painted_span: Span | None = None
         super().__init__(context, name)
         self.marks = MarkLayer(self)
+        self.repaint_only_on_request()
         context.pages.page_read.connect(self.redraw)
         context.preferences.changed.connect(self.redraw)
+
+    def repaint_soon(self) -> None:
+        """Not while the next page is on its way, since that will be painted in a moment."""
+        page = self.context.pages.page
+        if page is None or page.span == self.context.viewport.page or self.span != self._painted_span:
+            self._painted_span = self.span
+            super().repaint_soon()
 
     def show_axis(self, is_shown: bool) -> None:
         self.getPlotItem().showAxis("bottom", is_shown)

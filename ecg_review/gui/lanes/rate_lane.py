@@ -23,6 +23,7 @@ class RateLane(Lane):
         self._bpm: Span = _USUAL_BPM
         super().__init__(context, name)
         self.marks = MarkLayer(self)
+        self.repaint_only_on_request()
         self._drawn_for: object = None
         context.document.changed.connect(self.redraw)
         context.preferences.changed.connect(self.redraw)
@@ -43,6 +44,7 @@ class RateLane(Lane):
         low = 10 * math.floor(low / 10 - 0.5)
         high = max(10 * math.ceil(high / 10 + 0.3), low + _USUAL_BPM[1] - _USUAL_BPM[0])
         self._bpm = (low, high)
+        self.repaint_soon()
         height = max(self.area.height(), 2 * SYMBOL_ROW_PX)
         self.setYRange(low, low + (high - low) * height / (height - SYMBOL_ROW_PX), padding=0)
 

@@ -59,6 +59,16 @@ def paint_frame(lane: Lane, painter: QPainter, span: Span) -> None:
     painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
+def has_heart_rate(lane: Lane, session: Session) -> bool:
+    return bool(lane.context.pages.layout.ecg) or session.recording.beats is not None
+
+
+def place_of(lane: Lane) -> Span:
+    """What to frame on the whole recording: the tachogram's stretch or, without one, the page."""
+    viewport, session = lane.context.viewport, lane.context.document.session
+    return viewport.span if session and has_heart_rate(lane, session) else viewport.page
+
+
 def paint_cursor(lane: Lane, painter: QPainter) -> None:
     lane.draw_rules(painter, [lane.context.viewport.cursor], QPen(tint(lane.theme.cursor, 0.8), 1))
 

@@ -7,13 +7,14 @@ from PyQt6.QtGui import QPainter
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Drag, Lane
-from ecg_review.gui.lanes.shading import paint_frame
+from ecg_review.gui.lanes.shading import paint_frame, place_of
 from ecg_review.review.session import Session
 
 
 class SpectrogramLane(Lane):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "EEG spectrogram", has_axis=False)
+        self._framed = (0.0, 0.0)
         self.setMinimumHeight(32)
         self.image = pg.ImageItem(axisOrder="col-major")
         self.image.setColorMap(pg.colormap.get("viridis"))
@@ -34,7 +35,12 @@ class SpectrogramLane(Lane):
         if trend := self.context.pages.trend:
             self.draw_label(painter, self.area.top() + 7, f"{trend.top_hz:g} Hz", self.theme.faint)
             self.draw_label(painter, self.area.bottom() - 7, "EEG 0", self.theme.faint)
-        paint_frame(self, painter, self.context.viewport.span)
+        self._framed = place_of(self)
+        paint_frame(self, painter, self._framed)
+
+    def follow(self) -> None:
+        if place_of(self) != self._framed:
+            self.repaint_soon()
 
     def clicked(self, time: float, point: QPointF) -> None:
         self.context.viewport.go_to(time)

@@ -2,13 +2,13 @@
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.panels.alarm_list import FILTERS, ORDERS, AlarmList
 from ecg_review.gui.panels.why import WhyPanel
 from ecg_review.gui.symbols import icon
-from ecg_review.gui.widgets import button, plain_label
+from ecg_review.gui.widgets import Meter, button, plain_label
 from ecg_review.review.explanation import why_no_alarms
 
 
@@ -17,9 +17,7 @@ class AlarmPanel(QWidget):
         super().__init__()
         self._context = context
         self.heading = plain_label(is_bold=True)
-        self.progress = QProgressBar()
-        self.progress.setTextVisible(False)
-        self.progress.setFixedHeight(5)
+        self.progress = Meter(4)
         self.filter, self.order = QComboBox(), QComboBox()
         self.list, self.why = AlarmList(context), WhyPanel(context)
         self.empty = plain_label()
@@ -66,8 +64,7 @@ class AlarmPanel(QWidget):
         parts = [f"{tally.judged} of {total} judged"] if tally and session.items else ["Alarms"]
         parts += [f"{tally.suppressed} suppressed"] if tally and tally.suppressed else []
         self.heading.setText(", ".join(parts + ["done"] * session.record.is_done))
-        self.progress.setRange(0, total or 1)
-        self.progress.setValue(tally.judged if tally else 0)
+        self.progress.set_share(tally.judged / total if tally and total else 0.0)
         if not session.items:
             is_waiting = not tally and document.analyst.activity
             hint = "" if tally else " Press F5 to analyse it."

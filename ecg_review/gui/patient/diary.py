@@ -32,7 +32,7 @@ class DiaryPage(Page):
         theme = self.theme
         self._left_out: list[tuple[Case, Verdict, str]] = []
         self.suitability, self.left_out_title = plain_label(), plain_label(is_bold=True)
-        self.diary = chart(theme, "Time of day.  ■ seizure with an alarm   □ missed   grey: recorded", "")
+        self.diary = chart(theme, "Time of day (■ seizure with an alarm, □ missed, grey recorded)", "")
         self.diary.invertY(True)
         self.diary.setXRange(0, 24, padding=0.03)
         self.diary.getAxis("bottom").setTicks([[(hour, f"{hour:02d}:00") for hour in range(0, 25, 4)]])

@@ -34,7 +34,7 @@ class Scatter(QWidget):
         self.plot.setAccessibleName("Rises in feature space")
         add_legend(self.plot, theme, columns=4)
         styles = {
-            "other": ("o", 4, tint(theme.faint, 0.6), "Other rise"),
+            "other": ("o", 4, tint(theme.faint, 0.6), "Rise"),
             "noisy": ("d", 6, theme.noise, "Noisy"),
             "rejected": ("x", 7, theme.left, "Rejected"),
             "seizure": ("s", 9, theme.seizure, "Seizure"),
@@ -106,7 +106,9 @@ class Scatter(QWidget):
         (left, right), (bottom, top) = self._ranges
         self.plot.setRange(xRange=(left, right), yRange=(bottom, top + 0.15 * (top - bottom)), padding=0)
         for kind, points in enumerate(self.points):
-            own = (xs[self.space.kinds == kind], ys[self.space.kinds == kind])
+            # The bottom layer has every rise, so that a verdict does not rebuild its thousands of points.
+            chosen = self.space.kinds == kind if kind else slice(None)
+            own = (xs[chosen], ys[chosen])
             if not np.array_equal(points.getData(), own):
                 points.setData(*own)
         for position in range(len(self.boundaries)):
