@@ -3,6 +3,7 @@
 A cohort is a folder with a folder for each patient, or a BIDS data set. An interrupted run resumes.
 With eeg-ecg, each seizure is scored by a model that was fitted on the patient's other seizures.
 With --shipped or --model nothing is trained, and the figures hold only for patients new to that model.
+With --feedback, patient-specific or one-class, that model is where each patient's own learning starts.
 """
 
 import argparse
@@ -14,7 +15,7 @@ from ecg_review.cli.train import add_cohort_arguments, check_target, measured_co
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import DEFAULT_METHOD, load_model, shipped_model
 from ecg_review.errors import InputError
-from ecg_review.training import evaluate, evaluate_model
+from ecg_review.training import Evaluation, evaluate, evaluate_model, feedback
 from ecg_review.training.methods import check_choice
 from ecg_review.training.plots import check_figure_path, save_figures
 
@@ -24,6 +25,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     finished = parser.add_mutually_exclusive_group()
     finished.add_argument("--shipped", action="store_true", help="score the model that comes with the method")
     finished.add_argument("--model", type=Path, metavar="JSON", help="score this model")
+    parser.add_argument("--feedback", action="store_true", help="learn from simulated verdicts on the way")
+    parser.add_argument(
+        "--wrong",
+        type=float,
+        metavar="SHARE",
+        help=f"the same, with this share (0 to 1) of them wrong, in {feedback.RULES.runs} seeded runs",
+    )
     parser.add_argument("--json", action="store_true", help="print JSON instead of text")
     parser.add_argument("--figures", type=Path, metavar="FILE", help="also draw the results: PNG, PDF or SVG")
 
@@ -31,7 +39,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     method = arguments.method or DEFAULT_METHOD
     check_choice(method, arguments.kernel)
-    model = _finished_model(arguments, method)
+    is_personal = method in feedback.METHODS and method != DEFAULT_METHOD
+    model = _finished_model(arguments, DEFAULT_METHOD if is_personal else method)
+    is_fitted = model is not None and model.method == method
+    if arguments.feedback or arguments.wrong is not None or (is_personal and not is_fitted):
+        _replay(arguments, method, model)
+    else:
+        _score(arguments, method, model)
+
+
+def _score(arguments: argparse.Namespace, method: str, model: Model | None) -> None:
+    if model is not None and arguments.method not in (None, model.method):
+        raise InputError(
+            f"{arguments.model}: its method is {model.method}, not {method}. Leave out --method."
+        )
     if arguments.figures:
         check_figure_path(arguments.figures)
         check_target(arguments.figures)
@@ -41,11 +62,26 @@ def run(arguments: argparse.Namespace) -> None:
             result = evaluate(cohort, method, progress, kernel=arguments.kernel, workers=workers(arguments))
         else:
             result = evaluate_model(cohort, model, progress)
-    deliver(
-        json.dumps(result.document(), indent=1, allow_nan=False) + "\n" if arguments.json else result.text()
-    )
+    _deliver(result, as_json=arguments.json)
     if arguments.figures:
         save_figures(result, arguments.figures, cohort.sources)
+
+
+def _replay(arguments: argparse.Namespace, method: str, start: Model | None) -> None:
+    wrong_share = arguments.wrong or 0.0
+    feedback.check_feedback(method, wrong_share, start)
+    if arguments.figures:
+        raise InputError("A replay of learning has no figures to draw. Leave out --figures.")
+    cohort = measured_cohort(arguments, DEFAULT_METHOD)
+    with progress_bar("Replaying") as progress:
+        result = feedback.replay_cohort(
+            cohort, method, progress, wrong_share=wrong_share, start=start, workers=workers(arguments)
+        )
+    _deliver(result, as_json=arguments.json)
+
+
+def _deliver(result: Evaluation | feedback.Replay, *, as_json: bool) -> None:
+    deliver(json.dumps(result.document(), indent=1, allow_nan=False) + "\n" if as_json else result.text())
 
 
 def _finished_model(arguments: argparse.Namespace, method: str) -> Model | None:
@@ -53,9 +89,4 @@ def _finished_model(arguments: argparse.Namespace, method: str) -> Model | None:
         return None
     if arguments.kernel:
         raise InputError("A finished model has its kernel already. Leave out --kernel.")
-    model = load_model(arguments.model) if arguments.model else shipped_model(method)
-    if arguments.method not in (None, model.method):
-        raise InputError(
-            f"{arguments.model}: its method is {model.method}, not {method}. Leave out --method."
-        )
-    return model
+    return load_model(arguments.model) if arguments.model else shipped_model(method)

@@ -11,7 +11,7 @@ from ecg_review.detectors.registry import DEFAULT_METHOD, METHOD_TITLES, model_t
 from ecg_review.errors import InputError
 from ecg_review.training import Cohort, Workers, load_cohort, train
 from ecg_review.training.fitting import KERNELS
-from ecg_review.training.methods import check_choice
+from ecg_review.training.methods import check_choice, check_cohort_method
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     method = arguments.method or DEFAULT_METHOD
     check_choice(method, arguments.kernel)
+    check_cohort_method(method)
     check_target(arguments.output)
     cohort = measured_cohort(arguments, method)
     with progress_bar("Training") as progress:

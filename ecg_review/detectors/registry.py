@@ -18,6 +18,7 @@ from ecg_review.detectors.eeg_ecg import EegEcg
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.hrv_index import HrvIndex
 from ecg_review.detectors.moving_medians import MovingMedians
+from ecg_review.detectors.one_class import OneClassModel
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.sympathetic_index import SympatheticIndex
 from ecg_review.detectors.tuning import UNTUNED, Tuning, tuned
@@ -40,6 +41,8 @@ METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]]
     "moving-medians": MovingMedians.from_parameters,
     "cusum": Cusum.from_parameters,
     "sympathetic-index": SympatheticIndex.from_parameters,
+    "patient-specific": SvmModel.from_parameters,
+    "one-class": OneClassModel.from_parameters,
     "hrv-index": HrvIndex.from_parameters,
     "eeg-ecg": EegEcg.from_parameters,
 }
@@ -53,10 +56,12 @@ METHOD_TITLES = {
     "moving-medians": "A short moving median of the rate exceeds a long one",
     "cusum": "The beats in excess of the baseline add up to a threshold",
     "sympathetic-index": "The modified cardiac sympathetic index passes the recording's early maximum",
+    "patient-specific": "The default's SVM, trained afresh with the patient's labelled rises mixed in",
+    "one-class": "The default's alarms, kept only where the rise is unusual for the patient",
     "hrv-index": "A weighted sum of HRV parameters stays above the patient's baseline for 5 s",
     "eeg-ecg": "A patient's own SVM on each second of EEG and heart rate",
 }
-PERSONAL_METHODS: tuple[str, ...] = ("hrv-index", "eeg-ecg")
+PERSONAL_METHODS: tuple[str, ...] = ("patient-specific", "one-class", "hrv-index", "eeg-ecg")
 """Those that are fitted on one patient's recordings, and so come without a model."""
 SHIPPED_METHODS: tuple[str, ...] = tuple(method for method in METHODS if method not in PERSONAL_METHODS)
 

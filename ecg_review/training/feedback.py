@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from ecg_review.arrays import Floats
-from ecg_review.detectors import adaptive
+from ecg_review.detectors import Model, adaptive
 from ecg_review.detectors.rises import Decisions
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import decisions_of
@@ -65,13 +65,15 @@ class Replay:
         return replay_document(self)
 
 
-def check_feedback(method: str, wrong_share: float) -> None:
+def check_feedback(method: str, wrong_share: float, start: Model | None) -> None:
     if method not in METHODS:
         raise InputError(f"The method {method} does not learn from a patient. Choose: {', '.join(METHODS)}.")
     if not 0 <= wrong_share <= 1:
         raise InputError("The share of wrong verdicts must lie from 0 to 1. For 10 %, give 0.1.")
     if wrong_share and method == "one-class":
         raise InputError("The method one-class reads no verdicts, so none can be wrong. Leave the share out.")
+    if start is not None and not adaptive.can_adapt(start):
+        raise InputError(f"This {start.method} model cannot be personalised. Start from an adaptive one.")
 
 
 def replay_cohort(
@@ -80,14 +82,12 @@ def replay_cohort(
     progress: Progress = unreported,
     *,
     wrong_share: float = 0.0,
-    start: SvmModel | None = None,
+    start: Model | None = None,
     workers: Workers = THIS_THREAD,
 ) -> Replay:
     """Without `start`, each patient begins with a default model that was trained on the others."""
-    check_feedback(method, wrong_share)
-    if start is not None and not adaptive.can_adapt(start):
-        raise InputError(f"This {start.method} model cannot be personalised. Start from an adaptive one.")
-    patients = _patients(cohort, method, start, portion(progress, 0, _TRAINING_SHARE))
+    check_feedback(method, wrong_share, start)
+    patients = _patients(cohort, method, cast(SvmModel | None, start), portion(progress, 0, _TRAINING_SHARE))
     results: dict[int, tuple[dict[str, list[Figures]], str]] = {}
     job = partial(_replay_patient, method, wrong_share)
     # One run of a patient takes less time than starting a process for it.

@@ -11,9 +11,7 @@ from ecg_review.training.feedback import RETRAINED, Replay, Runs
 from ecg_review.training.paired import PairedTest, paired_test
 from ecg_review.training.statistics import MEASURES, Figures, pooled
 from ecg_review.training.stretches import added
-from ecg_review.training.summary import _HEADINGS as HEADINGS
-from ecg_review.training.summary import _aligned as aligned
-from ecg_review.training.summary import measure_text
+from ecg_review.training.summary import HEADINGS, aligned, measure_text
 from ecg_review.wording import counted
 
 _TITLES = {START: "Start model", RETRAINED: "Retrained SVM"}

@@ -83,6 +83,7 @@ def train_without(
 ) -> list[Model]:
     """For each group of patients, a model that was trained on all the others."""
     check_choice(method, kernel)
+    check_cohort_method(method)
     if reads_lead_in(method):
         cohort = replace(cohort, records=[record for record in cohort.records if not record.is_spliced])
     cohort.check_trainable()
@@ -125,6 +126,14 @@ def check_choice(method: str, kernel: str | None) -> None:
         raise InputError(f"There is no kernel {kernel!r}. Choose one of: {', '.join(KERNELS)}.")
     if kernel is not None and not (method in _RECIPES and isinstance(_RECIPES[method][1], SelectedSvm)):
         raise InputError(f"The method {method} has no choice of kernel. Only hri-svm and fhri-svm do.")
+
+
+def check_cohort_method(method: str) -> None:
+    if method not in _RECIPES and method != eeg_ecg.METHOD:
+        raise InputError(
+            f"The method {method} is fitted on one patient, not on a cohort. "
+            f"Run `ecg-review personalise FILE... --patient ID --method {method}`."
+        )
 
 
 def _recipe(cohort: Cohort, method: str, kernel: str | None) -> Recipe:

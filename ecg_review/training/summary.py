@@ -11,7 +11,7 @@ from ecg_review.training.scoring import RULES
 from ecg_review.training.statistics import MEASURES, Average, Figures
 from ecg_review.wording import counted
 
-_HEADINGS = dict(zip(MEASURES, ("Sensitivity %", "False alarms/h", "PPV %", "Delay s"), strict=True))
+HEADINGS = dict(zip(MEASURES, ("Sensitivity %", "False alarms/h", "PPV %", "Delay s"), strict=True))
 _SCALES_AND_DECIMALS = dict(zip(MEASURES, ((100, 0), (1, 2), (100, 1), (1, 1)), strict=True))
 _SEIZURE_MEASURES = ("sensitivity", "delay")
 _FALSE_ALARM_BUDGETS_PER_HOUR = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
@@ -55,14 +55,14 @@ def measure_text(figures: Figures | Average, name: str) -> str:
 
 
 def _table(title: str, rows: Mapping[str, Figures | Average], measures: Sequence[str]) -> list[str]:
-    cells = [[title, "Detected", *(_HEADINGS[name] for name in measures)]]
+    cells = [[title, "Detected", *(HEADINGS[name] for name in measures)]]
     for label, figures in rows.items():
         found = f"{figures.detected} of {figures.seizures}" if isinstance(figures, Figures) else ""
         cells.append([label, found, *(measure_text(figures, name) for name in measures)])
-    return _aligned(cells) if rows else []
+    return aligned(cells) if rows else []
 
 
-def _aligned(cells: Sequence[Sequence[str]]) -> list[str]:
+def aligned(cells: Sequence[Sequence[str]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
@@ -79,7 +79,7 @@ def _curve_lines(evaluation: Evaluation) -> list[str]:
         ["False alarms/h at most", *(f"{budget:g}" for budget in budgets)],
         ["Sensitivity %", *(f"{100 * share:.0f}" for share in best)],
     ]
-    return ["With the threshold moved in hindsight:", *_aligned(cells)] if points else []
+    return ["With the threshold moved in hindsight:", *aligned(cells)] if points else []
 
 
 def _epoch_lines(evaluation: Evaluation) -> list[str]:
@@ -87,7 +87,7 @@ def _epoch_lines(evaluation: Evaluation) -> list[str]:
         [patient, str(each.ictal), _percent(each.sensitivity), str(each.other), _percent(each.specificity)]
         for patient, each in evaluation.epochs.items()
     ]
-    return _aligned([["Epochs", "Ictal", "Sensitivity %", "Other", "Specificity %"], *cells]) if cells else []
+    return aligned([["Epochs", "Ictal", "Sensitivity %", "Other", "Specificity %"], *cells]) if cells else []
 
 
 def _count_lines(evaluation: Evaluation) -> list[str]:
@@ -100,7 +100,7 @@ def _count_lines(evaluation: Evaluation) -> list[str]:
     }
     counts = sorted({count for curve in curves.values() for count in curve})
     cells = [[patient, *(curve.get(count, "-") for count in counts)] for patient, curve in curves.items()]
-    table = _aligned([["Features", *map(str, counts)], *cells])
+    table = aligned([["Features", *map(str, counts)], *cells])
     return ["Epoch sensitivity/specificity % with only the best features:", *table] if counts else []
 
 
@@ -123,7 +123,7 @@ def _epoch_values(evaluation: Evaluation, patient: str) -> dict[str, Any]:
 def _feature_lines(evaluation: Evaluation) -> list[str]:
     count = len(evaluation.patients)
     cells = [[FEATURES[name].title, f"{used} of {count}"] for name, used in evaluation.features.items()]
-    return _aligned([["Feature", "Used for patients"], *cells]) if cells else []
+    return aligned([["Feature", "Used for patients"], *cells]) if cells else []
 
 
 def summary_document(evaluation: Evaluation) -> dict[str, Any]:
