@@ -1,0 +1,100 @@
+"""Trying an installed program on Linux as its user meets it: not root, and far from the checkout."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+_NOBODY = 65534
+_PATIENCE_S = 900
+
+
+def require(holds: object, claim: str) -> None:
+    print(f"{'ok    ' if holds else 'FAILED'} {claim}", flush=True)
+    if not holds:
+        sys.exit(1)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    os.umask(0o022)
+    with TemporaryDirectory(prefix="ecg-review-") as name:
+        Path(name).chmod(0o755)
+        yield Path(name)
+
+
+def make_read_only(folder: Path) -> None:
+    subprocess.run(["chmod", "-R", "a+rX,a-w", folder], check=True)
+
+
+class User:
+    """Has an empty home and no display. Root may write anywhere, so root hands over to `nobody`."""
+
+    def __init__(self, home: Path) -> None:
+        self.home = home
+        self.environment = {"HOME": str(home), "PATH": os.defpath, "LANG": "C.UTF-8"}
+        self._account: dict[str, Any] = {}
+        home.mkdir()
+        if os.geteuid() == 0:
+            os.chown(home, _NOBODY, _NOBODY)
+            self._account = {"user": _NOBODY, "group": _NOBODY, "extra_groups": []}
+
+    def start(self, *words: object, folder: Path | None = None, **options: Any) -> subprocess.Popen[str]:
+        command, folder = list(map(str, words)), folder or self.home
+        return subprocess.Popen(
+            command, cwd=folder, env=self.environment, text=True, **self._account, **options
+        )
+
+    def run(self, *words: object, status: int = 0, folder: Path | None = None) -> tuple[str, str]:
+        """Its output and its remarks. Another status, a traceback or a warning ends the trial."""
+        started = time.monotonic()
+        with self.start(*words, folder=folder, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+            try:
+                output, remarks = process.communicate(timeout=_PATIENCE_S)
+            finally:
+                process.kill()
+        is_clean = process.returncode == status and "Traceback" not in remarks and "Warning:" not in remarks
+        if not is_clean:
+            print(output, remarks, f"Exit status {process.returncode}", sep="\n")
+        shown = " ".join(Path(str(word)).name for word in words)
+        require(is_clean, f"{shown[:80]}  ({time.monotonic() - started:.1f} s)")
+        return output, remarks
+
+    def compiled(self) -> dict[Path, int]:
+        return {path: path.stat().st_mtime_ns for path in self.home.glob(".cache/**/*.nbc")}
+
+
+def try_basics(program: Path, user: User) -> tuple[Path, str]:
+    """The demo, `detect` and the kernels' cache. Returns the demo's recording and its alarms."""
+    user.run("test", "!", "-w", program.parent)
+    about, _ = user.run(program, "--version")
+    require("GPL-3.0" in about and "not installed" not in about, "every library is listed with its version")
+    listed, _ = user.run(program, "demo")
+    require("in an annotated seizure" in listed, "the demo finds a simulated seizure")
+    require((user.home / "ecg-review-demo.png").stat().st_size > 50_000, "the demo draws the window")
+    compiled = user.compiled()
+    require(compiled, f"{len(compiled)} compiled kernels are in the user's cache folder")
+
+    # Another workspace, or the demo's beats would be reused. Another folder, which must not matter.
+    (recording,) = user.home.glob(".local/share/ecg-review/*.edf")
+    user.environment["ECG_REVIEW_HOME"] = str(user.home / "workspace")
+    alarms, _ = user.run(program, "detect", recording, folder=Path("/"))
+    require(alarms.count("\tsz\t") == len(listed.splitlines()) - 1, "`detect` gives the demo's alarms")
+    require(user.compiled() == compiled, "the second run compiles nothing")
+    return recording, alarms
+
+
+def try_read_only_home(program: Path, recording: Path, alarms: str, home: Path) -> None:
+    user = User(home)
+    (home / recording.name).write_bytes(recording.read_bytes())
+    make_read_only(home)
+    require(
+        user.run(program, "detect", recording.name)[0] == alarms, "a read-only home gives the same alarms"
+    )
+    _, refusal = user.run(program, "demo", status=2)
+    require(refusal.count("\n") == 1, f"the demo, which must write, says so in one line: {refusal.strip()}")
