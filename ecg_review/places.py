@@ -1,12 +1,28 @@
 """Where the user's own data is kept."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
+
+_OWNER_ONLY = 0o700
 
 
 def workspace_folder() -> Path:
     """The folder may not exist yet."""
     chosen = os.environ.get("ECG_REVIEW_HOME")
     return Path(chosen).expanduser() if chosen else platformdirs.user_data_path("ecg-review", appauthor=False)
+
+
+def make_private(folder: Path) -> None:
+    """Create it, and the workspace that it may lie in, for the owner alone.
+
+    A folder that was there already is closed to others only while it is empty, since it may have other uses.
+    """
+    root = workspace_folder()
+    for each in dict.fromkeys([root, folder] if folder.is_relative_to(root) else [folder]):
+        each.mkdir(mode=_OWNER_ONLY, parents=True, exist_ok=True)
+        with suppress(OSError):
+            if each.stat().st_mode & 0o077 and not any(each.iterdir()):
+                each.chmod(each.stat().st_mode & _OWNER_ONLY)

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ecg_review.cli.opening import passing_workspace
 from ecg_review.cli.screen import has_display, window_module
 from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.errors import InputError
@@ -10,7 +11,6 @@ from ecg_review.recording import open_recording
 from ecg_review.review.demo import demo_file
 from ecg_review.review.record import belongs_to
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
 from ecg_review.wording import counted
 
 _PICTURE = Path("ecg-review-demo.png")
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    workspace = Workspace()
+    workspace = passing_workspace()
     with progress_bar("Simulating a patient") as progress:
         recording = open_recording(demo_file(workspace, progress))
     if has_display() and not arguments.screenshot:

@@ -2,14 +2,15 @@
 
 import argparse
 import math
-from collections.abc import Mapping
 from pathlib import Path
+
+import numpy as np
 
 from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.adaptive import can_adapt
-from ecg_review.detectors.personal import SignalModel
+from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
 from ecg_review.errors import InputError
 from ecg_review.heart.findings import cardiac_findings
@@ -45,11 +46,12 @@ def run(arguments: argparse.Namespace) -> None:
     if isinstance(model, SignalModel):
         with progress_bar("Scoring") as progress:
             reading = model.read(with_kinds(recording, record.recipe), heart, progress)
-        alarms, lengths = reading.alarms, reading.lengths
     else:
-        alarms, lengths = model.alarms(heart), {}
+        reading = Reading(model.alarms(heart), np.empty(0), np.empty(0))
+    alarms = reading.alarms
+    events = [alarm_event(each, recording.duration, reading) for each in alarms]
     sources = [*recording.sources, *filter(None, [arguments.model])]
-    deliver(alarms_as_szcore(alarms, recording, lengths), arguments.output, sources)
+    deliver(format_szcore(events, recording.timeline), arguments.output, sources)
     if model.method != EEG_METHOD:
         opening.remark_on_quality(recording, heart)
     noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
@@ -67,19 +69,12 @@ def run(arguments: argparse.Namespace) -> None:
         )
 
 
-def alarms_as_szcore(
-    alarms: list[Alarm], recording: Recording, lengths: Mapping[float, float] | None = None
-) -> str:
+def alarm_event(alarm: Alarm, until: float, reading: Reading | None = None) -> SzcoreEvent:
+    length = reading.lengths.get(alarm.time, _ALARM_S) if reading else _ALARM_S
     # The confidence only orders alarms: it is the score through a logistic curve, not a probability.
-    events = [
-        SzcoreEvent(
-            each.time,
-            min((lengths or {}).get(each.time, _ALARM_S), recording.duration - each.time),
-            confidence=1 / (1 + math.exp(-each.score)),
-        )
-        for each in alarms
-    ]
-    return format_szcore(events, recording.timeline)
+    confidence = (1 + math.tanh(alarm.score / 2)) / 2
+    channels = reading.channels.get(alarm.time, ()) if reading else ()
+    return SzcoreEvent(alarm.time, min(length, until - alarm.time), confidence=confidence, channels=channels)
 
 
 def _model_and_record(arguments: argparse.Namespace, recording: Recording) -> tuple[Model, Record]:

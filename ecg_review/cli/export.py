@@ -12,7 +12,6 @@ from ecg_review.errors import InputError
 from ecg_review.recording.edf_export import export_edf
 from ecg_review.review.exports import EVENT_SUFFIXES, all_annotations, events_job
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +30,7 @@ def run(arguments: argparse.Namespace) -> None:
             raise InputError(f"{arguments.output}: only an EDF can be cut or de-identified. Name it .edf.")
         events_job(opening.analysed(arguments), arguments.output.suffix)(arguments.output)
         return
-    session = Session(Workspace(), opening.opened(arguments.file), arguments.patient)
+    session = Session(opening.passing_workspace(), opening.opened(arguments.file), arguments.patient)
     session.adopt_annotations()
     stop = session.facts.duration if arguments.stop is None else arguments.stop
     with progress_bar("Exporting") as progress:

@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(
             f"{arguments.file}: no verdict was given. Add --accept, --reject, --missed or --done."
         )
-    session = opening.analysed(arguments)
+    session = opening.analysed(arguments, saves=True)
     # Every time is checked before anything is saved, and against the list as the user saw it.
     for time in (time for flag in (*_FLAGS, "missed") for time in getattr(arguments, flag)):
         if time > session.facts.duration:

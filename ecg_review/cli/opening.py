@@ -1,6 +1,10 @@
 """The arguments that name a recording and a patient, and opening them."""
 
 import argparse
+import atexit
+import os
+import shutil
+import tempfile
 from contextlib import suppress
 from pathlib import Path
 
@@ -8,11 +12,12 @@ from ecg_review.cli.terminal import progress_bar, remark
 from ecg_review.errors import InputError
 from ecg_review.heart.beats import BEAT_METHODS, DEFAULT_BEAT_METHOD
 from ecg_review.heart.measure import Heart
+from ecg_review.places import workspace_folder
 from ecg_review.recording import Recording, open_recording
 from ecg_review.review.measurements import measured
 from ecg_review.review.record import Recipe
 from ecg_review.review.session import ANOTHER_PATIENT, Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.workspace import BACKUP_NAME, LOG_NAME, Workspace
 from ecg_review.wording import length_text
 
 
@@ -37,10 +42,29 @@ def opened(path: Path) -> Recording:
     return recording
 
 
-def analysed(arguments: argparse.Namespace) -> Session:
+def passing_workspace() -> Workspace:
+    """For work that saves no verdict. Where no workspace can be made, one that is thrown away will do."""
+    try:
+        return Workspace()
+    except InputError:
+        if os.access(workspace_folder() / LOG_NAME, os.F_OK) or os.access(
+            workspace_folder() / BACKUP_NAME, os.F_OK
+        ):
+            raise
+    folder = tempfile.mkdtemp(prefix="ecg-review-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    remark(
+        f"{workspace_folder()} cannot be written, so nothing is kept. Set ECG_REVIEW_HOME to another folder."
+    )
+    return Workspace(Path(folder))
+
+
+def analysed(arguments: argparse.Namespace, *, saves: bool = False) -> Session:
     recording = opened(arguments.file)
     with progress_bar("Analysing") as progress:
-        session = Session.analysed(Workspace(), recording, arguments.patient, progress)
+        session = Session.analysed(
+            Workspace() if saves else passing_workspace(), recording, arguments.patient, progress
+        )
     remark_on_identity(session)
     return session
 

@@ -63,7 +63,12 @@ def run(arguments: argparse.Namespace) -> None:
         with progress_bar("Fitting") as progress:
             choice = fit(arguments.method, general_choice(session.choices), cases, options, progress)
     except InputError as error:
-        raise InputError(f"{arguments.files[0]}: {error} The patient's model is unchanged.") from error
+        place = (
+            ""
+            if str(error).startswith(tuple(str(case.facts.path) for case in cases))
+            else f"{arguments.files[0]}: "
+        )
+        raise InputError(f"{place}{error} The patient's model is unchanged.") from error
     _check_losses(sessions, choice, arguments)
     for each in sessions:
         each.file_visit()

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 def window_workspace(*, on_screen: bool) -> Workspace:
     try:
-        return Workspace()
+        return Workspace() if on_screen else opening.passing_workspace()
     except Damaged as damage:
         if not (on_screen and has_display()):
             raise

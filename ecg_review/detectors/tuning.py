@@ -79,7 +79,7 @@ class Gate:
 
     def passes(self, tuning: Tuning) -> Bools:
         is_significant = tuning.rules.are_met(self._peak, self._start, self._base, self._rest, self._elapsed)
-        return is_significant & (self._steepest > tuning.trigger_bpm_per_s)
+        return np.asarray(is_significant & (self._steepest > tuning.trigger_bpm_per_s))
 
 
 def step_scores(model: RiseModel, rises: Rises) -> Floats:

@@ -16,7 +16,7 @@ from PyQt6.QtWidgets import QApplication
 from ecg_review.errors import InputError
 from ecg_review.files import writing
 from ecg_review.gui.crash import CrashGuard
-from ecg_review.gui.widgets import ask
+from ecg_review.gui.widgets import ask, fit_to_screen
 from ecg_review.gui.window import Window
 from ecg_review.review.backup import backup_time, restore
 from ecg_review.review.database import Damaged
@@ -66,6 +66,7 @@ def _run(workspace: Workspace, begin: Callable[[Window], None]) -> None:
         window.show()
     else:
         window.resize(*PICTURE_SIZE)
+        fit_to_screen(window)
         window.showMaximized()
     begin(window)
     # Every edit is saved as it is made, so Ctrl+C in the terminal may end the program at once.
@@ -117,7 +118,7 @@ def save_picture(workspace: Workspace, session: Session | None, at: float | None
         while not window.is_idle:
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
         application.processEvents()
-        if failures:
+        if failures and not (session and session.analysis):
             raise InputError(failures[0])
         with writing(target, session.source.sources if session else ()) as scratch:
             if not window.grab().save(str(scratch), "PNG"):

@@ -8,7 +8,7 @@ from typing import Any
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
-from ecg_review.detectors.registry import METHOD_TITLES
+from ecg_review.detectors.registry import METHOD_TITLES, PERSONAL_METHODS
 from ecg_review.eeg.montage import BUILT_IN
 from ecg_review.errors import InputError
 from ecg_review.gui.actions import Action, Entry, Need
@@ -16,7 +16,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.display import CHOICES
 from ecg_review.gui.qt import Owned
 from ecg_review.gui.widgets import literal
-from ecg_review.review.models import OWN_METHODS, Choice
+from ecg_review.review.models import Choice
 
 _SUBMENUS = {"recent": "&Recent", "montage": "Montage", "method": "&Method"}
 _REPEATING_MENUS = ("&Go", "&View")
@@ -104,7 +104,7 @@ class Menus(Owned):
             titles = {
                 method: f"{method}: {title}"
                 for method, title in METHOD_TITLES.items()
-                if method not in OWN_METHODS
+                if method not in PERSONAL_METHODS
             }
             _offer(
                 menu,

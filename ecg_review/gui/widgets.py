@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from html import escape
 
-from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, QSize, Qt
 from PyQt6.QtGui import QIcon, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
     QAbstractItemView,
@@ -19,6 +19,7 @@ from PyQt6.QtWidgets import (
 )
 
 _NO_PARENT = QModelIndex()
+_FRAME = QSize(8, 40)
 
 
 def plain_label(text: str = "", *, wraps: bool = True, is_bold: bool = False) -> QLabel:
@@ -54,7 +55,14 @@ def ok_and_cancel(dialog: QDialog, ok_text: str = "OK") -> tuple[QDialogButtonBo
     return box, ok
 
 
+def fit_to_screen(window: QWidget) -> None:
+    if screen := window.screen():
+        window.resize(window.size().boundedTo(screen.availableSize() - _FRAME))
+
+
 def present(dialog: QDialog) -> None:
+    if dialog.testAttribute(Qt.WidgetAttribute.WA_Resized):
+        fit_to_screen(dialog)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
 

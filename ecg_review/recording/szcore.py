@@ -22,6 +22,7 @@ class SzcoreEvent:
     duration: float
     event_type: str = UNTYPED_SEIZURE
     confidence: float | None = None
+    channels: tuple[str, ...] = ()
 
 
 @cache
@@ -53,5 +54,6 @@ def format_szcore(events: Iterable[SzcoreEvent], timeline: Timeline) -> str:
         duration = event.duration or min(_SHORTEST_EVENT_S, max(timeline.duration - event.onset, 0.0))
         confidence = "n/a" if event.confidence is None else f"{event.confidence:.2f}"
         times = (f"{event.onset:.2f}", f"{duration:.2f}")
-        lines.append((*times, event.event_type, confidence, "n/a", start, f"{timeline.duration:.2f}"))
+        channels = ",".join(" ".join(label.split()) for label in event.channels) or "n/a"
+        lines.append((*times, event.event_type, confidence, channels, start, f"{timeline.duration:.2f}"))
     return "".join("\t".join(line) + "\n" for line in lines)

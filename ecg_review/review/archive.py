@@ -4,7 +4,6 @@ import base64
 import json
 import os
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -133,10 +132,6 @@ def _rehearse(document: Any, folder: Path) -> None:
 
 
 def _insert(workspace: Workspace, patient: str, document: Any) -> None:
-    decode: dict[str, Callable[[Any], object]] = {
-        "path": os.fsencode,
-        "beats": lambda text: base64.b64decode(text, validate=True),
-    }
     for database, names in (
         (workspace.measurements, ["measurements"]),
         (workspace.database, ["recordings", "visits", "log"]),
@@ -145,12 +140,15 @@ def _insert(workspace: Workspace, patient: str, document: Any) -> None:
             for name in names:
                 owner = {"patient": patient} if name in ("log", "visits") else {}
                 columns = [*owner, *_COLUMNS[name]]
-                rows = [
-                    [decode.get(key, lambda value: value)((row | owner)[key]) for key in columns]
-                    for row in document[name]
-                ]
+                rows = [[_stored(key, (row | owner)[key]) for key in columns] for row in document[name]]
                 verb = "INSERT" if owner else "INSERT OR IGNORE"
                 connection.executemany(
                     f"{verb} INTO {name} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})",
                     rows,
                 )
+
+
+def _stored(column: str, value: Any) -> object:
+    if column == "beats":
+        return base64.b64decode(value, validate=True)
+    return os.fsencode(value) if column == "path" else value

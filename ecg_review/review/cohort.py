@@ -37,7 +37,9 @@ def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Co
                 )
                 for mark in case.record.seizures
             ]
-            records[facts.fingerprint] = Record(patient, case.analysis.heart, facts.duration, seizures)
+            records[facts.fingerprint] = Record(
+                patient, case.analysis.heart, facts.duration, seizures, path=facts.path
+            )
     if not records:
         raise InputError("No real recording is marked as done. Review some, and press D at the end of each.")
     return Cohort(list(records.values()), "The reviewed patients", problems)

@@ -6,6 +6,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ecg_review.errors import InputError
+from ecg_review.places import make_private
 
 FORMAT_VERSION = 1
 _BUSY_TIMEOUT_S = 10.0
@@ -33,7 +34,7 @@ class Database:
     def __init__(self, path: Path, schema: Sequence[str]) -> None:
         self.path = path
         with self._faults():
-            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            make_private(path.parent)
             if not path.exists():
                 path.touch(mode=0o600)
         with self.reading() as connection:

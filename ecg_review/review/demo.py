@@ -13,5 +13,6 @@ def demo_file(workspace: Workspace, progress: Progress = unreported) -> Path:
     made_by = version("ecg-review")
     if not path.exists() or workspace.preferences().get("demo_made_by") != made_by:
         write_demo(path, progress)
+        path.chmod(0o600)
         workspace.save_preferences({"demo_made_by": made_by})
     return path

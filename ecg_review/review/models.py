@@ -7,13 +7,17 @@ from functools import lru_cache
 from typing import Any, cast
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.registry import DEFAULT_METHOD, model_text, parse_model, shipped_model
+from ecg_review.detectors.registry import (
+    DEFAULT_METHOD,
+    PERSONAL_METHODS,
+    model_text,
+    parse_model,
+    shipped_model,
+)
 from ecg_review.detectors.tuning import UNTUNED, Tuning, tuned, untuned
 from ecg_review.review.log import Entry, Log, replayed
 
 EEG_METHOD = "eeg-ecg"
-OWN_METHODS = ("patient-specific", "one-class", "hrv-index", EEG_METHOD)
-"""Those that are fitted on one patient."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +48,7 @@ class Choice:
     @property
     def reference(self) -> Model:
         """Whose alarms stay listed, as suppressed, when the patient's model drops them."""
-        is_own = self.model.method in OWN_METHODS or self.model.about.get("adapted")
+        is_own = self.model.method in PERSONAL_METHODS or self.model.about.get("adapted")
         return shipped_model() if is_own else self.model
 
     def stored(self) -> dict[str, Any]:

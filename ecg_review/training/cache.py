@@ -15,7 +15,7 @@ from ecg_review.detectors.registry import load_model, model_text
 from ecg_review.errors import InputError
 from ecg_review.files import write_text, writing
 from ecg_review.heart.measure import MEASURE_VERSION, Heart
-from ecg_review.places import workspace_folder
+from ecg_review.places import make_private, workspace_folder
 
 
 def _path(name: str) -> Path:
@@ -40,7 +40,7 @@ def cached_heart(fingerprint: str) -> Heart | None:
 def keep_heart(fingerprint: str, heart: Heart) -> None:
     with suppress(OSError, InputError):
         path = _heart_path(fingerprint)
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_private(path.parent)
         with writing(path) as scratch:
             lead = [] if heart.lead is None else [heart.lead]
             np.savez(scratch, lead=lead, beats=heart.beats, noisy=heart.noisy, absent=heart.absent)
@@ -56,5 +56,5 @@ def cached_model(digest: str) -> Model | None:
 def keep_model(digest: str, model: Model) -> None:
     with suppress(OSError, InputError):
         path = _path(f"model-{digest}.json")
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_private(path.parent)
         write_text(path, model_text(model))

@@ -10,7 +10,7 @@ import numpy as np
 from ecg_review.arrays import Span
 from ecg_review.errors import InputError
 from ecg_review.files import writing
-from ecg_review.places import workspace_folder
+from ecg_review.places import make_private, workspace_folder
 from ecg_review.progress import Progress, unreported
 from ecg_review.training.workers import portion
 
@@ -127,7 +127,7 @@ def _write_edf(path: Path, rate: int, gain: float, signal: bytes, seizures: list
         "ECG", "mV", rate, round(low / gain, 2), round(high / gain, 2), low, high
     )
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_private(path.parent)
     except OSError as error:
         raise InputError(f"{path.parent}: cannot be created ({error.strerror}). Check its drive.") from error
     with writing(path) as scratch:

@@ -104,9 +104,11 @@ def test_a_mislabelled_ecg_can_be_named(capsys, simulated_edf, tmp_path):
     )
 
 
-def test_detect_needs_no_workspace(capsys, night, home):
+def test_only_a_verdict_needs_a_workspace(capsys, night, home):
     home.write_text("a file where the folder should be")
     assert onsets(command(capsys, "detect", night)[1])
+    assert command(capsys, "export", night, "-o", night.with_name("out.csv"))[0] == 0
+    assert command(capsys, "judge", night, "--patient", "p", "--done")[0] == 2
 
 
 def test_no_output_replaces_its_source(capsys, night):

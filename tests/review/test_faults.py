@@ -84,8 +84,9 @@ def test_on_a_full_or_read_only_disk_an_edit_is_refused_and_not_shown(
 
 
 @posix_only
-def test_the_workspace_is_its_owners_alone(judged, home):
-    back_up(judged.workspace)
+def test_the_workspace_is_its_owners_alone(night, home):
+    home.mkdir(mode=0o755)
+    back_up(session_of(night).workspace)
     modes = {path.name: stat.S_IMODE(path.stat().st_mode) for path in (home, *home.iterdir())}
     assert modes == {
         "workspace": 0o700,

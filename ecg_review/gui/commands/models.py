@@ -98,7 +98,7 @@ class ModelCommands:
         def job(progress: Progress) -> tuple[Evaluation, Model | None]:
             first = portion(progress, 0, 0.4)
             cohort = (
-                load_cohort(choice.folder, first)
+                load_cohort(choice.folder, first, method=choice.method)
                 if choice.folder
                 else reviewed_cohort(self._document.workspace, first)
             )

@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QLineF, QPointF
 from PyQt6.QtGui import QPainter
 
-from ecg_review.detectors.registry import METHODS, shipped_model
+from ecg_review.detectors.registry import SHIPPED_METHODS, shipped_model
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
@@ -12,18 +12,16 @@ from ecg_review.gui.symbols import SIZE_PX, draw_symbol
 from ecg_review.gui.worker import Worker
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
-from ecg_review.review.models import OWN_METHODS
 from ecg_review.review.session import Session
 from ecg_review.wording import counted
 
-_METHODS = [method for method in METHODS if method not in OWN_METHODS]
 _ROW_PX = SIZE_PX + 2
 
 
 class MethodLane(Lane):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Methods", has_axis=False)
-        self.setFixedHeight(len(_METHODS) * _ROW_PX + 2)
+        self.setFixedHeight(len(SHIPPED_METHODS) * _ROW_PX + 2)
         self.alarms: dict[str, list[float]] = {}
         """The times at which each method, as it is shipped, would sound."""
         self._marks, self._worker = MarkLayer(self), Worker(self)
@@ -69,7 +67,7 @@ class MethodLane(Lane):
 
 def _alarms(heart: Heart, progress: Progress) -> dict[str, list[float]]:
     found = {}
-    for number, method in enumerate(_METHODS):
-        progress(number / len(_METHODS))
+    for number, method in enumerate(SHIPPED_METHODS):
+        progress(number / len(SHIPPED_METHODS))
         found[method] = [alarm.time for alarm in shipped_model(method).alarms(heart)]
     return found

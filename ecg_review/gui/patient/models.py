@@ -15,6 +15,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from ecg_review.detectors.registry import PERSONAL_METHODS
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.gui.commands.models import ModelCommands
 from ecg_review.gui.context import Context
@@ -25,7 +26,7 @@ from ecg_review.gui.personal import findings_widget
 from ecg_review.gui.widgets import Table, button, plain_label, present
 from ecg_review.review import edits
 from ecg_review.review.explanation import learning_text
-from ecg_review.review.models import OWN_METHODS, Choice, eeg_choice
+from ecg_review.review.models import Choice, eeg_choice
 from ecg_review.review.personalising import METHODS, Options, fit, general_choice, labelled
 from ecg_review.review.session import Session
 from ecg_review.training.comparison import Comparison, compare_on_patient
@@ -93,7 +94,7 @@ class ModelPage(Page):
         return self._choices[next(iter(self.versions.selected_rows()), 0)]
 
     def _fitting_form(self) -> QFormLayout:
-        self.method.addItems(OWN_METHODS)
+        self.method.addItems(PERSONAL_METHODS)
         self.allowed.setSingleStep(0.1)
         self.allowed.setValue(Options.false_alarms_per_hour)
         self.online.setRange(0, 1000)

@@ -13,6 +13,7 @@ from ecg_review.gui.patient.diary import DiaryPage
 from ecg_review.gui.patient.models import ModelPage
 from ecg_review.gui.patient.tune import TunePage
 from ecg_review.gui.status import Status
+from ecg_review.gui.widgets import fit_to_screen
 from ecg_review.review.patient import Case
 
 
@@ -38,6 +39,7 @@ class PatientView(QWidget):
         context.document.changed.connect(self._follow)
         self._follow()
         self.resize(1120, 640)
+        fit_to_screen(self)
 
     def _follow(self) -> None:
         if session := self._document.session:

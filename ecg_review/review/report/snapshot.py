@@ -12,6 +12,7 @@ from ecg_review.review.analysis import Analysis
 from ecg_review.review.explanation import why_no_alarms
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
+from ecg_review.review.models import Choice
 from ecg_review.review.patient import Learning
 from ecg_review.review.record import Record
 from ecg_review.review.session import Session
@@ -42,6 +43,7 @@ class Snapshot:
     analysis: Analysis
     items: tuple[Item, ...]
     tally: Tally
+    choice: Choice
     learning: Learning
     reviewers: tuple[str, ...]
     why_no_alarms: str
@@ -62,6 +64,7 @@ class Snapshot:
             analysis=analysis,
             items=tuple(session.items),
             tally=tally,
+            choice=session.choice,
             learning=session.learning,
             reviewers=tuple(dict.fromkeys(entry.reviewer for entry in entries)),
             why_no_alarms=why_no_alarms(session),

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ecg_review.detectors.tuning import UNTUNED
 from ecg_review.recording import Recording
 from ecg_review.review.report import rate_plots
 from ecg_review.review.report.cardiac import findings_in_brief
@@ -94,7 +95,13 @@ def _review(snapshot: Snapshot) -> list[tuple[str, str]]:
 
 def _model(snapshot: Snapshot) -> str:
     model, learning = snapshot.analysis.start_model, snapshot.learning
-    text = f"{model.about.get('name') or 'Unnamed model'}, method “{model.method}”"
+    text = f"{snapshot.choice.name}, method “{model.method}”"
+    if (tuning := snapshot.choice.tuning) != UNTUNED:
+        text += f", sensitivity {tuning.sensitivity:+.2f}" + ", own thresholds for a rise" * (
+            tuning.rules != UNTUNED.rules
+        )
+    if any(item.eeg_channels is not None for item in snapshot.items):
+        text += ", beside the patient's EEG detector"
     if learning.adaptation is None:
         return f"{text}, which does not learn from verdicts"
     return f"{text}, with {counted(learning.verdict_count, 'verdict')} on this patient's recordings"
