@@ -2,7 +2,7 @@
 
 import platform
 import re
-from importlib.metadata import PackageNotFoundError, metadata, requires, version
+from importlib.metadata import Distribution, PackageNotFoundError, distribution, requires, version
 
 _LONGEST_LICENCE = 60
 
@@ -21,14 +21,19 @@ def about_text() -> str:
 
 def _library(name: str) -> str:
     try:
-        facts = metadata(name).json
+        library = distribution(name)
     except PackageNotFoundError:
         return f"{name} (not installed)"
-    classified = [
+    return f"{name} {library.version} ({_licence(library)})"
+
+
+def _licence(library: Distribution) -> str:
+    """Its name, wherever the library states it. Some fields hold the whole text instead."""
+    facts = library.metadata.json
+    stated = [str(facts.get(key, "")) for key in ("license_expression", "license")]
+    stated += [
         each.rpartition(":: ")[2] for each in facts.get("classifier", ()) if each.startswith("License")
     ]
-    stated = [str(facts.get(key, "")) for key in ("license_expression", "license")]
-    licence = next(
-        (each for each in (*stated, *classified) if 0 < len(each) <= _LONGEST_LICENCE), "see its package"
-    )
-    return f"{name} {facts['version']} ({licence})"
+    title = (library.read_text("licenses/LICENSE") or "").strip().partition("\n")[0]
+    stated += [title] if "license" in title.lower() else []
+    return next((each for each in stated if 0 < len(each) <= _LONGEST_LICENCE), "see its package")

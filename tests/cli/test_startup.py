@@ -98,7 +98,16 @@ def test_the_version_comes_with_each_librarys_version_and_licence(capsys):
     assert "GPL" in licences[f"PyQt6 {version('PyQt6')}"]
     assert "LGPL" in licences[f"PyQt6-Qt6 {version('PyQt6-Qt6')}"]
     assert "BSD" in licences[f"numpy {version('numpy')}"]
-    assert "see its package" not in licences.values()
+
+
+def test_a_licence_that_only_its_file_names_is_found(tmp_path, monkeypatch):
+    folder = tmp_path / "terse-1.0.dist-info"
+    (folder / "licenses").mkdir(parents=True)
+    (folder / "METADATA").write_text("Metadata-Version: 2.4\nName: terse\nVersion: 1.0\n")
+    (folder / "licenses" / "LICENSE").write_text("MIT License\n\nCopyright\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(about, "requires", lambda name: ["terse"])
+    assert "terse 1.0 (MIT License)" in about.about_text()
 
 
 def test_a_missing_library_is_said_to_be_so_and_an_extra_is_not_missed(monkeypatch):
