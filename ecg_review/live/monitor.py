@@ -89,6 +89,7 @@ class Monitor:
         self._unsaved = Unsaved(clock, listener.told)
         self._notified_at: dict[AlertKind, float] = {}
         self._heard_at = self._looked_at = self._stored_at = clock()
+        self._silent_s = 0.0
         self._is_stopping = False
 
     def answer(self, *, is_seizure: bool) -> None:
@@ -125,14 +126,17 @@ class Monitor:
         while not self._requests.empty():
             self._requests.get()()
         if not self._is_stopping:
+            asked_at = self.clock()
             self._read()
+            # Time that the monitor itself spends is no silence.
+            self._silent_s = 0.0 if self.source.has_ended else asked_at - self._heard_at
         if self._prewarnings:
             self._prewarnings.expire()
         self._publish()
         if self.clock() - self._looked_at >= RULES.look_round_s:
             self._look_round()
         limit = self._options.longest_silence_s
-        has_given_up = limit is not None and self.clock() - self._heard_at >= limit
+        has_given_up = limit is not None and self._silent_s >= limit
         is_over = (self.source.has_ended or has_given_up) and not self.status.prewarning
         return not (self._is_stopping or is_over)
 
@@ -215,9 +219,7 @@ class Monitor:
                 self.status = replace(
                     self.status, picture=self.pipeline.picture(), rate_bpm=self.pipeline.rate_bpm
                 )
-        found = signal_alerts(
-            self.source, self.pipeline, 0.0 if self.source.has_ended else now - self._heard_at
-        )
+        found = signal_alerts(self.source, self.pipeline, self._silent_s)
         faults: Alerts = {"workspace": self._unsaved.fault, "notification": self.notifier.failure}
         self._announce(found | {kind: text for kind, text in faults.items() if text})
 

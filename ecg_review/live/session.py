@@ -56,7 +56,8 @@ class LiveSession(Session):
     def grow(self, picture: Picture) -> None:
         self._picture, self.source = picture, picture.recording
         self.recording = with_kinds(self.source, self.record.recipe)
-        self.facts = replace(self.facts, duration=picture.recording.duration)
+        # A start's fraction of a second is in the first record, which a new file does not have yet.
+        self.facts = replace(self.facts, duration=self.source.duration, start=self.source.start)
 
     def catch_up(self) -> bool:
         """Verdicts follow a recording that has been filed under another patient in the meantime."""

@@ -32,11 +32,11 @@ WATCHED_S = 40
 SETTLING_S = 10
 
 
-def lags(recording, seconds):
+def lags(recording, seconds, block_s):
     """For each alarm: its time, and how much more signal it needed."""
     lead = recording.indices("ecg")[0]
     rate, samples = recording.channels[lead].rate, recording.read(lead, 0, seconds)
-    heart, found, size = HeartStream(lead, rate), [], int(rate / 8)
+    heart, found, size = HeartStream(lead, rate), [], int(rate * block_s)
     watch = HeartWatch(heart, shipped_model())
     for first in range(0, len(samples), size):
         heart.feed(first, samples[first : first + size])
@@ -151,12 +151,11 @@ def main():
     if "week" in parts:
         with tempfile.TemporaryDirectory() as folder:
             week(recording, Path(folder))
-    if "lag" in parts:
-        waits = [lag for _, lag in lags(recording, 6 * 3600)]
-        print(f"Wait after the deciding beat, {len(waits)} alarms: {min(waits):.2f} to {max(waits):.2f} s")
-        check("The longest, with the monitor's own wait", max(waits) + RULES.poll_s, 4, " s")
+    for block_s in (0.125, 1.0) if "lag" in parts else ():
+        waits = [lag + RULES.poll_s for _, lag in lags(recording, 3 * 3600, block_s)]
+        check(f"Blocks of {block_s:g} s, the longest wait of {len(waits)} alarms", max(waits), 4, " s")
     if "real-time" in parts:
-        alarm_s = next(time for time, _ in lags(recording, 1800) if time > WATCHED_S + SETTLING_S)
+        alarm_s = next(time for time, _ in lags(recording, 1800, 30) if time > WATCHED_S + SETTLING_S)
         for sender_type in (GrowingFile, Outlet):
             with tempfile.TemporaryDirectory() as folder:
                 in_real_time(sender_type, recording, alarm_s, Path(folder))

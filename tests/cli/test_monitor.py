@@ -12,6 +12,7 @@ from ecg_review.live import lsl
 from ecg_review.recording.simulation import Scenario, write_simulated
 from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
+from tests.live.rig import first_seconds, wait_for
 from tests.support import command, onsets
 
 
@@ -51,17 +52,24 @@ def test_following_ends_when_the_file_stays_silent(simulated_edf, capsys):
     assert onsets(printed) == onsets(command(capsys, "detect", simulated_edf)[1])
 
 
-def test_after_a_kill_the_recording_opens_with_every_verdict(simulated_edf, home):
-    with monitoring("--replay", simulated_edf, "--speed", 400) as process:
-        heading, *rows = (process.stdout.readline() for _ in range(3))
-        process.kill()
-        rows += process.stdout.readlines()
+def test_after_a_kill_the_recording_opens_with_every_verdict(simulated_edf, home, tmp_path):
+    def recorded_s():
+        paths = [path for path in home.glob("recordings/*") if path.stat().st_size]
+        return open_recording(paths[0]).duration if paths else 0
+
+    with (tmp_path / "growing.edf").open("wb", buffering=0) as file:
+        file.write(first_seconds(simulated_edf, 10))
+        with monitoring("--follow", file.name, "--patient", "p") as process:
+            wait_for(recorded_s, 300)
+            file.write(first_seconds(simulated_edf, 700)[file.tell() :])
+            printed = "".join(process.stdout.readline() for _ in range(3))
+            wait_for(lambda: recorded_s() == 700)
+            assert process.poll() is None
     (path,) = (home / "recordings").iterdir()
     session = Session.analysed(Workspace(), open_recording(path), None)
-    assert float(rows[-1].split("\t")[0]) < session.facts.duration < 1200
-    logged = [round(each.time, 2) for each in session.record.verdicts if each.is_unattended]
-    assert logged[: len(rows)] == onsets(heading + "".join(rows))
-    assert session.patient == "Replay of night"
+    assert (session.patient, session.source.notes) == ("p", [])
+    assert [round(each.time, 2) for each in session.record.verdicts if each.is_unattended] == onsets(printed)
+    assert all(item.verdict for item in session.items)
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")

@@ -13,6 +13,8 @@ from ecg_review.errors import InputError
 from ecg_review.live import lsl
 from ecg_review.live.files import Follow
 from ecg_review.live.lsl import Lsl
+from ecg_review.review.session import ANOTHER_PATIENT, Session
+from ecg_review.review.workspace import Workspace
 from tests.live.rig import LSL_ON_LOOPBACK, Clock, Rig, first_seconds, wait_for
 
 
@@ -88,6 +90,20 @@ def test_another_patients_file_in_its_place_is_not_taken_up(simulated_edf, tmp_p
         rig.step(9)
         assert "another patient" in rig.status.alerts["silence"]
     assert open_recording(rig.path).duration == 30
+
+
+def test_a_header_that_names_someone_else_than_the_patient_is_pointed_out(simulated_edf, tmp_path):
+    paths = []
+    for person in (b"H123 F 02-MAY-1951 Roe_Jane", b"H987 M 09-JUN-1980 Doe_John"):
+        content = bytearray(first_seconds(simulated_edf, 10))
+        content[8:88] = person.ljust(80)
+        paths.append(tmp_path / f"{len(paths)}.edf")
+        paths[-1].write_bytes(content)
+    Session(Workspace(), open_recording(paths[0]), "p").file_visit()
+    for path, is_another in zip(paths, (False, True), strict=True):
+        with following(path, patient="p") as rig:
+            catch_up(rig)
+        assert (ANOTHER_PATIENT in rig.lines) == is_another
 
 
 def outlet_of(pylsl, name, rate, labels=("ECG",), kind="ECG"):

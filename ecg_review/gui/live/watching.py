@@ -4,7 +4,7 @@ import math
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PyQt6.QtCore import QEvent, QObject, Qt, QTimer
 from PyQt6.QtGui import QKeyEvent, QKeySequence
@@ -147,8 +147,8 @@ class Watching(Owned, Listener):
 
     def _take_keys(self, is_wanted: bool) -> None:
         """Only during an alarm, since a filter on the application sees every event."""
-        application: object = QApplication.instance()
-        if is_wanted != self._takes_keys and isinstance(application, QApplication):
+        application: Any = QApplication.instance()  # PyQt's stubs refuse a filter of another class.
+        if is_wanted != self._takes_keys:
             self._takes_keys = is_wanted
             (application.installEventFilter if is_wanted else application.removeEventFilter)(self)
 
