@@ -1,6 +1,6 @@
 """Find epileptic seizures by heart rate.
 
-The names in `__all__` are the public interface, described in docs/python.md. Every
+The names in `__all__` are the public interface, described in docs/commands.md. Every
 submodule is internal. Times are seconds from a recording's first sample, gaps included.
 """
 

@@ -33,9 +33,3 @@ def merge_spans(spans: Iterable[Span], within: float = 0.0) -> list[Span]:
 def overlap(spans: Iterable[Span], start: float, stop: float) -> float:
     """How many seconds of `start` to `stop` the disjoint spans cover."""
     return sum(min(last, stop) - max(first, start) for first, last in spans if first < stop and last > start)
-
-
-def without(spans: Iterable[Span], start: float, stop: float) -> list[Span]:
-    """What is left of the spans once `start` to `stop` is cut out of them."""
-    parts = (part for first, last in spans for part in ((first, min(last, start)), (max(first, stop), last)))
-    return [(first, last) for first, last in parts if first < last]

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecg_review.arrays import Span, merge_spans, without
+from ecg_review.arrays import Span, merge_spans
 from ecg_review.heart.measure import Heart
+from ecg_review.heart.spans import without
 
 SAME_BEAT_S = 0.08
 """A correction finds its beat within this, so that it outlives a detector that times beats otherwise."""
@@ -35,9 +36,11 @@ def corrected(heart: Heart, corrections: Sequence[Correction]) -> Heart:
             added = [time for time in added if not start <= time < stop]
         if each.add is not None:
             added.append(each.add)
-            absent = without(absent, each.add - _READABLE_AROUND_BEAT_S, each.add + _READABLE_AROUND_BEAT_S)
+            absent = without(
+                absent, [(each.add - _READABLE_AROUND_BEAT_S, each.add + _READABLE_AROUND_BEAT_S)]
+            )
         if each.exclude:
-            noisy, absent = without(noisy, *each.exclude), merge_spans([*absent, each.exclude])
+            noisy, absent = without(noisy, [each.exclude]), merge_spans([*absent, each.exclude])
     beats, added = heart.beats[kept], sorted(added)
     return replace(
         heart, beats=np.insert(beats, np.searchsorted(beats, added), added), noisy=noisy, absent=absent

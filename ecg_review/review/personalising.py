@@ -22,7 +22,7 @@ from ecg_review.training.labelled import UNKNOWN, Labelled
 METHODS = {
     "adaptive": "Learn from every verdict as it is given",
     "patient-specific": "Train afresh on the start model's data and this patient's labelled rises",
-    "one-class": "Learn this patient's ordinary rises from one night, without labels",
+    "one-class": "Learn the ordinary rises from one night, without labels. It loses many small seizures",
     "hrv-index": "An index of heart-rate variability, from a baseline and the marked seizures",
     "eeg-ecg": "Classify each second of EEG and ECG, from the marked seizures",
 }

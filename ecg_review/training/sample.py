@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Mapping
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +11,9 @@ from ecg_review.errors import InputError
 from ecg_review.files import writing
 from ecg_review.places import make_private, workspace_folder
 from ecg_review.progress import Progress, unreported
+from ecg_review.recording import Annotation
+from ecg_review.recording.edf_header import EdfSignal
+from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
 from ecg_review.training.workers import portion
 
 SZDB_URL = "https://physionet.org/files/szdb/1.0.0/"
@@ -26,8 +28,6 @@ _LARGEST_BYTES = 32 * 2**20
 _BLOCK_BYTES = 2**16
 _TYPICAL_BYTES = 4 * 2**20
 _DIGITAL_RANGE = (-32768, 32767)
-_RECORDING_FIELD_OFFSET = 88
-_UNKNOWN_START = datetime(1985, 1, 1)
 
 
 def szdb_folder() -> Path:
@@ -119,25 +119,17 @@ def _seizures(times: bytes, name: str) -> list[Span]:
 
 
 def _write_edf(path: Path, rate: int, gain: float, signal: bytes, seizures: list[Span]) -> None:
-    import pyedflib
-
-    samples = np.frombuffer(signal, "<i2").astype(np.int32)
+    samples = np.frombuffer(signal, "<i2")
+    # EDF holds whole seconds. The last value fills the rest, as zeros would look like a beat.
+    records = np.pad(samples, (0, -len(samples) % rate), "edge").view(np.uint8).reshape(-1, 2 * rate)
     low, high = _DIGITAL_RANGE
-    header = pyedflib.highlevel.make_signal_header(
-        "ECG", "mV", rate, round(low / gain, 2), round(high / gain, 2), low, high
-    )
+    lead = EdfSignal("ECG", "mV", "", "", (round(low / gain, 2), round(high / gain, 2)), _DIGITAL_RANGE, rate)
+    marks = [Annotation(start, stop - start, "seizure", True) for start, stop in seizures]
     try:
         make_private(path.parent)
     except OSError as error:
         raise InputError(f"{path.parent}: cannot be created ({error.strerror}). Check its drive.") from error
-    with writing(path) as scratch:
-        with pyedflib.EdfWriter(str(scratch), 1) as writer:
-            writer.setSignalHeader(0, header)
-            writer.setStartdatetime(_UNKNOWN_START)
-            for start, stop in seizures:
-                writer.writeAnnotation(start, stop - start, "seizure")
-            # EDF holds whole seconds. The last value fills the rest, as zeros would look like a beat.
-            writer.writeSamples([np.pad(samples, (0, -len(samples) % rate), "edge")], digital=True)
-        with scratch.open("rb+") as file:  # pyedflib cannot say that the date is unknown.
-            file.seek(_RECORDING_FIELD_OFFSET)
-            file.write(b"Startdate X X X X".ljust(80))
+    with writing(path) as scratch, scratch.open("wb") as file:
+        writer = EdfWriter(file, EdfLayout((lead,), 1.0, start_date_known=False), marks, len(records))
+        writer.append_digital(records)
+        writer.finish()

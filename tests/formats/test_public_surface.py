@@ -1,0 +1,58 @@
+"""What a release made public stays. Add to these lists; never take from them."""
+
+import pytest
+
+import ecg_review
+from ecg_review.cli import main
+from ecg_review.detectors.registry import METHODS
+from ecg_review.heart.beats import BEAT_METHODS
+
+FLAGS = {
+    "": "--patient --at --screenshot --version",
+    "demo": "--screenshot",
+    "info": "FILE",
+    "beats": "--ecg --beat-detector",
+    "detect": "--patient --method --model --ecg --beat-detector -o --output",
+    "judge": "--patient --accept --reject --unsure --missed --done",
+    "personalise": "--patient --method --seizures --false-alarms-per-hour "
+    "--with-sleep --online-features --force",
+    "annotations": "--from --times",
+    "report": "-o --output --patient",
+    "export": "-o --output --patient --start --stop --deidentify",
+    "train": "--method --kernel --jobs --scheduler -o --output",
+    "evaluate": "--method --kernel --jobs --scheduler --shipped --model --feedback --wrong --json --figures",
+    "monitor": "--replay --follow --lsl --speed --patient --ecg --headless --timeout",
+    "sample": "--url",
+    "workspace": "list export import delete restore",
+    "workspace export": "-o --output",
+    "workspace import": "--patient",
+    "workspace delete": "--yes",
+}
+METHOD_NAMES = """adaptive hri hri-svm fhri-svm three-feature-svm baseline-ratio moving-medians cusum
+    sympathetic-index patient-specific one-class hrv-index eeg-ecg"""
+
+
+@pytest.mark.parametrize("words", FLAGS)
+def test_every_command_keeps_its_flags(capsys, words):
+    with pytest.raises(SystemExit):
+        main([*words.split(), "--help"])
+    assert set(FLAGS[words].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+
+
+def test_every_method_keeps_its_name():
+    assert set(METHOD_NAMES.split()) <= set(METHODS)
+    assert {"robust", "derivative", "shannon"} <= set(BEAT_METHODS)
+
+
+def test_the_python_interface_keeps_its_names(simulated_edf):
+    recording = ecg_review.open_recording(path=simulated_edf)
+    channel, seizure = recording.channels[-1], recording.annotations[0]
+    assert (recording.duration, recording.gaps, recording.beats) == (1200, [], None)
+    assert (channel.label, channel.rate, channel.kind, channel.unit[-1]) == ("ECG", 128, "ecg", "V")
+    assert (seizure.onset, seizure.duration, seizure.is_seizure, bool(seizure.text)) == (200, 60, True, True)
+    samples = recording.read(index=len(recording.channels) - 1, start=0, stop=400)
+    (alarm,) = ecg_review.detect_alarms(
+        beat_times=ecg_review.detect_beats(samples=samples, rate=128, method="robust")
+    )
+    assert (200 < alarm.time < 230, alarm.score > 0) == (True, True)
+    assert issubclass(ecg_review.InputError, ValueError)
