@@ -67,7 +67,11 @@ def _parsed(text: str) -> Model:
 
 def saved_models(log: Log) -> list[Choice]:
     """The default, then every choice in force, oldest first. The last is the active one."""
-    entries = log.all_in_force()
+    entries = [entry for entry in log.all_in_force() if entry.changes and entry.changes[0][0] == "patient"]
+    # One that was left behind by its recording has a late number, but keeps its place by its time.
+    for entry in [each for each in entries if not each.fingerprint]:
+        entries.remove(entry)
+        entries.insert(sum(each.at < entry.at for each in entries), entry)
     names = replayed(entries, "patient")
     choices = [Choice.of_method()]
     for entry in entries:

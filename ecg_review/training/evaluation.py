@@ -10,7 +10,7 @@ from ecg_review.arrays import Floats
 from ecg_review.detectors import Alarm, Model, eeg_ecg
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.heart.tachogram import Tachogram
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.szcore import seizure_type
 from ecg_review.training import scoring
@@ -20,7 +20,7 @@ from ecg_review.training.eeg_ecg.cohort import score_patients
 from ecg_review.training.eeg_ecg.left_out import EpochFigures
 from ecg_review.training.methods import check_choice, train_without
 from ecg_review.training.statistics import Average, Figures, averaged, pooled, summed
-from ecg_review.training.workers import THIS_THREAD, Workers, portion
+from ecg_review.training.workers import THIS_THREAD, Workers
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,13 @@ from ecg_review.detectors.registry import DEFAULT_METHOD
 from ecg_review.eeg.epochs import named_channels
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart, measure_heart
-from ecg_review.progress import Cancelled, Progress, unreported
+from ecg_review.progress import Cancelled, Progress, portion, unreported
 from ecg_review.recording import open_recording
 from ecg_review.recording.annotation import Annotation
 from ecg_review.training import cache
 from ecg_review.training.cohort import Cohort, Record
 from ecg_review.training.discovery import find_recordings
-from ecg_review.training.workers import THIS_THREAD, Workers, portion
+from ecg_review.training.workers import THIS_THREAD, Workers
 
 _OPENING_SHARE = 0.15
 

@@ -14,14 +14,14 @@ from ecg_review.detectors.registry import SHIPPED_METHODS, check_method
 from ecg_review.detectors.sympathetic_index import RULES as SYMPATHETIC_RULES
 from ecg_review.detectors.sympathetic_index import SympatheticIndex
 from ecg_review.errors import InputError
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.training import cache
 from ecg_review.training.cohort import Cohort
 from ecg_review.training.eeg_ecg.cohort import train_on_cohort
 from ecg_review.training.fitting import KERNELS
 from ecg_review.training.hrv_index.recipe import CohortIndex
 from ecg_review.training.recipes import BestThreshold, FixedSvm, Recipe, SelectedSvm, Untrained
-from ecg_review.training.workers import THIS_THREAD, Workers, portion
+from ecg_review.training.workers import THIS_THREAD, Workers
 from ecg_review.wording import counted
 
 _RECIPES: dict[str, tuple[str, Recipe]] = {

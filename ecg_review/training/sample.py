@@ -10,11 +10,10 @@ from ecg_review.arrays import Span
 from ecg_review.errors import InputError
 from ecg_review.files import writing
 from ecg_review.places import make_private, workspace_folder
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Annotation
 from ecg_review.recording.edf_header import EdfSignal
 from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
-from ecg_review.training.workers import portion
 
 SZDB_URL = "https://physionet.org/files/szdb/1.0.0/"
 SZDB_CREDIT = (

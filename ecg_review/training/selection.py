@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 
 from ecg_review.arrays import Bools, Floats
 from ecg_review.detectors.svm import gaussian_kernel
-from ecg_review.progress import Progress
+from ecg_review.progress import Progress, portion
 from ecg_review.training.examples import Examples, spread, stacked
 from ecg_review.training.fitting import class_costs, kernel_gamma, scaling
 from ecg_review.training.scoring import Matches, merged_times, pooled_f_score
-from ecg_review.training.workers import portion
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,6 @@ _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
-def portion(progress: Progress, start: float, stop: float) -> Progress:
-    """The `Progress` of a stage that takes the whole from `start` to `stop`."""
-    return lambda share: progress(start + share * (stop - start))
-
-
 @dataclass(frozen=True)
 class Workers:
     processes: int | None = 1

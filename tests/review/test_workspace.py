@@ -63,6 +63,16 @@ def test_a_review_moves_with_its_recording_to_another_patient(night):
     assert states(session_of(night, None)) == before
 
 
+def test_a_recording_takes_no_model_from_one_patient_to_another(night, tmp_path):
+    other = write_beats(tmp_path / "day_beats.tsv", {100: 140}, 300)
+    session_of(other).file_visit()
+    session = session_of(night, model=small_model())
+    edits.judge(session, [session.items[0]], "accepted")
+    session.hand_over("q")
+    assert (session.choice.entry, len(session.record.verdicts)) == (None, 1)
+    assert session_of(other).choice.name == "Small"
+
+
 def test_two_reviews_of_one_recording_are_never_merged(night):
     first, second = session_of(night, "p"), session_of(night, "q")
     for session in (first, second):
