@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ecg_review.cli import opening
+from ecg_review.cli.detect import alarm_event
 from ecg_review.cli.screen import has_display, window_module
 from ecg_review.cli.terminal import deliver, remark
 from ecg_review.errors import InputError
@@ -22,12 +23,10 @@ from ecg_review.live.lsl import Lsl
 from ecg_review.live.monitor import Listener, Monitor, Options
 from ecg_review.live.pipeline import Pipeline, Sounding
 from ecg_review.live.stream import Source
-from ecg_review.recording.szcore import SzcoreEvent, format_szcore
+from ecg_review.recording.szcore import format_szcore
 from ecg_review.recording.timeline import Timeline
 from ecg_review.review.workspace import Workspace
 from ecg_review.wording import counted, length_text
-
-_ALARM_S = 10.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -77,8 +76,7 @@ class _Printer(Listener):
 
     def sounded(self, sounding: Sounding, pipeline: Pipeline) -> None:
         alarm, timeline = sounding.alarm, self._timeline(pipeline)
-        length = min(_ALARM_S, timeline.duration - alarm.time) if self._is_replay else _ALARM_S
-        event = SzcoreEvent(alarm.time, length, confidence=1 / (1 + math.exp(-alarm.score)))
+        event = alarm_event(alarm, timeline.duration if self._is_replay else math.inf)
         heading, row = format_szcore([event], timeline).splitlines(keepends=True)
         deliver(row if self._count else heading + row)
         sys.stdout.flush()

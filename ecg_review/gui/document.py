@@ -14,8 +14,9 @@ from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
-from ecg_review.review.session import ANOTHER_PATIENT, EegWorkup, Session, Workup, warm_up
+from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.workspace import Workspace
+from ecg_review.review.workup import EegWorkup, Workup, warm_up
 
 
 class Document(Owned):

@@ -14,11 +14,11 @@ from ecg_review.progress import unreported
 from ecg_review.review import edits
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark, new_id
-from ecg_review.review.measurements import _store
+from ecg_review.review.measurements import store
 from ecg_review.review.models import Choice, eeg_choice, for_export
 from ecg_review.review.record import Recipe, Verdict, VerdictKind
-from ecg_review.review.session import warm_up
 from ecg_review.review.workspace import Workspace
+from ecg_review.review.workup import warm_up
 
 _LIVE_STAMP = "live"
 """No file has this stamp, so a later review measures the recording itself."""
@@ -112,7 +112,7 @@ class Feedback:
         self.session.catch_up()
         self.session.grow(picture)
         self.session.file_visit()
-        _store(self._workspace, self.session.facts.fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
+        store(self._workspace, self.session.facts.fingerprint, Recipe(), _LIVE_STAMP, picture.heart)
 
     def warm_up(self) -> None:
         """Compile now what the first verdict would wait for."""

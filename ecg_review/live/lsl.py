@@ -54,7 +54,7 @@ def library() -> Any:
             pylsl.set_config_content(THIS_MACHINE_ONLY)
     except (ImportError, AttributeError, RuntimeError) as error:
         raise InputError(
-            "LSL streams need pylsl 1.18 or later, with its liblsl. Run: pip install -U 'ecg-review[live]'"
+            "LSL streams need pylsl 1.18 or later, with its liblsl. In the clone, run: pip install '.[live]'"
         ) from error
     return pylsl
 

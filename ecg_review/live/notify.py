@@ -165,7 +165,7 @@ def _service(number: int, address: str) -> tuple[str, Any]:
     try:
         apprise = import_module("apprise")
     except ImportError as error:
-        raise InputError("Notification needs apprise. Run: pip install 'ecg-review[live]'") from error
+        raise InputError("Notification needs apprise. In the clone, run: pip install '.[live]'") from error
     for name in _QUOTING_LOGGERS:
         logging.getLogger(name).disabled = True
     service = apprise.Apprise(asset=apprise.AppriseAsset(async_mode=False))

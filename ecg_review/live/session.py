@@ -12,13 +12,12 @@ from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
 from ecg_review.recording.edf import EdfRecording
-from ecg_review.review.analysis import Analysis
 from ecg_review.review.log import Log
 from ecg_review.review.measurements import with_kinds
-from ecg_review.review.models import Choice, eeg_choice
-from ecg_review.review.patient import load_cases
-from ecg_review.review.session import EegWorkup, Session, Workup
+from ecg_review.review.models import eeg_choice
+from ecg_review.review.session import Session
 from ecg_review.review.workspace import Workspace
+from ecg_review.review.workup import EegWorkup, Workup
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,20 +71,9 @@ class LiveSession(Session):
         self._replay()
         return True
 
-    def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], Workup]:
-        record, chosen, last, others_at = self.record, choice or self.choice, self._workup, self._others_at()
-        patient, entries, heart = self.patient, self.log.all_in_force(), self._picture.heart
-        own = self.facts.fingerprint
-
-        def job(progress: Progress) -> Workup:
-            analysis = Analysis.of(heart, record, chosen, last.analysis if last else None)
-            others = [each for each in self.workspace.recordings_of(patient) if each.fingerprint != own]
-            known = last.other_cases if last else ()
-            return Workup(
-                analysis, others_at, load_cases(self.workspace, others, entries, chosen, progress, known)
-            )
-
-        return job
+    def _measuring(self) -> Callable[[Progress], Heart]:
+        heart = self._picture.heart
+        return lambda _: heart
 
     def adopt(self, workup: Workup) -> None:
         if chosen := eeg_choice(self.choices):

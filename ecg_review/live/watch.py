@@ -10,6 +10,7 @@ from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.features import feature_rows
+from ecg_review.detectors.hrv_index import HrvIndex, HrvIndexStream
 from ecg_review.detectors.rises import Rises
 from ecg_review.detectors.tuning import RiseModel, Tuned, untuned
 from ecg_review.heart import tachogram
@@ -43,6 +44,7 @@ class HeartWatch:
         self._heart = heart
         self._start_over(untuned(model)[1].rules)
         self._opening: Heart | None = None
+        self._index: tuple[HrvIndex, HrvIndexStream] | None = None
         self._seen_until = 0.0
         self._seen: object = None
         self._sounded_at = -np.inf
@@ -58,6 +60,8 @@ class HeartWatch:
             return []
         if isinstance(self.model, RiseModel | Tuned | EveryRise):
             found = self._of_rises(self.model, heart, is_broken)
+        elif isinstance(self.model, HrvIndex) and self.model.from_beats.baseline:
+            found = self._of_index(self.model, heart)
         else:
             found = self._of_beats()
         self._seen, self._seen_until = (latest, is_broken), latest
@@ -87,6 +91,16 @@ class HeartWatch:
         decisions = model.decide(Rises(fresh, heart.noisy))
         alarms = [decisions.alarm(index) for index in np.flatnonzero(np.isfinite(decisions.times)).tolist()]
         return [_as_decided(model, alarm) for alarm in alarms]
+
+    def _of_index(self, model: HrvIndex, heart: Heart) -> list[Alarm]:
+        if self._index is None or self._index[0] is not model:
+            self._index, fresh = (
+                (model, HrvIndexStream(model)),
+                self._heart.since(max(self._seen_until - RULES.recent_s, 0.0)).beats,
+            )
+        else:
+            fresh = heart.beats[heart.beats > self._seen_until]
+        return [alarm for alarm in self._index[1].feed(fresh) if alarm.time > self._seen_until - RULES.late_s]
 
     def _of_beats(self) -> list[Alarm]:
         # The window moves in steps of a minute, so that a method's own time grid does not slide with it.

@@ -87,15 +87,15 @@ class Log:
             self._insert(connection, patient, fingerprint, "remark", "Filed under this patient", ())
 
     def _leave_models_behind(self, connection: sqlite3.Connection, fingerprint: str, patient: str) -> None:
-        """A model is the patient's, wherever it was chosen. It moves only when a patient is merely renamed."""
+        """A model is the patient's, wherever it was chosen. It moves only if that is a mere renaming."""
         query = "SELECT 1 FROM visits WHERE patient IN (?, ?) AND fingerprint != ?"
         if not connection.execute(query, (patient, self.patient, fingerprint)).fetchone():
             return
         for entry in self.entries:
             if entry.fingerprint == fingerprint and any(table == "patient" for table, _, _ in entry.changes):
                 if entry in self._in_force[fingerprint]:
-                    copy = "SELECT NULL, patient, '', reviewer, at, action, summary, changes FROM log WHERE id = ?"
-                    connection.execute(f"INSERT INTO log {copy}", [entry.id])
+                    copy = "SELECT NULL, patient, '', reviewer, at, action, summary, changes FROM log"
+                    connection.execute(f"INSERT INTO log {copy} WHERE id = ?", [entry.id])
                 connection.execute("UPDATE log SET changes = '[]' WHERE id = ?", [entry.id])
 
     def _insert(

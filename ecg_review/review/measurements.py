@@ -33,7 +33,7 @@ def measured(
     heart = measure_heart(with_kinds(recording, recipe), recipe.beat_method, progress)
     with suppress(InputError):
         if workspace:
-            _store(workspace, recording.fingerprint, recipe, stamp, heart)
+            store(workspace, recording.fingerprint, recipe, stamp, heart)
     return heart
 
 
@@ -82,7 +82,7 @@ def _key(recipe: Recipe) -> str:
     return json.dumps([recipe.beat_method, leads])
 
 
-def _store(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str, heart: Heart) -> None:
+def store(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str, heart: Heart) -> None:
     spans = (json.dumps(heart.noisy), json.dumps(heart.absent))
     row = (fingerprint, _key(recipe), stamp, heart.lead, *spans, heart.beats.astype("<f8").tobytes())
     with workspace.database.reading() as connection:

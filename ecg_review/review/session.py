@@ -1,18 +1,17 @@
 """One recording, open for one patient. The window and the commands are both views of this."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from typing import Literal
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.adaptive import can_adapt, prepare
-from ecg_review.detectors.personal import Reading, SignalModel
+from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.rises import Decisions
-from ecg_review.detectors.svm import SvmModel
-from ecg_review.errors import InputError, NeedsConsent
+from ecg_review.errors import NeedsConsent
 from ecg_review.heart.measure import Heart
-from ecg_review.progress import Progress, portion, unreported
+from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.corrections import corrected
@@ -21,30 +20,15 @@ from ecg_review.review.log import Change, Entry, Log
 from ecg_review.review.marks import Mark, marks_of
 from ecg_review.review.measurements import measured, with_kinds
 from ecg_review.review.models import EEG_METHOD, Choice, eeg_choice, heart_choice, saved_models
-from ecg_review.review.patient import Case, Learning, learn, load_cases
+from ecg_review.review.patient import Case, Learning, learn
 from ecg_review.review.record import replay
 from ecg_review.review.safety import loss_text, losses
 from ecg_review.review.tally import Tally, tally_of
 from ecg_review.review.workspace import Facts, Workspace, patient_id
+from ecg_review.review.workup import AnalysisJob, EegWorkup, Others, Workup
 from ecg_review.wording import DAY_S, clock_text
 
 ANOTHER_PATIENT = "This recording's header names another person than this patient's other recordings do."
-
-
-@dataclass(frozen=True)
-class Workup:
-    analysis: Analysis
-    others_at: object
-    """The state of the patient's other reviews, from which their cases were made."""
-    other_cases: list[Case]
-
-
-@dataclass(frozen=True)
-class EegWorkup:
-    model: Model
-    measured: Heart
-    reading: Reading | None
-    problem: str = ""
 
 
 class Session:
@@ -124,9 +108,7 @@ class Session:
     def needs_analysis(self) -> bool:
         workup = self._workup
         return not (
-            workup
-            and workup.analysis.fits(self.record, self.choice)
-            and workup.others_at == self._others_at()
+            workup and workup.analysis.fits(self.record, self.choice) and workup.others == self._others()
         )
 
     @property
@@ -160,27 +142,9 @@ class Session:
 
     def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], Workup]:
         """For the patient's model, or for one that is only proposed."""
-        record, chosen, last, others_at = self.record, choice or self.choice, self._workup, self._others_at()
-        patient, entries, recording = self.patient, self.log.all_in_force(), self.recording
-
-        def job(progress: Progress) -> Workup:
-            if last and last.analysis.recipe == record.recipe:
-                heart = last.analysis.measured
-            else:
-                heart = measured(self.workspace, self.source, record.recipe, portion(progress, 0, 0.8))
-            analysis = Analysis.of(
-                heart, record, chosen, last.analysis if last else None, recording, portion(progress, 0.8, 0.9)
-            )
-            others = [
-                each
-                for each in self.workspace.recordings_of(patient)
-                if each.fingerprint != self.facts.fingerprint
-            ]
-            known = last.other_cases if last else ()
-            cases = load_cases(self.workspace, others, entries, chosen, portion(progress, 0.9, 1), known)
-            return Workup(analysis, others_at, cases)
-
-        return job
+        recording = None if self.is_growing else self.recording
+        given = (self.record, choice or self.choice, self._others(), self._workup)
+        return AnalysisJob(self.workspace, self._measuring(), recording, *given)
 
     def adopt(self, workup: Workup) -> None:
         self._workup = workup
@@ -188,19 +152,10 @@ class Session:
 
     def eeg_job(self) -> Callable[[Progress], EegWorkup] | None:
         """It takes far longer than the heart's analysis, so it is a job of its own. None if none is due."""
-        chosen, analysis, recording = eeg_choice(self.choices), self.analysis, self.recording
+        chosen, analysis = eeg_choice(self.choices), self.analysis
         if not (chosen and analysis) or (self.eeg and self.eeg.measured is analysis.measured):
             return None
-        model = chosen.model
-        assert isinstance(model, SignalModel)
-
-        def job(progress: Progress) -> EegWorkup:
-            try:
-                return EegWorkup(model, analysis.measured, model.read(recording, analysis.heart, progress))
-            except InputError as error:
-                return EegWorkup(model, analysis.measured, None, str(error))
-
-        return job
+        return partial(EegWorkup.of, chosen.model, self.recording, analysis)
 
     def adopt_eeg(self, workup: EegWorkup) -> None:
         self._eeg = workup
@@ -256,9 +211,16 @@ class Session:
             raise NeedsConsent(f"After learning from this, the patient's model would miss {loss_text(lost)}.")
         return f" The patient's model now misses {loss_text(lost)}." if lost else ""
 
-    def _others_at(self) -> object:
+    def _measuring(self) -> Callable[[Progress], Heart]:
+        if (last := self.analysis) and last.recipe == self.record.recipe:
+            return lambda _: last.measured
+        return partial(measured, self.workspace, self.source, self.record.recipe)
+
+    def _others(self) -> Others:
         own = self.facts.fingerprint
-        return self.patient, [entry.id for entry in self.log.all_in_force() if entry.fingerprint != own]
+        return Others(
+            self.patient, own, [each for each in self.log.all_in_force() if each.fingerprint != own]
+        )
 
     def _replay(self) -> None:
         self.record = replay(self.log.in_force(self.facts.fingerprint), self._file_marks)
@@ -288,12 +250,3 @@ class Session:
         before = self.items
         self._replay()
         return ". ".join([summary, *effects(before, self.items)]) + "."
-
-
-def warm_up(workup: Workup) -> Workup:
-    """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
-    _ = workup.analysis.tachogram, workup.analysis.findings
-    start = workup.analysis.start_model
-    if isinstance(start, SvmModel) and can_adapt(start):
-        prepare(start)
-    return workup

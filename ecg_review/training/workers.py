@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ecg_review.errors import InputError
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")

@@ -109,4 +109,4 @@ def test_without_pylsl_the_cure_is_one_line(monkeypatch, capsys):
     lsl.library.cache_clear()
     status, _, remarks = command(capsys, "monitor", "--lsl", "bed", "--headless")
     assert status == 2
-    assert remarks.count("\n") == 1 and "ecg-review[live]" in remarks
+    assert remarks.count("\n") == 1 and ".[live]" in remarks

@@ -1,10 +1,12 @@
 """The stream gives what the file gives. The signals are simulated unless a test takes `sz01`."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from ecg_review import open_recording
-from ecg_review.detectors.registry import shipped_model
+from ecg_review.detectors.registry import load_model, shipped_model
 from ecg_review.detectors.tuning import Tuning, tuned
 from ecg_review.heart.measure import measure_heart
 from ecg_review.live import watch
@@ -41,6 +43,13 @@ def test_each_method_sounds_as_on_the_file(sz01, method):
     wanted = times(model.alarms(measure_heart(open_recording(sz01[0]))))
     assert wanted
     assert times(streamed(sz01[0], model, 97)[0]) == wanted
+
+
+def test_the_hrv_index_sounds_as_on_the_file(simulated_edf):
+    model = load_model(Path(__file__).parents[1] / "formats/version_1/models/hrv-index.json")
+    wanted = times(model.alarms(measure_heart(open_recording(simulated_edf))))
+    assert wanted
+    assert times(streamed(simulated_edf, model, 7)[0]) == wanted
 
 
 def test_an_alarm_sounds_at_its_deciding_beat_while_the_rate_still_rises(simulated_edf, expected):

@@ -19,7 +19,7 @@ from ecg_review.progress import Progress, portion
 from ecg_review.review import edits
 from ecg_review.review.models import EEG_METHOD, Choice, for_export
 from ecg_review.review.safety import loss_text, losses
-from ecg_review.review.session import Workup
+from ecg_review.review.workup import Workup
 
 _MODELS = "Models (*.json)"
 
