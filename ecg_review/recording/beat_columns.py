@@ -21,6 +21,7 @@ _BEAT_HEADING = re.compile(r"(?i)beat")
 _EVENT_HEADING = re.compile(r"(?i)^(event_?type|trial_type|end|stop)|seizure")
 _SIGNAL_HEADING = re.compile(r"(?i)^(e[ck]g|eeg|lead)[^a-z]*([mµu]v)?\W*$")
 _OWN_UNIT = re.compile(r"(?<=\d) ?(ms|msec|s|sec)$")
+_REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$)|```|[-=]{3}")
 _PLAIN = re.compile(r"[\d.\n]+")
 
 
@@ -72,8 +73,9 @@ def _read_plain(text: str) -> Column | None:
 
 def _rows(path: Path, text: str) -> tuple[list[Row], str]:
     sheet = split_text(path, text, limits.BEAT_LIST)
-    rows = [Row(row.line, [_OWN_UNIT.sub("", plain_text(cell)) for cell in row.cells]) for row in sheet.rows]
-    rows = [row for row in rows if not re.match(r"#(?![A-Z/0]+[!?]?$)|```|[-=]{3}", row.cells[0])]
+    for row in sheet.rows:  # In place, as a month has millions.
+        row.cells[:] = [_OWN_UNIT.sub("", plain_text(cell)) for cell in row.cells]
+    rows = [row for row in sheet.rows if not _REMARK.match(row.cells[0])]
     if sheet.separator == "," and _is_one_column(rows):
         rows = [Row(row.line, [",".join(row.cells).rstrip(",")]) for row in rows]
     return rows, sheet.separator
