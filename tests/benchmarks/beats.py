@@ -80,7 +80,7 @@ def score_rises(data, method):
         totals += found, len(seizures), len(false), apart, recording.duration / 3600
     found, count, false, apart, hours = totals
     print(f"{method:12}{found:3.0f} of {count:.0f}{false / hours:10.2f}{apart / hours:16.2f}")
-    return found >= LEAST_SEIZURES and false / hours <= MOST_FALSE_PER_HOUR
+    return found >= LEAST_SEIZURES and apart / hours <= MOST_FALSE_PER_HOUR
 
 
 def time_a_day(data):

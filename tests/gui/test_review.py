@@ -9,6 +9,7 @@ from ecg_review.detectors.registry import model_text, shipped_model
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import Scenario, write_simulated
 from ecg_review.review import measurements
+from tests.sample_server import serving
 from tests.support import session_of, small_model, states
 
 
@@ -205,3 +206,18 @@ def test_closing_during_analysis_is_clean(start, simulated_edf, endless):
     QTest.keyClick(user.window, Qt.Key.Key_Q, Qt.KeyboardModifier.ControlModifier)
     assert not user.window.isVisible()
     assert not any(thread.name.startswith("ecg-review") for thread in threading.enumerate())
+
+
+def test_the_public_seizures_are_downloaded_and_opened_or_the_window_says_it_is_offline(start, monkeypatch):
+    monkeypatch.setenv("no_proxy", "*")
+    user = start()
+    with serving() as closed:
+        user.window.files.sample_url = closed.url
+    user.choose("Download public seizures")
+    user.press("Return")
+    assert "offline" in user.read_message()
+    with serving() as server:
+        user.window.files.sample_url = server.url
+        user.choose("Download public seizures")
+        user.press("Return")
+    assert (user.session.facts.path.name, len(user.session.record.seizures)) == ("sz01.edf", 2)
