@@ -96,5 +96,6 @@ def try_read_only_home(program: Path, recording: Path, alarms: str, home: Path) 
     require(
         user.run(program, "detect", recording.name)[0] == alarms, "a read-only home gives the same alarms"
     )
-    _, refusal = user.run(program, "demo", status=2)
-    require(refusal.count("\n") == 1, f"the demo, which must write, says so in one line: {refusal.strip()}")
+    listed, remarks = user.run(program, "demo", status=2)
+    require("in an annotated seizure" in listed, "there the demo still lists its alarms")
+    require(".png: cannot be written" in remarks, "and says that it cannot save its picture")
