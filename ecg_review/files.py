@@ -34,6 +34,18 @@ def writing(target: Path, sources: Iterable[Path] = ()) -> Iterator[Path]:
         ) from error
 
 
+def refuse_recording(target: Path) -> None:
+    """A slip of the hand must not put a table or a picture in a recording's place."""
+    head = b""
+    with suppress(OSError):
+        if target.is_file():
+            with target.open("rb") as file:
+                head = file.read(8)
+    if head in (b"0       ", b"\xffBIOSEMI"):
+        raise InputError(f"{target}: this would overwrite a recording. Choose another name.")
+
+
 def write_text(target: Path, text: str, sources: Iterable[Path] = (), encoding: str = "utf-8") -> None:
+    refuse_recording(target)
     with writing(target, sources) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")

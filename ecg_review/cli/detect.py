@@ -19,7 +19,7 @@ from ecg_review.recording.szcore import SzcoreEvent, format_szcore
 from ecg_review.review.corrections import corrected
 from ecg_review.review.log import Log
 from ecg_review.review.measurements import with_kinds
-from ecg_review.review.models import EEG_METHOD, Choice, saved_models
+from ecg_review.review.models import EEG_METHOD, Choice, heart_choice, saved_models
 from ecg_review.review.patient import learn, load_cases, reviewed
 from ecg_review.review.record import Record, replay
 from ecg_review.review.workspace import Workspace, patient_id
@@ -89,7 +89,17 @@ def _model_and_record(arguments: argparse.Namespace, recording: Recording) -> tu
     log = Log(workspace, patient_id(arguments.patient))
     if not log.entries:
         remark("This patient has no verdicts in the workspace, so the start model is used.")
-    own = (each for each in reversed(saved_models(log)) if arguments.method in (None, each.model.method))
+    choices = saved_models(log)
+    if choices[-1].model.method == EEG_METHOD and not (chosen or arguments.method):
+        heart_method = heart_choice(choices).model.method
+        if recording.indices("eeg"):
+            remark(
+                f"The active model is the EEG detector. For the heart's alarms, add --method {heart_method}."
+            )
+        else:
+            remark(f"The active model needs EEG and this file has none, so {heart_method} is used.")
+            choices = [heart_choice(choices)]
+    own = (each for each in reversed(choices) if arguments.method in (None, each.model.method))
     choice = Choice.of_model(chosen) if chosen else next(own, None) or Choice.of_method(arguments.method)
     entries = log.all_in_force()
     teachers = reviewed(workspace, log.patient, entries) if can_adapt(choice.model) else []

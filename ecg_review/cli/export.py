@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> None:
         events_job(opening.analysed(arguments), arguments.output.suffix)(arguments.output)
         return
     session = Session(opening.passing_workspace(), opening.opened(arguments.file), arguments.patient)
+    opening.remark_on_identity(session)
     session.adopt_annotations()
     stop = session.facts.duration if arguments.stop is None else arguments.stop
     with progress_bar("Exporting") as progress:

@@ -40,7 +40,8 @@ def _lines(recording: Recording) -> list[str]:
     lines.append(
         f"Annotations: {len(recording.annotations)}, with {counted(len(recording.seizures), 'seizure')}"
     )
-    seizures_first = sorted(recording.annotations, key=lambda each: not each.is_seizure)
+    is_cut = len(recording.annotations) > _MOST_LISTED
+    seizures_first = sorted(recording.annotations, key=lambda each: is_cut and not each.is_seizure)
     lines += _some(
         [
             f"{each.onset:10.2f} s {each.duration:8.2f} s  {'seizure ' * each.is_seizure}{each.text!r}"

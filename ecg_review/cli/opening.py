@@ -70,6 +70,8 @@ def analysed(arguments: argparse.Namespace, *, saves: bool = False) -> Session:
 
 
 def remark_on_identity(session: Session) -> None:
+    if session.workspace.reviewed_for_another(session.patient, session.facts.fingerprint):
+        remark(f"{session.facts.path.name}: warning. It was reviewed under another ID. Check --patient.")
     if session.workspace.names_another(session.patient, session.facts):
         remark(f"{session.facts.path.name}: warning. {ANOTHER_PATIENT}")
 

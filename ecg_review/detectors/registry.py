@@ -25,11 +25,12 @@ from ecg_review.detectors.tuning import UNTUNED, Tuning, tuned
 from ecg_review.detectors.values import entry, number
 from ecg_review.errors import InputError, reading
 from ecg_review.heart.measure import Heart
+from ecg_review.limits import LARGEST_MODEL_BYTES, MEGABYTE
 
 FORMAT = "ecg-review model"
 FORMAT_VERSION = 1
 DEFAULT_METHOD = "adaptive"
-LARGEST_MODEL_BYTES = 8 * 2**20
+_FEWEST_TO_TELL, _NO_HEARTBEAT_S = 10, 30.0
 
 METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]] = {
     "adaptive": SvmModel.from_parameters,
@@ -87,7 +88,7 @@ def parse_model(text: str | bytes, source: object) -> Model:
 
 def _document(text: str | bytes) -> dict[str, Any]:
     if len(text) > LARGEST_MODEL_BYTES:
-        raise ValueError(f"it is larger than {LARGEST_MODEL_BYTES // 2**20} MB")
+        raise ValueError(f"it is larger than {LARGEST_MODEL_BYTES // MEGABYTE} MB")
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -145,4 +146,6 @@ def detect_alarms(beat_times: ArrayLike) -> list[Alarm]:
     beats = np.asarray(beat_times, np.float64)
     if beats.ndim != 1 or not np.isfinite(beats).all() or (np.diff(beats) <= 0).any():
         raise InputError("Beat times must be one list of finite seconds, each later than the one before.")
+    if len(beats) > _FEWEST_TO_TELL and np.median(np.diff(beats)) > _NO_HEARTBEAT_S:
+        raise InputError("These beat times look like milliseconds or sample numbers. Give seconds.")
     return shipped_model().alarms(Heart(None, beats, [], []))

@@ -62,24 +62,40 @@ class Document(Owned):
         marks = self.session.record.marks if self.session else []
         return next((mark for mark in marks if mark.id == self._mark_id), None)
 
-    def open(self, path: Path, patient: str | None = None, then: Callable[[], object] | None = None) -> None:
+    def open(
+        self,
+        path: Path,
+        patient: str | None = None,
+        then: Callable[[], object] | None = None,
+        fingerprint: str | None = None,
+    ) -> None:
+        """With a fingerprint, only if the file is still that recording."""
+
+        def job(_: Progress) -> Session:
+            recording = open_recording(path)
+            if fingerprint not in (None, recording.fingerprint):
+                raise InputError(f"{path}: another recording has this name now. Use File > Open.")
+            return Session(self.workspace, recording, patient)
+
         self.opener.cancel()
-        self.opener.submit(
-            "Opening",
-            lambda _: Session(self.workspace, open_recording(path), patient),
-            partial(self.offer, then=then),
-        )
+        self.opener.submit("Opening", job, partial(self.offer, then=then))
 
     def offer(self, session: Session, then: Callable[[], object] | None = None) -> None:
         """Show it, but ask first if it seems to be someone else's."""
+        patient = session.patient
+        other = self.workspace.reviewed_for_another(patient, session.facts.fingerprint)
 
         def show() -> None:
-            self.show(session)
+            shown = session if other is None else Session(self.workspace, session.source, other)
+            shown.hand_over(patient)
+            self.show(shown)
             if then:
                 then()
 
-        if self.workspace.names_another(session.patient, session.facts):
-            self.asked.emit(f"{ANOTHER_PATIENT} Open it for {session.patient} all the same?", "Open", show)
+        doubts = [ANOTHER_PATIENT] * self.workspace.names_another(patient, session.facts)
+        doubts += [f"It has been reviewed under {other}, and that review would move with it."] * bool(other)
+        if doubts:
+            self.asked.emit(f"Open {session.facts.path.name} for {patient}? {' '.join(doubts)}", "Open", show)
         else:
             show()
 

@@ -96,9 +96,10 @@ class Menus(Owned):
         menu.clear()
         if name == "recent":
             with suppress(InputError):
-                for patient, path in document.workspace.recent():
+                for patient, path, fingerprint in document.workspace.recent():
                     menu.addAction(
-                        literal(f"{path.name}  ({patient})"), partial(document.open, path, patient)
+                        literal(f"{path.name}  ({patient})"),
+                        partial(document.open, path, patient, fingerprint=fingerprint),
                     )
         elif name == "method" and session:
             titles = {

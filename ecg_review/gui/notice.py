@@ -27,11 +27,19 @@ class Notice(QFrame):
         row.addWidget(self.text, 1)
         row.addWidget(self.more)
         context.document.changed.connect(self._describe)
+        context.document.analyst.changed.connect(self._describe)
         context.preferences.changed.connect(self._describe)
 
     def _describe(self) -> None:
         session, palette = self._context.document.session, self.palette()
         self._lines = _lines(session) if session else []
+        is_at_rest = (
+            session
+            and session.analysis
+            and not (session.is_growing or self._context.document.analyst.is_busy)
+        )
+        if session and is_at_rest and session.needs_analysis:
+            self._lines.insert(0, "The alarms are out of date. Press F5 to analyse again.")
         palette.setColor(self.backgroundRole(), tint(self._context.preferences.theme.noise, 0.25))
         self.setPalette(palette)
         self.text.setText("  ".join(self._lines))

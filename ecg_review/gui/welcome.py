@@ -54,8 +54,8 @@ class Welcome(QWidget):
         self.recent.clear()
         self._openers = []
         with suppress(InputError):
-            for patient, path in self._document.workspace.recent():
+            for patient, path, fingerprint in self._document.workspace.recent():
                 self.recent.addItem(f"{patient}  /  {path.name}")
-                self._openers.append(partial(self._document.open, path, patient))
+                self._openers.append(partial(self._document.open, path, patient, fingerprint=fingerprint))
         for widget in (self.recent_title, self.recent):
             widget.setVisible(bool(self._openers))

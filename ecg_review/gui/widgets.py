@@ -115,6 +115,8 @@ class Rows(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> object:
         if role == Qt.ItemDataRole.DisplayRole:
             return self._cells(index.row())[index.column()]
+        if role == Qt.ItemDataRole.ToolTipRole and index.column() == len(self._headings) - 1:
+            return f"<qt>{escape(text)}</qt>" if (text := self._cells(index.row())[-1]) else None
         if role == Qt.ItemDataRole.DecorationRole and index.column() == 0 and self._icon:
             return self._icon(index.row())
         return None

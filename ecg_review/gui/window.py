@@ -9,9 +9,11 @@ from PyQt6.QtCore import QByteArray, QEvent, QPoint, Qt, QTimer
 from PyQt6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import (
     QApplication,
+    QDialog,
     QMainWindow,
     QMenu,
     QMenuBar,
+    QMessageBox,
     QSplitter,
     QStackedWidget,
     QVBoxLayout,
@@ -31,6 +33,7 @@ from ecg_review.gui.commands.view import ViewCommands
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.about import AboutDialog
 from ecg_review.gui.dialogs.help import HelpDialog
+from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.display import Preferences
 from ecg_review.gui.document import Document
 from ecg_review.gui.header import Header
@@ -57,7 +60,7 @@ if TYPE_CHECKING:
 
 _SAVE_AFTER_MS = 2000
 _BACK_UP_AFTER_MS = 30_000
-_SIDE_LINES = 21
+_SIDE_LINES = 23
 """The side panel's width, in line heights."""
 
 
@@ -213,6 +216,11 @@ class Window(QMainWindow):
 
     def _show_recording(self) -> None:
         session = self.context.document.session
+        # What they would save was meant for the recording before.
+        for dialog in self.findChildren(QDialog):
+            is_warning = isinstance(dialog, QMessageBox) and dialog.icon() == QMessageBox.Icon.Warning
+            if dialog.isVisible() and not (is_warning or isinstance(dialog, ListingDialog)):
+                dialog.reject()
         self.context.viewport.reset(session.facts.duration if session else 1.0)
         self._screens.setCurrentWidget(self._desk if session else self.welcome)
         (self._desk if session else self.welcome).setFocus()

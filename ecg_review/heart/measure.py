@@ -1,6 +1,7 @@
 """From a recording to its beats, and the stretches in which they cannot be trusted."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from ecg_review.heart.beats import CHUNK_SAMPLES, DEFAULT_BEAT_METHOD, create_de
 from ecg_review.heart.erratic import erratic_spans
 from ecg_review.heart.leads import best_lead
 from ecg_review.heart.spans import inside, without
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
+from ecg_review.recording.base import sample_at
 
 MEASURE_VERSION = 3
 """Raise it when `measure_heart` would give another result, so that cached ones are not reused."""
 
 _CHOOSING_SHARE = 0.05
+_LONGEST_BRIDGED_GAP_S = 600.0
+"""A longer one is skipped, since going through it would take as long as through signal."""
 _SHORTEST_HOLE_S = 0.1
 """Fewer missing samples than this cannot hide a beat."""
 
@@ -46,39 +50,53 @@ def measure_heart(
         gaps = merge_spans(recording.gaps)
         return Heart(None, recording.beats, without(erratic_spans(recording.beats), gaps), gaps)
     if lead is None:
-        lead = best_lead(recording, lambda share: progress(_CHOOSING_SHARE * share))
+        lead = best_lead(recording, portion(progress, 0, _CHOOSING_SHARE))
     if lead is None:
         return Heart(None, np.empty(0), [], [(0.0, recording.duration)])
-    return _measure_lead(
-        recording, lead, method, lambda share: progress(_CHOOSING_SHARE + (1 - _CHOOSING_SHARE) * share)
+    skipped = [(start, stop) for start, stop in recording.gaps if stop - start > _LONGEST_BRIDGED_GAP_S]
+    parts = without([(0.0, recording.duration)], skipped) or [(0.0, 0.0)]
+    lengths = np.cumsum([0.0, *(stop - start for start, stop in parts)])
+    shares = pairwise((_CHOOSING_SHARE + (1 - _CHOOSING_SHARE) * lengths / (lengths[-1] or 1)).tolist())
+    hearts = [
+        _measure_part(recording, lead, method, part, portion(progress, *share))
+        for part, share in zip(parts, shares, strict=True)
+    ]
+    noisy = [span for heart in hearts for span in heart.noisy]
+    absent = merge_spans(
+        [*skipped, *(span for heart in hearts for span in heart.absent)], _SHORTEST_HOLE_S * bool(skipped)
     )
+    return Heart(lead, np.concatenate([heart.beats for heart in hearts]), noisy, absent)
 
 
-def _measure_lead(recording: Recording, lead: int, method: str, progress: Progress) -> Heart:
+def _measure_part(recording: Recording, lead: int, method: str, part: Span, progress: Progress) -> Heart:
+    """The detectors count from the part's first sample."""
     from ecg_review.heart.quality import QualityTracker
     from ecg_review.heart.robust_beats import RobustDetector
 
-    rate, count = float(recording.channels[lead].rate), recording.sample_count(lead)
+    rate, (origin, end) = float(recording.channels[lead].rate), part
+    opening, closing = (sample_at(time, rate) for time in part)
     detector, quality = create_detector(method, rate), QualityTracker()
     # Quality rests on the robust detector's evidence, whichever detector gives the beats.
     judge = RobustDetector(rate, quality)
     found, holes = [], []
-    for first in range(0, count, CHUNK_SAMPLES):
-        progress(first / count)
-        samples = recording.read_samples([lead], first, min(first + CHUNK_SAMPLES, count))[0]
+    for first in range(opening, closing, CHUNK_SAMPLES):
+        progress((first - opening) / (closing - opening))
+        samples = recording.read_samples([lead], first, min(first + CHUNK_SAMPLES, closing))[0]
         judged = judge.feed(samples)
         found.append(judged if method == "robust" else detector.feed(samples))
-        holes += _holes(samples, first, rate)
+        holes += _holes(samples, first - opening, rate)
     judged = judge.finish()
     beats = np.concatenate([*found, judged if method == "robust" else detector.finish()])
     missing = [
-        (start, min(stop, recording.duration))
+        (start, min(stop, end - origin))
         for start, stop in merge_spans(holes)
         if stop - start >= _SHORTEST_HOLE_S
     ]
-    noisy, absent = quality.spans(recording.duration, merge_spans([*missing, *recording.gaps]))
+    gaps = [(start - origin, stop - origin) for start, stop in recording.gaps if origin <= start < end]
+    noisy, absent = quality.spans(end - origin, merge_spans([*missing, *gaps]))
     progress(1.0)
-    return Heart(lead, beats[~inside(absent, beats)], noisy, absent)
+    moved = ([(start + origin, stop + origin) for start, stop in spans] for spans in (noisy, absent))
+    return Heart(lead, beats[~inside(absent, beats)] + opening / rate, *moved)
 
 
 def _holes(samples: Floats, first: int, rate: float) -> list[Span]:

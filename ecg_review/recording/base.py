@@ -82,6 +82,8 @@ class Recording(ABC):
 
     def read(self, index: int, start: float, stop: float) -> Floats:
         """The samples from `start` up to `stop`, cut to the recording; NaN in gaps."""
+        if math.isnan(start) or math.isnan(stop):
+            raise InputError(f"{self.path}: a time to read is NaN. Give seconds from the first sample.")
         start = min(max(start, 0.0), self.duration)
         stop = min(max(stop, start), self.duration)
         rate = self.channels[index].rate

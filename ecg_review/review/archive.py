@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ecg_review.errors import InputError, reading
-from ecg_review.files import writing
+from ecg_review.files import refuse_recording, writing
 from ecg_review.review.backup import back_up
 from ecg_review.review.log import Log
 from ecg_review.review.models import heart_choice, saved_models
@@ -40,6 +40,7 @@ _COLUMNS = {
 def export_patient(workspace: Workspace, patient: str, target: Path) -> None:
     """Their log, and each recording's beats and file name, but not its signals."""
     _check_known(workspace, patient)
+    refuse_recording(target)
     tables: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
 
     def fetch(name: str, condition: str, value: str) -> None:

@@ -51,14 +51,13 @@ def recorded_before(cases: Sequence[Case]) -> Floats:
     return np.cumsum([0.0, *(case.facts.duration for case in cases)])
 
 
-def false_alarms_by_period(outlook: Outlook) -> Floats:
+def false_alarms_by_period(outlook: Outlook) -> tuple[Floats, Floats]:
+    """The periods' edges, and their rates. A last period of under half the length joins the one before."""
     starts = recorded_before(outlook.cases)
-    times = np.concatenate(
-        [np.empty(0), *(own + start for own, start in zip(outlook.false_alarms, starts, strict=False))]
-    )
-    return np.bincount((times // PERIOD_S).astype(int), minlength=int(np.ceil(starts[-1] / PERIOD_S))).astype(
-        float
-    )
+    times = np.concatenate([own + start for own, start in zip(outlook.false_alarms, starts, strict=False)])
+    end = max(starts[-1], 1.0)
+    edges = np.append(np.arange(max(round(end / PERIOD_S), 1)) * PERIOD_S, end)
+    return edges, np.histogram(times, edges)[0] * PERIOD_S / np.diff(edges)
 
 
 def lesson_times(learning: Learning) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from ecg_review.errors import InputError
+from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.recording import Annotation
 from ecg_review.recording.channel import Kind
 from ecg_review.review.corrections import Correction
@@ -14,7 +14,7 @@ from ecg_review.review.log import Change
 from ecg_review.review.marks import Mark, marks_of, new_id
 from ecg_review.review.models import Choice, name_key
 from ecg_review.review.patient import why_it_does_not_teach
-from ecg_review.review.record import VerdictKind, belongs_to, offer_id
+from ecg_review.review.record import VerdictKind, belongs_to, offer_id, window_of
 from ecg_review.review.session import Session
 from ecg_review.wording import counted
 
@@ -35,6 +35,8 @@ def judge(
 ) -> str:
     changes: list[Change] = []
     session.catch_up()
+    if len(items) > 1 and session.asks_first:
+        _check_batch(session, items, kind)
     for item in items:
         # Another window may have judged it meanwhile, at a slightly different time.
         rival = next(
@@ -63,6 +65,15 @@ def judge(
     return told
 
 
+def _check_batch(session: Session, items: Sequence[Item], kind: VerdictKind | None) -> None:
+    overruled = sum(item.verdict is not None and item.verdict.kind != kind for item in items)
+    ictal = sum(any(belongs_to(item.time, each) for each in session.record.seizures) for item in items)
+    risks = [f"change {counted(overruled, 'earlier verdict')}"] * bool(overruled)
+    risks += [f"reject {counted(ictal, 'alarm')} in a marked seizure"] * bool(ictal and kind == "rejected")
+    if risks:
+        raise NeedsConsent(f"This would {' and '.join(risks)}.")
+
+
 def _offered_seizure(session: Session, item: Item) -> tuple[float, float]:
     """From the start of the rise until the rate is halfway down again."""
     length = USUAL_SEIZURE_S
@@ -72,6 +83,19 @@ def _offered_seizure(session: Session, item: Item) -> tuple[float, float]:
         calm = rates.times[later][rates.filtered[later] < (item.rise.peak_bpm + item.rise.start_bpm) / 2]
         length = max(float(calm[0]) - item.start, _OFFER_LENGTHS_S[0]) if len(calm) else _OFFER_LENGTHS_S[1]
     return item.start, min(length, session.facts.duration - item.start)
+
+
+def latest_offer(session: Session) -> Mark | None:
+    """The seizure that the last edit offered, by accepting an alarm."""
+    entry = session.log.next_undo(session.facts.fingerprint)
+    return next(
+        (
+            each
+            for each in session.record.seizures
+            if each.origin == "alarm" and entry and each.at == entry.at
+        ),
+        None,
+    )
 
 
 def save_mark(session: Session, mark: Mark) -> str:
@@ -84,38 +108,46 @@ def save_mark(session: Session, mark: Mark) -> str:
             )
     origin = "reviewer" if mark.origin == "alarm" else mark.origin
     mark = replace(mark, duration=min(max(mark.duration, 0.0), end - mark.onset), origin=origin)
-    deed = "Changed" if any(each.id == mark.id for each in session.record.marks) else "Marked"
+    if any(time is not None and time > mark.end for time in (mark.eeg_onset, mark.clinical_onset)):
+        raise InputError("The seizure would end before its EEG or clinical onset. Move the one or the other.")
+    old = next((each for each in session.record.marks if each.id == mark.id), None)
+    is_same = (
+        old is not None and replace(old, origin=origin).stored() == mark.stored() and old.origin != origin
+    )
+    deed = "Marked" if old is None else "Confirmed" if is_same else "Changed"
+    cleared = _verdicts_resting_on(session, old) if old and not mark.is_seizure else []
     return session.edit(
-        f"{deed} the {mark.kind} at {session.clock(mark.onset)}", [("mark", mark.id, mark.stored())]
+        f"{deed} the {mark.kind} at {session.clock(mark.onset)}", [*cleared, ("mark", mark.id, mark.stored())]
     )
 
 
 def mark_missed(session: Session, time: float) -> str:
-    if any(
-        each.origin == "reviewer" and abs(each.onset - time) < _SAME_EVENT_S
-        for each in session.record.seizures
-    ):
-        return f"A seizure is marked at {session.clock(time)} already."
-    # Confirming a seizure that came with the file must not list it twice.
-    known = next((each for each in session.record.seizures if each.onset - 30 <= time <= each.end), None)
-    fresh = Mark(new_id(), "seizure", time, USUAL_SEIZURE_S)
-    return save_mark(session, replace(known, origin="reviewer") if known else fresh)
+    """Confirming a seizure that is marked already does not list it twice."""
+    known = next((each for each in session.record.seizures if window_of(each)[0] <= time <= each.end), None)
+    if known and known.origin == "reviewer":
+        return f"A seizure is marked at {session.clock(known.onset)} already."
+    return save_mark(
+        session,
+        replace(known, origin="reviewer") if known else Mark(new_id(), "seizure", time, USUAL_SEIZURE_S),
+    )
 
 
 def delete_mark(session: Session, mark: Mark) -> str:
+    cleared = _verdicts_resting_on(session, mark)
+    summary = f"Deleted the {mark.kind} at {session.clock(mark.onset)}" + ", and its verdict" * bool(cleared)
+    return session.edit(summary, [*cleared, ("mark", mark.id, None)])
+
+
+def _verdicts_resting_on(session: Session, mark: Mark) -> list[Change]:
     """An accepted alarm says that there was a seizure, so its verdict goes with the last seizure it had."""
     others = [each for each in session.record.seizures if each.id != mark.id]
-    changes: list[Change] = [
+    return [
         ("verdict", verdict.key, None)
         for verdict in session.record.verdicts
         if verdict.kind == "accepted"
         and (offer_id(verdict.key) == mark.id or (mark.is_seizure and belongs_to(verdict.time, mark)))
         and not any(belongs_to(verdict.time, each) for each in others)
     ]
-    summary = f"Deleted the {mark.kind} at {session.clock(mark.onset)}" + (
-        ", and its verdict" if changes else ""
-    )
-    return session.edit(summary, [*changes, ("mark", mark.id, None)])
 
 
 def not_yet_marked(session: Session, annotations: Sequence[Annotation]) -> list[Annotation]:

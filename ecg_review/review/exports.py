@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.recording import Annotation
 from ecg_review.recording.event_csv import format_csv
@@ -27,6 +28,10 @@ def all_annotations(session: Session) -> list[Annotation]:
 def events_job(session: Session, suffix: str) -> Callable[[Path], None]:
     """The events as they are now, for writing later."""
     if suffix.lower() == ".csv":
+        if session.needs_analysis and not session.is_growing:
+            raise InputError(
+                f"{session.facts.path}: the analysis is not complete. Export once it has finished."
+            )
         # Spreadsheets take a CSV for UTF-8 only if it starts with the byte-order mark.
         text, encoding = _events_as_csv(session), "utf-8-sig"
     else:

@@ -56,6 +56,7 @@ class Log:
 
     def append(self, fingerprint: str, summary: str, changes: Sequence[Change]) -> None:
         with self._database.writing() as connection:
+            self._check_still_filed(connection, fingerprint)
             self._insert(connection, self.patient, fingerprint, "edit", summary, changes)
         self.catch_up()
 
@@ -65,6 +66,7 @@ class Log:
             self._read_new(connection)  # Another window may have added to the log.
             entry = self.next_undo(fingerprint) if action == "undo" else self.next_redo(fingerprint)
             if entry:
+                self._check_still_filed(connection, fingerprint)
                 self._insert(connection, self.patient, fingerprint, action, entry.summary, ())
         self.catch_up()
         return entry
@@ -85,6 +87,13 @@ class Log:
                 "UPDATE OR REPLACE visits SET patient = ? WHERE patient = ? AND fingerprint = ?", names
             )
             self._insert(connection, patient, fingerprint, "remark", "Filed under this patient", ())
+
+    def _check_still_filed(self, connection: sqlite3.Connection, fingerprint: str) -> None:
+        query = "SELECT 1 FROM visits WHERE patient = ? AND fingerprint = ?"
+        if not connection.execute(query, (self.patient, fingerprint)).fetchone():
+            raise InputError(
+                "This review was filed under another patient, or deleted, elsewhere. Open it again."
+            )
 
     def _leave_models_behind(self, connection: sqlite3.Connection, fingerprint: str, patient: str) -> None:
         """A model is the patient's, wherever it was chosen. It moves only if that is a mere renaming."""

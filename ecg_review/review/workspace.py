@@ -98,12 +98,20 @@ class Workspace:
     def patient_for(self, recording: Recording) -> str:
         """Whom it was last opened for; or else a new patient, since a file's name proves no identity."""
         with self.database.reading() as connection:
-            query = "SELECT patient FROM visits WHERE fingerprint = ? ORDER BY at DESC"
+            query = "SELECT patient FROM visits WHERE fingerprint = ?1 ORDER BY "
+            query += "patient IN (SELECT patient FROM log WHERE fingerprint = ?1) DESC, at DESC"
             if row := connection.execute(query, [recording.fingerprint]).fetchone():
                 return str(row[0])
         stem = "".join(filter(str.isprintable, recording.path.stem)).strip()[:60] or "patient"
         name = "Simulated" if recording.is_simulated else re.sub(r"^(sub-[^_]+)_.*", r"\1", stem)
         return self.free_id(name)
+
+    def reviewed_for_another(self, patient: str, fingerprint: str) -> str | None:
+        """Under whom the recording has a review, if it has none under this patient."""
+        with self.database.reading() as connection:
+            query = "SELECT patient FROM log WHERE fingerprint = ? ORDER BY patient = ? DESC, id DESC LIMIT 1"
+            row = connection.execute(query, (fingerprint, patient)).fetchone()
+        return str(row[0]) if row and row[0] != patient else None
 
     def free_id(self, name: str) -> str:
         taken = set(self.patients())
@@ -141,13 +149,12 @@ class Workspace:
             ).fetchall()
         return sorted((_facts(row) for row in rows), key=lambda facts: facts.order)
 
-    def recent(self, limit: int = 8) -> list[tuple[str, Path]]:
-        """Patients and files, the latest first."""
+    def recent(self, limit: int = 8) -> list[tuple[str, Path, str]]:
+        """Patients, files and fingerprints, the latest first."""
         with self.database.reading() as connection:
-            query = "SELECT patient, path FROM visits NATURAL JOIN recordings ORDER BY at DESC LIMIT ?"
-            return [
-                (patient, Path(os.fsdecode(path))) for patient, path in connection.execute(query, [limit])
-            ]
+            query = "SELECT patient, path, fingerprint FROM visits NATURAL JOIN recordings ORDER BY at DESC"
+            rows = connection.execute(query).fetchmany(limit)
+        return [(patient, Path(os.fsdecode(path)), fingerprint) for patient, path, fingerprint in rows]
 
     def preferences(self) -> dict[str, Any]:
         with self.database.reading() as connection:

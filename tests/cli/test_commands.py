@@ -189,3 +189,22 @@ def test_detect_imports_no_heavy_library(night):
         [sys.executable, "-c", script, "detect", night], capture_output=True, text=True, check=True
     )
     assert {"PyQt6", "sklearn", "scipy.signal", "mne", "matplotlib"}.isdisjoint(loaded.stdout.split())
+
+
+def test_no_table_replaces_another_recording(capsys, night, tmp_path):
+    write_simulated(other := tmp_path / "other.edf", Scenario(duration=5))
+    content = other.read_bytes()
+    assert "overwrite a recording" in command(capsys, "detect", night, "-o", other)[2]
+    assert other.read_bytes() == content
+
+
+def test_a_mistyped_patient_is_pointed_out(capsys, night, tmp_path):
+    command(capsys, "judge", night, "--patient", "P1", "--missed", 2300)
+    assert (
+        "Check --patient" in command(capsys, "export", night, "--patient", "p1", "-o", tmp_path / "a.tsv")[2]
+    )
+
+
+def test_beat_times_in_milliseconds_are_not_called_free_of_alarms():
+    with pytest.raises(ecg_review.InputError, match="Give seconds"):
+        ecg_review.detect_alarms(1000 * simulated_beats({100: 150}, 300))

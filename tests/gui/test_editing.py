@@ -150,3 +150,16 @@ def test_a_folder_is_evaluated_and_trained_on(start, tmp_path):
     user.click(next(each for each in user.dialog.buttons.buttons() if each.text().startswith("Save")))
     user.name_file(tmp_path / "own.json")
     assert json.loads((tmp_path / "own.json").read_text())["about"]["trained_on"]["patients"] == 3
+
+
+def test_after_accepting_the_keys_edit_the_seizure_at_the_cursor_and_not_the_one_before(user):
+    user.press("N", "A", "G")
+    assert [each.eeg_onset for each in user.session.record.seizures] == [None, None, user.viewport.cursor]
+
+
+def test_a_drag_over_a_seizure_adjusts_an_offered_one_and_never_adds_a_second(user):
+    user.press("N", "A", "P")
+    user.drag(user.lanes.tachogram, 575, 600)
+    assert spans(user) == [(575, 600)]
+    user.drag(user.lanes.tachogram, 585, 640)
+    assert (spans(user), "marked already" in user.status) == ([(575, 600)], True)

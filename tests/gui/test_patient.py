@@ -5,6 +5,7 @@ from PyQt6.QtTest import QTest
 from ecg_review.detectors.registry import load_model, shipped_model
 from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 from ecg_review.review import edits
+from ecg_review.review.models import Choice
 from tests.support import session_of, small_model, states, write_beats
 
 
@@ -108,7 +109,11 @@ def test_the_diary_shows_seizures_suitability_and_verdicts_left_out(tuner):
     assert [page.left_out.rows.index(row, 1).data() for row in range(page.left_out.rows.rowCount())] == [
         "the reviewer was unsure"
     ]
-    assert page.own_rates.getData()[1].sum() < page.start_rates.getData()[1].sum() == 6
+    assert (
+        page.own_rates.getData()[1].sum()
+        < page.start_rates.getData()[1].sum()
+        == pytest.approx(6 * 43200 / 3800, rel=0.01)
+    )
     assert len(page.weights.listDataItems()) == 3
 
 
@@ -169,3 +174,10 @@ def test_the_eeg_detector_marks_the_heart_alarms_it_agrees_with(start, tmp_path)
     assert user.lanes.score.isVisible()
     user.press("N", "A")
     assert (user.session.items[1].state, user.session.items[1].is_eeg_only) == ("accepted", True)
+
+
+def test_the_diary_follows_a_change_of_method(tuner):
+    page = show(tuner, "diary")
+    tuner.document.apply(lambda session: edits.choose(session, Choice.of_method("fhri-svm")))
+    tuner.wait()
+    assert page.weights.listDataItems() == []

@@ -10,7 +10,7 @@ from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import Scenario, write_simulated
 from ecg_review.review import measurements
 from tests.sample_server import serving
-from tests.support import session_of, small_model, states
+from tests.support import session_of, small_model, states, write_beats
 
 
 @pytest.fixture
@@ -221,3 +221,52 @@ def test_the_public_seizures_are_downloaded_and_opened_or_the_window_says_it_is_
         user.choose("Download public seizures")
         user.press("Return")
     assert (user.session.facts.path.name, len(user.session.record.seizures)) == ("sz01.edf", 2)
+
+
+def test_a_verdict_goes_to_the_alarm_that_the_reader_has_gone_to(judge):
+    judge.press("Shift+N")
+    judge.go_to(round(judge.session.items[3].time) - 5)
+    judge.press("U")
+    assert [state == "unsure" for state in states(judge.session)] == [index == 3 for index in range(6)]
+
+
+def test_a_batch_that_overrules_a_verdict_or_rejects_a_seizure_asks_first(judge):
+    judge.press("A", "Ctrl+A", "R")
+    assert (
+        judge.read_message() == "This would change 1 earlier verdict and reject 1 alarm in a marked seizure."
+    )
+    assert states(judge.session) == ["accepted"] + ["unjudged"] * 5
+
+
+def test_an_alarm_that_the_filter_hides_is_not_left_selected(judge):
+    judge.press("A", "F", "F", "Home", "N", "Backspace")
+    assert (judge.side.alarms.list.shown, judge.document.items) == ([], [])
+
+
+def test_a_review_under_another_patient_is_moved_and_not_hidden(judge, night):
+    judge.press("A")
+    assert "reviewed under p" in judge.open(night, "q").dialog.text()
+    judge.click(judge.dialog.buttons()[0])
+    assert (judge.session.patient, judge.session.items[0].state) == ("q", "accepted")
+
+
+def test_a_dialog_does_not_outlive_its_recording(judge, simulated_edf):
+    judge.press("J", "E")
+    assert judge.open(simulated_edf).dialog is None
+
+
+def test_a_recent_file_that_is_now_another_recording_is_not_filed_under_the_patient(judge, night):
+    judge.press("Ctrl+W")
+    write_beats(night, {100: 140}, 300)
+    judge.window.welcome.recent.setCurrentRow(0)
+    judge.window.welcome.recent.setFocus()
+    judge.press("Return")
+    assert "another recording has this name now" in judge.read_message()
+
+
+def test_alarms_that_a_cancelled_analysis_left_behind_are_called_out_of_date(judge):
+    QTest.keyClick(judge.window, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    judge.press("Esc")
+    assert "out of date" in judge.window.notice.text.text()
+    judge.press("F5")
+    assert judge.window.notice.isHidden()

@@ -84,5 +84,5 @@ def test_a_failure_is_shown_and_no_secret_is(caplog, capfd):
 
 def test_without_apprise_the_cure_is_one_line(monkeypatch):
     monkeypatch.setitem(sys.modules, "apprise", None)
-    with pytest.raises(InputError, match=r"pip install 'ecg-review\[live\]'$"):
+    with pytest.raises(InputError, match=r"pip install '\.\[live\]'$"):
         Notifier(NotifySettings(("json://127.0.0.1/a",)))

@@ -112,7 +112,9 @@ def tables(folder):
 
 def models(folder):
     return {
-        sparse(folder / "large.json", 2**32): f"larger than {limits.LARGEST_MODEL_BYTES // 2**20} MB",
+        sparse(
+            folder / "large.json", 2**32
+        ): f"larger than {limits.LARGEST_MODEL_BYTES // limits.MEGABYTE} MB",
         written(folder / "deep.json", '{"a":[' * 500_000): "not JSON",
         written(folder / "digits.json", '{"version": ' + "9" * 5_000_000 + "}"): "not JSON",
     }

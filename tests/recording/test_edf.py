@@ -252,7 +252,7 @@ def test_the_fingerprint_follows_the_content_and_not_the_name(tmp_path):
         (b"Dear colleague, " * 50, "not an EDF"),
         (bytes(range(256)) * 9, "not an EDF"),
         (bytes(5000), "nothing but zeros"),
-        (gzip.compress(b"0       "), "gzip"),
+        (gzip.compress(b"0       ", mtime=0), "gzip"),
         (b"<!DOCTYPE html>", "web page"),
         (b"0       Jane Doe", "ends inside its EDF header"),
         (b"0       " + b"Doe " * 200, "header is damaged"),

@@ -137,3 +137,9 @@ def test_times_are_typed_by_the_clock_or_in_seconds(simulated_edf, text, near, s
 def test_a_time_that_is_none_or_outside_is_refused(session, text):
     with pytest.raises(InputError, match=r"not a time|outside"):
         parse_time(session.facts, text, 0)
+
+
+def test_turning_an_accepted_alarms_seizure_into_artefact_clears_the_verdict(session):
+    edits.judge(session, [session.items[1]], "accepted")
+    edits.save_mark(session, replace(session.record.seizures[1], kind="artefact"))
+    assert session.record.verdicts == []

@@ -116,3 +116,11 @@ def test_only_finished_real_reviews_make_a_cohort(night, simulated_edf, tmp_path
     cohort = reviewed_cohort(Workspace())
     assert [(record.patient, record.onsets.tolist()) for record in cohort.records] == [("a", [300])]
     assert len(cohort.problems) == 2
+
+
+def test_a_review_that_was_filed_elsewhere_meanwhile_is_not_split(night):
+    first = session_of(night)
+    edits.judge(first, [first.items[0]], "accepted")
+    session_of(night).hand_over("q")
+    with pytest.raises(InputError, match="Open it again"):
+        edits.judge(first, [first.items[1]], "rejected")

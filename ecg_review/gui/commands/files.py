@@ -1,6 +1,7 @@
 """Opening, importing and exporting."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -69,17 +70,16 @@ class FileCommands:
         from ecg_review.review.report import report_job
 
         def start(target: Path) -> None:
-            try:
+            with self._refusals():
                 self._write("Writing the report", target, partial(report_job(self._document.current), target))
-            except InputError as error:
-                self._document.failed.emit(str(error))
 
         choose_target(self._parent, "Save the report", self._beside("_report.pdf"), "PDF (*.pdf)", start)
 
     def export_events(self, suffix: str) -> None:
         def start(target: Path) -> None:
-            write = events_job(self._document.current, suffix)
-            self._write("Exporting", target, lambda _: write(target))
+            with self._refusals():
+                write = events_job(self._document.current, suffix)
+                self._write("Exporting", target, lambda _: write(target))
 
         choose_target(
             self._parent, "Export events", self._beside(f"_reviewed{suffix}"), f"Table (*{suffix})", start
@@ -127,6 +127,13 @@ class FileCommands:
             return " ".join([f"Wrote {target.name}.", *(write(progress) or [])])
 
         self._document.run_errand(title, job, self._document.told.emit)
+
+    @contextmanager
+    def _refusals(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self._document.failed.emit(str(error))
 
     def _folder(self) -> Path:
         session = self._document.session

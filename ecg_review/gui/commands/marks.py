@@ -1,5 +1,6 @@
 """Marking seizures, artefact, sleep and notes by keyboard."""
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -11,8 +12,9 @@ from ecg_review.review import edits
 from ecg_review.review.marks import Mark, MarkKind, new_id
 
 _USUAL_S = {"artefact": 10.0, "baseline": 300.0}
+_NEAR_S = 60.0
 _REACH_S = 600.0
-"""A key moves the edge of a mark this far at most, unless the mark is sleep."""
+"""A key moves the edge of the selected mark this far at most, unless the mark is sleep."""
 
 
 class MarkCommands:
@@ -36,7 +38,12 @@ class MarkCommands:
             )
             return
         mark = Mark(new_id(), kind, cursor, _USUAL_S.get(kind, edits.USUAL_SEIZURE_S))
-        if self._save(mark):
+        later = (
+            each.onset
+            for each in self._document.current.record.marks
+            if each.kind == kind and each.onset > cursor
+        )
+        if self._save(replace(mark, duration=min(mark.duration, next(later, math.inf) - cursor))):
             self._document.added.emit("Press ] where it ends, E to describe it.")
 
     def set_onset(self) -> None:
@@ -62,7 +69,7 @@ class MarkCommands:
             self._save(replace(mark, clinical_onset=self._viewport.cursor))
 
     def edit(self) -> None:
-        if mark := self._document.mark or self._in_reach():
+        if mark := self._document.mark or edits.latest_offer(self._document.current) or self._in_reach():
             if mark.end < self._viewport.span[0] or mark.onset > self._viewport.span[1]:
                 self._viewport.go_to(mark.onset)
             present(MarkDialog(self._side, self._document, mark))
@@ -85,16 +92,16 @@ class MarkCommands:
         return is_saved
 
     def _in_reach(self, *, seizures_only: bool = False) -> Mark | None:
-        """The selected mark, or else the nearest seizure."""
+        """The selected mark, unless the cursor is in another seizure; or else a seizure close by."""
         cursor, selected = self._viewport.cursor, self._document.mark
 
         def distance(mark: Mark) -> float:
             return 0.0 if mark.kind == "sleep" else max(mark.onset - cursor, cursor - mark.end, 0.0)
 
-        marks = sorted(self._document.current.record.seizures, key=distance)
-        if selected and (selected.is_seizure or not seizures_only):
-            marks.insert(0, selected)
-        mark = next((each for each in marks if distance(each) <= _REACH_S), None)
+        mark = min(self._document.current.record.seizures, key=distance, default=None)
+        mark = mark if mark and distance(mark) <= _NEAR_S else None
+        if selected and distance(selected) <= _REACH_S and (selected.is_seizure or not seizures_only):
+            mark = mark if mark and selected.is_seizure and distance(mark) == 0 else selected
         if mark is None:
             self._document.told.emit("No seizure is marked near the cursor. Press S to mark one.")
         return mark

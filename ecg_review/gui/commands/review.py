@@ -9,8 +9,9 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.widgets import ask
 from ecg_review.review import edits
+from ecg_review.review.edits import latest_offer
 from ecg_review.review.items import Item, nearest
-from ecg_review.review.record import VerdictKind, belongs_to
+from ecg_review.review.record import VerdictKind
 from ecg_review.wording import counted
 
 
@@ -31,12 +32,8 @@ class ReviewCommands:
 
     def _move_on(self, items: list[Item], kind: VerdictKind) -> None:
         session = self._document.current
-        if kind == "accepted" and (
-            own := [each for each in session.record.seizures if belongs_to(items[-1].time, each)]
-        ):
-            self._document.select_mark(own[0].id)
-            if own[0].origin == "alarm":
-                self._document.added.emit("Press E to adjust its seizure.")
+        if kind == "accepted" and latest_offer(session):
+            self._document.added.emit("Press E to adjust its seizure.")
         if following := self._list.next_to_judge(items[-1]):
             self.go_to(following)
             return
@@ -54,6 +51,7 @@ class ReviewCommands:
 
     def go_to(self, item: Item, along_with: list[Item] | None = None) -> None:
         self._side.tabs.setCurrentWidget(self._side.alarms)
+        self._document.select_mark(None)
         self._document.select([*(along_with or []), item])
         self._viewport.go_to(item.time)
 

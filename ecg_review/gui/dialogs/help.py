@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QTextBrowser, QWidget
 
 from ecg_review.gui.dialogs.listing import ListingDialog
 
+_MOST_USED = ("&Review", "&Go", "&Annotate", "&View")
 _MOUSE = {
     "Drag on EEG or heart rate": "Mark a seizure, or move an edge",
     "Double-click a mark": "Edit it",
@@ -36,11 +37,9 @@ class HelpDialog(ListingDialog):
             title: {_keys(each): each.iconText() for each in actions if _keys(each)}
             for title, actions in menus.items()
         }
-        blocks = [
-            _block(title, rows)
-            for title, rows in (groups | {"Mouse": _MOUSE, "Symbols": _SYMBOLS}).items()
-            if rows
-        ]
+        groups |= {"Mouse": _MOUSE, "Symbols": _SYMBOLS}
+        first = [title for title in _MOST_USED if title in groups]
+        blocks = [_block(title, groups[title]) for title in dict.fromkeys([*first, *groups]) if groups[title]]
         left, right = "".join(blocks[::2]), "".join(blocks[1::2])
         page.setHtml(
             f"<table width='100%'><tr><td><table>{left}</table></td>"

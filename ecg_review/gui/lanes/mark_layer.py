@@ -98,10 +98,28 @@ class MarkLayer:
 
         def end(to: float) -> None:
             result, self._dragged = stretched(to), None
-            if result.duration >= _SHORTEST_S and self._document.apply(partial(edits.save_mark, mark=result)):
-                self._document.select_mark(result.id)
+            if result.duration >= _SHORTEST_S:
+                self._save(result)
 
         return Drag(stretched, end)
+
+    def _save(self, mark: Mark) -> None:
+        """A new seizure over an offered one is that one, adjusted. Over any other it would count twice."""
+        marks = self._document.current.record.marks
+        under = [
+            each for each in marks if each.is_seizure and each.onset < mark.end and mark.onset < each.end
+        ]
+        if under and all(each.id != mark.id for each in marks):
+            if under[0].origin != "alarm":
+                self._document.select_mark(under[0].id)
+                self._document.told.emit(
+                    "The seizure here is marked already. Drag its edges, or press [ or ]."
+                )
+                return
+            mark = replace(under[0], onset=mark.onset, duration=mark.duration)
+        self._document.apply(
+            partial(edits.save_mark, mark=mark), partial(self._document.select_mark, mark.id)
+        )
 
     def _in_view(self, session: Session) -> list[Mark]:
         start, stop = self._lane.span

@@ -10,6 +10,7 @@ from ecg_review.gui.symbols import icon
 from ecg_review.gui.widgets import Table
 from ecg_review.review.items import Item
 
+_NEAR_S = 45.0
 FILTERS: dict[str, Callable[[Item], bool]] = {
     "All": lambda item: True,
     "Unjudged": lambda item: item.state == "unjudged",
@@ -41,12 +42,11 @@ class AlarmList(Table):
             model.selectionChanged.connect(self._lead)
         context.document.changed.connect(self._fill)
         context.document.selected.connect(self._follow)
+        context.viewport.moved.connect(self._follow_cursor)
 
     def arrange(self, filter_name: str, order_name: str) -> None:
         self._filter, self._order = filter_name, order_name
         self._fill()
-        # What is out of sight must not be judged by the next key.
-        self._document.select([item for item in self._document.items if FILTERS[filter_name](item)])
 
     def neighbour(self, step: int) -> Item | None:
         """The row after or before the current alarm or, once the reader has left that, the cursor."""
@@ -78,6 +78,17 @@ class AlarmList(Table):
             self._document.select([self.shown[row] for row in rows])
             self._is_following = False
 
+    def _follow_cursor(self) -> None:
+        """A verdict is for the alarm that the reader is looking at."""
+        cursor, chosen = self._context.viewport.cursor, self._document.items
+
+        def distance(item: Item) -> float:
+            return max(item.start - cursor, cursor - item.time, 0.0)
+
+        near = min(self.shown, key=distance, default=None)
+        if near and distance(near) <= _NEAR_S and all(distance(near) < distance(item) for item in chosen):
+            self._document.select([near])
+
     def _go_to_current(self) -> None:
         if item := self._document.item:
             self._context.viewport.go_to(item.time)
@@ -98,6 +109,9 @@ class AlarmList(Table):
         )
         self.fit_columns(f"MM{session.clock(session.facts.duration) if session else ''}", "100→200", "Score")
         bar.setValue(scrolled_to)
+        # What is out of sight must not be judged by the next key.
+        if (kept := list(filter(FILTERS[self._filter], self._document.items))) != self._document.items:
+            self._document.select(kept)
         self._follow()
 
     def _cells(self, item: Item) -> tuple[str, ...]:

@@ -55,4 +55,5 @@ class PatientPanel(QWidget):
         self.model.setText(learning_text(session))
 
     def _open(self, index: QModelIndex) -> None:
-        self._document.open(self._recordings[index.row()].path, self._document.current.patient)
+        facts = self._recordings[index.row()]
+        self._document.open(facts.path, self._document.current.patient, fingerprint=facts.fingerprint)

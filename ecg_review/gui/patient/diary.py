@@ -78,8 +78,8 @@ class DiaryPage(Page):
         self._draw_diary(own)
         highest = 1.0
         for curve, outlook in ((self.start_rates, start), (self.own_rates, own)):
-            counts = diary.false_alarms_by_period(outlook)
-            curve.setData(np.arange(len(counts) + 1) * diary.PERIOD_S / DAY_S, counts)
+            edges, counts = diary.false_alarms_by_period(outlook)
+            curve.setData(edges / DAY_S, counts)
             highest = counts.max(initial=highest)
         self.rates.setYRange(0, 1.35 * highest, padding=0)
         self._draw_weights(session)

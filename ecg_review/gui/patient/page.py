@@ -25,7 +25,13 @@ class Page(QWidget):
         raise NotImplementedError
 
     def refresh(self) -> None:
-        if self.isVisible() and (session := self.document.session) and session.case:
+        session = self.document.session
+        if (
+            self.isVisible()
+            and session
+            and session.analysis
+            and session.analysis.start_model is session.start_model
+        ):
             self.draw(session)
 
     def showEvent(self, event: QShowEvent | None) -> None:

@@ -53,6 +53,8 @@ class PatientView(QWidget):
         if case.facts.fingerprint == session.facts.fingerprint:
             self._go_to(time)
         else:
-            self._document.open(case.facts.path, session.patient, lambda: self._go_to(time))
+            self._document.open(
+                case.facts.path, session.patient, lambda: self._go_to(time), case.facts.fingerprint
+            )
         if main := self.parentWidget():
             main.activateWindow()

@@ -56,7 +56,7 @@ def _row(snapshot: Snapshot, number: int, outcome: Outcome) -> Row:
         str(number),
         snapshot.clock(seizure.onset),
         length_text(seizure.duration) if seizure.duration else _UNKNOWN,
-        "not classified" if seizure.seizure_type == UNTYPED_SEIZURE else seizure.title,
+        "not stated" if seizure.seizure_type == UNTYPED_SEIZURE else seizure.title,
         *(_UNKNOWN if time is None else snapshot.clock(time) for time in onsets),
         outcome.text if snapshot.has_heart_rate else "not analysed",
         _rate_text(snapshot.rates_around(seizure)),
