@@ -8,9 +8,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _RELEASE = version("ecg-review")
+_LOADS_WITHOUT_COMPILER = ("0.68.",)
+"""The versions of numba on which the short cut below has been tested."""
 
 
 class _Cache(FunctionCache):
@@ -18,7 +21,12 @@ class _Cache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            if not numba.__version__.startswith(_LOADS_WITHOUT_COMPILER):
+                return super().load_overload(signature, context)
+            # numba would first set up its whole compiler, which takes half a second. Cached code needs
+            # only the runtime.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except (OSError, EOFError, UnpicklingError):  # As a power cut leaves it.
             with suppress(OSError):
                 self.flush()

@@ -1,5 +1,7 @@
 """From a recording to its beats, and the stretches in which they cannot be trusted."""
 
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -79,9 +81,8 @@ def _measure_part(recording: Recording, lead: int, method: str, part: Span, prog
     # Quality rests on the robust detector's evidence, whichever detector gives the beats.
     judge = RobustDetector(rate, quality)
     found, holes = [], []
-    for first in range(opening, closing, CHUNK_SAMPLES):
+    for first, samples in _read_ahead(recording, lead, opening, closing):
         progress((first - opening) / (closing - opening))
-        samples = recording.read_samples([lead], first, min(first + CHUNK_SAMPLES, closing))[0]
         judged = judge.feed(samples)
         found.append(judged if method == "robust" else detector.feed(samples))
         holes += _holes(samples, first - opening, rate)
@@ -97,6 +98,22 @@ def _measure_part(recording: Recording, lead: int, method: str, part: Span, prog
     progress(1.0)
     moved = ([(start + origin, stop + origin) for start, stop in spans] for spans in (noisy, absent))
     return Heart(lead, beats[~inside(absent, beats)] + opening / rate, *moved)
+
+
+def _read_ahead(recording: Recording, lead: int, opening: int, closing: int) -> Iterator[tuple[int, Floats]]:
+    """Each chunk with its first sample's number. The next is read while the caller works on this one."""
+
+    def read(first: int) -> tuple[int, Floats]:
+        return first, recording.read_samples([lead], first, min(first + CHUNK_SAMPLES, closing))[0]
+
+    with ThreadPoolExecutor(1) as reader:
+        pending = None
+        for first in range(opening, closing, CHUNK_SAMPLES):
+            pending, ready = reader.submit(read, first), pending
+            if ready:
+                yield ready.result()
+        if pending:
+            yield pending.result()
 
 
 def _holes(samples: Floats, first: int, rate: float) -> list[Span]:

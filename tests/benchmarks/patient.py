@@ -43,6 +43,15 @@ def review(path):
     session.hand_over("month")
 
 
+def rejection_ms(application, window):
+    """By its action, since without a window manager only one of the two windows can have the keys."""
+    began = time.perf_counter()
+    window.menus.action("Reject").trigger()
+    for _ in range(2):
+        application.processEvents()
+    return 1000 * (time.perf_counter() - began)
+
+
 def main(folder):
     os.environ["ECG_REVIEW_HOME"] = str(folder / "workspace")
     *reviewed, last = (write_day(folder, day) for day in range(DAYS))
@@ -63,10 +72,9 @@ def main(folder):
     view = window.patient_view
     for page in (view.diary, view.tune):
         view.tabs.setCurrentWidget(page)
-        window.activateWindow()
-        wait(application, window.isActiveWindow)
+        application.processEvents()
         before = len(session.record.verdicts)
-        times = [timed(application, window, "R", lambda: True) for _ in range(9)]
+        times = [rejection_ms(application, window) for _ in range(9)]
         assert len(session.record.verdicts) == before + 9
         check(f"Median verdict, with the {type(page).__name__} open", median(times), 100, " ms")
     for name, key in (("sensitivity", "Left"), ("least_rise_bpm", "Right")):

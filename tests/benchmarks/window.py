@@ -17,7 +17,9 @@ PAGES = 40
 
 
 def wait(application, condition):
+    deadline = time.monotonic() + 120
     while not condition():
+        assert time.monotonic() < deadline
         application.processEvents()
         time.sleep(0.0002)
     application.processEvents()

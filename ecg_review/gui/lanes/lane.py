@@ -2,13 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
+import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
 from PyQt6.QtWidgets import QGraphicsView
 
-from ecg_review.arrays import Span
+from ecg_review.arrays import Span, runs
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.clock_axis import ClockAxis
 from ecg_review.gui.theme import Theme, tint
@@ -115,16 +117,18 @@ class Lane(pg.PlotWidget):
     ) -> None:
         """Nothing is narrower than a pixel, and nothing is painted twice."""
         area, (first, last) = band or self.area, self.span
-        scale, painted = area.width() / (last - first), area.left()
-        for start, stop in spans:
-            if stop >= first and start <= last:
-                left = max(area.left() + (start - first) * scale, painted)
-                right = min(
-                    area.left() + max((stop - first) * scale, (start - first) * scale + 1), area.right()
-                )
-                if right - left >= 0.5:
-                    painter.fillRect(QRectF(left, area.top(), right - left, area.height()), brush)
-                    painted = right
+        times = np.fromiter(chain.from_iterable(spans), float).reshape(-1, 2)
+        times = times[(times[:, 1] >= first) & (times[:, 0] <= last)]
+        if not len(times):
+            return
+        width = round(area.width())
+        lefts, rights = np.rint((times.T.clip(first, last) - first) * (width / (last - first))).astype(int)
+        lefts = lefts.clip(0, width - 1)
+        depth = np.bincount(lefts, minlength=width + 1) - np.bincount(
+            np.maximum(rights, lefts + 1), minlength=width + 1
+        )
+        for left, right in runs(depth.cumsum() > 0):
+            painter.fillRect(QRectF(area.left() + left, area.top(), right - left, area.height()), brush)
 
     def draw_rules(self, painter: QPainter, times: Sequence[float], pen: QPen) -> None:
         area, (first, last) = self.area, self.span

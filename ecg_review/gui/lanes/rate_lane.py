@@ -15,6 +15,8 @@ from ecg_review.review.items import Item, nearest
 from ecg_review.review.session import Session
 
 SYMBOL_ROW_PX = SIZE_PX + 6
+_CROWD_PX = 5
+"""Of like symbols within so many pixels, one is enough."""
 _USUAL_BPM = (50.0, 110.0)
 
 
@@ -75,9 +77,11 @@ class RateLane(Lane):
         area, theme, (first, last) = self.area, self.theme, self.span
         y, scale = area.top() + SYMBOL_ROW_PX / 2, area.width() / (last - first)
         # Where symbols crowd, those that ask for attention lie on top.
-        for item in sorted(
-            self.items_in_view(session), key=lambda item: item.state in ("unjudged", "accepted")
-        ):
+        places = {
+            (item.state, int((item.time - first) * scale / _CROWD_PX)): item
+            for item in self.items_in_view(session)
+        }
+        for item in sorted(places.values(), key=lambda item: item.state in ("unjudged", "accepted")):
             draw_symbol(painter, area.left() + (item.time - first) * scale, y, item.state, theme)
         for finding in session.analysis.findings if session.analysis else ():
             if first <= finding.onset <= last:
