@@ -21,6 +21,7 @@ class PageLane(Lane):
 
     def __init__(self, context: Context, name: str) -> None:
         self._painted_span: Span | None = None
+        self._place: object = None
         super().__init__(context, name)
         self.marks = MarkLayer(self)
         self.repaint_only_on_request()
@@ -33,6 +34,13 @@ class PageLane(Lane):
         if page is None or page.span == self.context.viewport.page or self.span != self._painted_span:
             self._painted_span = self.span
             super().repaint_soon()
+
+    def follow(self) -> None:
+        """Zooming the heart rate changes nothing here."""
+        viewport = self.context.viewport
+        if (place := (viewport.page, viewport.cursor, viewport.calipers)) != self._place:
+            self._place = place
+            self.repaint_soon()
 
     def show_axis(self, is_shown: bool) -> None:
         self.getPlotItem().showAxis("bottom", is_shown)
