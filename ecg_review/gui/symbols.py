@@ -61,6 +61,7 @@ def draw_symbol(painter: QPainter, x: float, y: float, state: str, theme: Theme)
     painter.drawPixmap(QPointF(round(x) - SIZE_PX / 2 - 1, round(y) - SIZE_PX / 2 - 1), pixmap)
 
 
+@lru_cache(maxsize=32)
 def icon(state: str, theme: Theme) -> QIcon:
     result = QIcon(symbol(state, theme, 2.0))
     result.addPixmap(symbol(state, theme, 2.0), QIcon.Mode.Selected)

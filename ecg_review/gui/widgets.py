@@ -1,6 +1,7 @@
 """Small widgets. Text in them is always plain, since users' own words pass through."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from html import escape
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, QSize, Qt
@@ -103,7 +104,7 @@ class Rows(QAbstractTableModel):
         self, count: int, cells: Callable[[int], Sequence[str]], icon: Callable[[int], QIcon] | None = None
     ) -> None:
         self.beginResetModel()
-        self._count, self._cells, self._icon = count, cells, icon
+        self._count, self._cells, self._icon = count, cache(cells), icon
         self.endResetModel()
 
     def rowCount(self, parent: QModelIndex = _NO_PARENT) -> int:

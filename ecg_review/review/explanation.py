@@ -15,6 +15,7 @@ from ecg_review.heart.tachogram import RULES, Tachogram
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
+from ecg_review.review.memo import remembered
 from ecg_review.review.models import EEG_METHOD, eeg_choice
 from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.review.session import Session
@@ -60,6 +61,7 @@ def pulls(session: Session, rise: Hri) -> list[Pull]:
     ]
 
 
+@remembered
 def course(analysis: Analysis, start: float) -> Course:
     # From a few beats only, since another recording's whole tachogram is not worth making for this.
     first, last = np.searchsorted(analysis.heart.beats, np.add(COURSE_S, start))
