@@ -44,14 +44,14 @@ class Scrubber:
         return _LETTERS_OR_DIGITS.sub(self._strike, _WORD.sub(self._strike, text))
 
     def _strike(self, found: re.Match[str]) -> str:
-        # "JohnDoe" and "Does" (a possessive without its apostrophe) give the name away as well.
+        # "BetaZed" and "Zeds" (a possessive without its apostrophe) give the name away as well.
         parts = re.split(r"(?<=[a-z])(?=[A-Z])", found[0])
         forms = [found[0], *parts, found[0].removesuffix("s") if len(found[0]) > 4 else ""]
         return _STRUCK if any(_spellings(form) & self._spellings for form in forms) else found[0]
 
 
 def _spellings(word: str) -> set[str]:
-    """A header is ASCII, so the Müller of an annotation is its Muller or Mueller."""
+    """A header is ASCII, so the Müsli of an annotation is its Musli or Muesli."""
     lower = word.casefold()
     spelled_out = lower.translate({ord("ä"): "ae", ord("ö"): "oe", ord("ü"): "ue", ord("ø"): "oe"})
     return {

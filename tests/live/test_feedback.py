@@ -29,7 +29,7 @@ def hook():
 @pytest.fixture
 def warned(hook, simulated_edf, expected):
     """At the first moment of the first prewarning."""
-    with Rig.at_bedside(simulated_edf, patient="Jane Roe") as rig:
+    with Rig.at_bedside(simulated_edf, patient="Alfa Yod") as rig:
         rig.run_to(expected[0])
         rig.run_until(lambda: rig.status.prewarning)
         yield rig
@@ -69,7 +69,7 @@ def test_no_answer_raises_the_alarm_after_ten_seconds(warned, hook):
     assert warned.status.raised and not warned.status.prewarning
     review = warned.review()
     assert verdicts(review) == [("accepted", True)]
-    assert review.patient == "Jane Roe"
+    assert review.patient == "Alfa Yod"
     (message,) = delivered(warned, hook)
     assert message == f"Possible seizure at {review.clock(warned.times[0])}, by the heart rate."
 
@@ -118,7 +118,7 @@ def test_it_teaches_the_patients_other_recordings_while_it_grows(warned, tmp_pat
     warned.monitor.answer(is_seizure=False)
     warned.step()
     other = open_recording(write_beats(tmp_path / "other_beats.tsv", {300: 120}, 600))
-    learning = Session.analysed(Workspace(), other, "Jane Roe").learning
+    learning = Session.analysed(Workspace(), other, "Alfa Yod").learning
     assert learning.has_learned
     assert learning.model.parameters() == model_of(warned)
 

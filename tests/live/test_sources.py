@@ -94,7 +94,7 @@ def test_another_patients_file_in_its_place_is_not_taken_up(simulated_edf, tmp_p
 
 def test_a_header_that_names_someone_else_than_the_patient_is_pointed_out(simulated_edf, tmp_path):
     paths = []
-    for person in (b"H123 F 02-MAY-1951 Roe_Jane", b"H987 M 09-JUN-1980 Doe_John"):
+    for person in (b"H123 F 02-MAY-1951 Yod_Alfa", b"H987 M 09-JUN-1980 Zed_Beta"):
         content = bytearray(first_seconds(simulated_edf, 10))
         content[8:88] = person.ljust(80)
         paths.append(tmp_path / f"{len(paths)}.edf")

@@ -105,7 +105,7 @@ def test_an_event_table_beside_the_beats_is_found(tmp_path):
         ("RR\nNaN\n" + lines("{ms}"), "line 2 has 'NaN'"),
         ("NaN\n" + lines("{ms}"), "line 1 has 'NaN'"),
         ("RR\n#VALUE!\n" + lines("{ms}"), "line 2"),
-        ("800\n810\nJane Doe\n790\n", "line 3 has text"),
+        ("800\n810\nAlfa Zed\n790\n", "line 3 has text"),
         ("800\n-810\n790\n", "number 2 .* negative"),
         ("time\n1\n2\n1.5\n", "number 3 .* earlier"),
         ("800\n", "fewer than two"),

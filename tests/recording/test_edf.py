@@ -254,8 +254,8 @@ def test_the_fingerprint_follows_the_content_and_not_the_name(tmp_path):
         (bytes(5000), "nothing but zeros"),
         (gzip.compress(b"0       ", mtime=0), "gzip"),
         (b"<!DOCTYPE html>", "web page"),
-        (b"0       Jane Doe", "ends inside its EDF header"),
-        (b"0       " + b"Doe " * 200, "header is damaged"),
+        (b"0       Alfa Zed", "ends inside its EDF header"),
+        (b"0       " + b"Zed " * 200, "header is damaged"),
     ],
 )
 def test_a_file_that_is_no_recording_is_refused_with_the_cause(path, content, cause):
@@ -263,7 +263,7 @@ def test_a_file_that_is_no_recording_is_refused_with_the_cause(path, content, ca
         path.write_bytes(content)
     with pytest.raises(InputError, match=f"night.edf: .*{cause}") as caught:
         open_recording(path)
-    assert "Doe" not in str(caught.value)
+    assert "Zed" not in str(caught.value)
 
 
 def test_a_folder_is_refused(tmp_path):
@@ -272,9 +272,9 @@ def test_a_folder_is_refused(tmp_path):
 
 
 def test_a_name_that_spilled_over_its_field_is_in_no_note(path):
-    notes = open_recording(make_edf(path, time="Jane Doe", count="Doe")).notes
+    notes = open_recording(make_edf(path, time="Alfa Zed", count="Zed")).notes
     assert len(notes) == 2
-    assert "Doe" not in " ".join(notes)
+    assert "Zed" not in " ".join(notes)
 
 
 def test_a_file_that_shrinks_while_open_is_named(path):

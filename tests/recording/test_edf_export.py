@@ -22,8 +22,8 @@ from tests.recording.test_other_formats import DIGITAL, fif, persyst, two_rate_w
 
 SEIZURE = Annotation(1.5, 2.0, "Crise généralisée 発作", True)
 PATIENT = {
-    "patient": "MCH-0234567 F 02-MAY-1951 Jane_Mueller",
-    "description": "Startdate 14-MAR-2020 P-07 Okafor seizure_unit",
+    "patient": "MCH-0234567 F 02-MAY-1951 Alfa_Muesli",
+    "description": "Startdate 14-MAR-2020 P-07 Quebec seizure_unit",
 }
 
 
@@ -177,17 +177,17 @@ def test_a_clip_of_nothing_is_refused(tmp_path, target, span):
     ],
 )
 def test_headers_that_break_the_standard_are_mended_without_changing_values(tmp_path, target, signal):
-    recording = open_recording(make_edf(tmp_path / "a.edf", [signal], patient="Zoë Doe, 41", date="00.00.00"))
+    recording = open_recording(make_edf(tmp_path / "a.edf", [signal], patient="Zoë Zed, 41", date="00.00.00"))
     export_edf(recording, target, [])
     assert_allclose(samples(open_recording(target)), samples(recording), atol=1e-12)
     assert_peers_agree(target)
 
 
 def test_deidentifying_leaves_no_name_code_or_date(source, target):
-    text = "Seizure: MÜLLER, jane (mch-0234567, P-07, b. 2/5/1951) seen by DrOkafor on 2020-03-14 at 23:31"
+    text = "Seizure: MÜSLI, alfa (mch-0234567, P-07, b. 2/5/1951) seen by DrQuebec on 2020-03-14 at 23:31"
     export_edf(source, target, [Annotation(1, 2, text, True)], deidentify=True)
     content = target.read_bytes().decode(errors="ignore").casefold()
-    words = ["ller", "jane", "mch", "0234567", "p-07", "1951", "okafor", "2020", "14.03"]
+    words = ["sli", "alfa", "mch", "0234567", "p-07", "1951", "quebec", "2020", "14.03"]
     assert [word for word in words if word in content] == []
     copy = open_recording(target)
     assert (copy.start, copy.start_date_known) == (datetime(1985, 1, 1, 23, 30), False)
@@ -198,7 +198,7 @@ def test_deidentifying_leaves_no_name_code_or_date(source, target):
 
 def test_deidentifying_knows_the_names_in_other_formats(tmp_path, target):
     export_edf(
-        open_recording(persyst(tmp_path)), target, [Annotation(1, 0, "Jane eats", False)], deidentify=True
+        open_recording(persyst(tmp_path)), target, [Annotation(1, 0, "Alfa eats", False)], deidentify=True
     )
     assert open_recording(target).annotations[0].text == "X eats"
 

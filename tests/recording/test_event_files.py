@@ -52,7 +52,7 @@ def test_the_sheet_named_after_the_recording_is_read(tmp_path):
 
 def test_two_sheets_of_events_are_ambiguous(tmp_path):
     with pytest.raises(InputError, match="sheets 2 and 3"):
-        read_events(workbook(tmp_path, Jane=[("Start",), (5,)], John=[("Start",), (9,)]), NIGHT)
+        read_events(workbook(tmp_path, Alfa=[("Start",), (5,)], Beta=[("Start",), (9,)]), NIGHT)
 
 
 @pytest.mark.parametrize(

@@ -104,8 +104,8 @@ def test_a_guessed_encoding_is_named(tmp_path):
         ("about 100,110,sz", "'… 100', is not a time"),
         ("#N/A,110,sz", "no onset"),
         ("#REF!,110,sz", "is not a time"),
-        ("Jane Doe,,", "its onset, text, is not a time"),
-        ("100,110,Jane Doe seizure?", "ambiguous"),
+        ("Alfa Zed,,", "its onset, text, is not a time"),
+        ("100,110,Alfa Zed seizure?", "ambiguous"),
         ("100,110,focal", "ambiguous"),
         ("100,110,", "ambiguous"),
     ],
@@ -116,7 +116,7 @@ def test_a_row_that_gives_no_seizure_is_named_without_its_words(tmp_path, row, p
     (named,) = events.problems
     assert named.startswith("Line 3")
     assert problem in named
-    assert "Doe" not in named
+    assert "Zed" not in named
 
 
 def test_a_seizure_that_outlasts_the_recording_is_cut_and_named(tmp_path):
@@ -153,12 +153,12 @@ def test_a_duration_whose_unit_is_left_open_is_named(tmp_path):
         ("Video onset,Nurse onset\n1,2\n", "could each be the onset"),
         ("onset (samples),type\n5,sz\n", "counts samples"),
         ("100,150,seizure\n", "durations or ends"),
-        ("Patient,Start\nJane Doe,5\nJohn Doe,9\n", "2 patients"),
-        ("File,Start\nJane Doe.edf,5\n", "but not night.edf"),
-        ("File name: Doe.edf\nSeizure start time: 5 seconds\n", "but not night.edf"),
+        ("Patient,Start\nAlfa Zed,5\nBeta Zed,9\n", "2 patients"),
+        ("File,Start\nAlfa Zed.edf,5\n", "but not night.edf"),
+        ("File name: Zed.edf\nSeizure start time: 5 seconds\n", "but not night.edf"),
         ("start,type\n9000,sz\n", "no event fits"),
         ('start,type\n5,"sz\n9,sz\n', "line 2 opens a quotation"),
-        ("name,age\nJane Doe,41\nJohn Doe,43\n", "no column of onsets"),
+        ("name,age\nAlfa Zed,41\nBeta Zed,43\n", "no column of onsets"),
         ("\n \n", "empty"),
         (b"\xd0\xcf\x11\xe0\0\0", "old or password-protected"),
         (b"PK\x03\x04 broken", "not a readable xlsx"),
@@ -167,7 +167,7 @@ def test_a_duration_whose_unit_is_left_open_is_named(tmp_path):
 def test_what_cannot_be_read_safely_is_refused_with_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=f"events.csv: .*{cause}") as caught:
         events_of(tmp_path, content)
-    assert "Doe" not in str(caught.value)
+    assert "Zed" not in str(caught.value)
 
 
 @pytest.mark.parametrize(("times", "onset"), [("clock", 2400), ("elapsed", 600)])

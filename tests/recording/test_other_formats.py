@@ -25,7 +25,7 @@ def persyst(folder):
     (folder / "run.dat").write_bytes(DIGITAL.astype("<i2").T.tobytes())
     (folder / "run.lay").write_text(
         "[FileInfo]\nFile=run.dat\nFileType=Interleaved\nSamplingRate=250\nHeaderLength=0\nCalibration=0.1\n"
-        "WaveformCount=2\nDataType=0\n[Patient]\nFirst=Jane\nLast=Doe\nSex=f\nHand=r\nID=77123\n"
+        "WaveformCount=2\nDataType=0\n[Patient]\nFirst=Alfa\nLast=Zed\nSex=f\nHand=r\nID=77123\n"
         "BirthDate=05/02/1951\nTestDate=03/14/2020\nTestTime=23:30:00\n[ChannelMap]\nFp1-Ref=1\nECG-Ref=2\n"
         "[Comments]\n1.0,2.0,0,100,Seizure\n"
     )
@@ -129,10 +129,10 @@ def test_a_missing_companion_is_named(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".vhdr", ".eeg", ".lay", ".data", ".set", ".fif", ".gdf", ".hea", ".dat"])
 def test_rubbish_in_any_format_is_refused_without_quoting_it(tmp_path, suffix):
-    (tmp_path / f"a{suffix}").write_text("Jane Doe\n" * 30)
+    (tmp_path / f"a{suffix}").write_text("Alfa Zed\n" * 30)
     with pytest.raises(InputError) as caught:
         open_recording(tmp_path / f"a{suffix}")
-    assert "Doe" not in str(caught.value)
+    assert "Zed" not in str(caught.value)
 
 
 def two_rate_wfdb(folder):
