@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import time
 from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
@@ -11,15 +12,26 @@ from ecg_review.files import writing
 from ecg_review.review.database import Damaged
 from ecg_review.review.workspace import BACKUP_NAME, LOG_NAME, Workspace
 
+_ABANDONED_AFTER_S = 10.0
+
 
 def back_up(workspace: Workspace) -> None:
     """A damaged log never replaces a good copy. Failure is no error: the log itself is safe."""
     with suppress(InputError):
-        workspace.database.check()
+        workspace.check()
+        _sweep(workspace.folder)
         with writing(workspace.folder / BACKUP_NAME) as scratch, workspace.database.reading() as source:
             scratch.chmod(0o600)
             with closing(sqlite3.connect(scratch)) as copy:
                 source.backup(copy)
+
+
+def _sweep(folder: Path) -> None:
+    """A backup that was killed halfway leaves a copy of the log, which deleting a patient would miss."""
+    with suppress(OSError):
+        for path in folder.glob(".*.part.sqlite*"):
+            if time.time() - path.stat().st_mtime > _ABANDONED_AFTER_S:
+                path.unlink()
 
 
 def backup_time(folder: Path) -> datetime | None:

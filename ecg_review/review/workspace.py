@@ -83,7 +83,14 @@ class Workspace:
         if os.path.exists(self.folder / BACKUP_NAME) and not (log.exists() and log.stat().st_size):  # noqa: PTH110
             raise Damaged(log, "it is missing or empty")
         self.database = Database(log, _LOG_SCHEMA)
+        self.check()
+
+    def check(self) -> None:
+        """SQLite checks its own structure, but not the text in it."""
         self.database.check()
+        with self.database.reading() as connection:
+            if connection.execute("SELECT 1 FROM log WHERE NOT json_valid(changes)").fetchone():
+                raise Damaged(self.database.path, "an entry cannot be read")
 
     @property
     def measurements(self) -> Database:

@@ -86,7 +86,10 @@ def test_on_a_full_or_read_only_disk_an_edit_is_refused_and_not_shown(
 @posix_only
 def test_the_workspace_is_its_owners_alone(night, home):
     home.mkdir(mode=0o755)
-    back_up(session_of(night).workspace)
+    workspace = session_of(night).workspace
+    (home / ".abandoned.part.sqlite").touch()
+    os.utime(home / ".abandoned.part.sqlite", (0, 0))
+    back_up(workspace)
     modes = {path.name: stat.S_IMODE(path.stat().st_mode) for path in (home, *home.iterdir())}
     assert modes == {
         "workspace": 0o700,
@@ -103,8 +106,9 @@ def test_the_workspace_is_its_owners_alone(night, home):
         lambda whole: whole[: len(whole) // 2],
         lambda whole: whole[:4096] + bytes(len(whole) - 4096),
         lambda whole: b"",
+        lambda whole: whole.replace(b'[["verdict"', b'[#"verdict"'),
     ],
-    ids=["overwritten", "cut", "zeroed", "emptied"],
+    ids=["overwritten", "cut", "zeroed", "emptied", "garbled"],
 )
 def test_a_damaged_log_is_kept_and_the_backup_restored(capsys, judged, night, home, damage):
     assert command(capsys, "workspace", "restore")[0] == 2
