@@ -90,8 +90,9 @@ def with_candidates(case: Case, candidates: Candidates) -> Case:
 
 
 def _merged(times: Floats) -> Floats:
-    sounded: list[float] = []
-    for time in times.tolist():
-        if not sounded or time - sounded[-1] >= MERGE_S:
-            sounded.append(time)
-    return np.array(sounded)
+    """Only those within a minute of the one before can be merged away, and they are few."""
+    kept, sounded = np.ones(len(times), bool), -np.inf
+    for index in (np.flatnonzero(np.diff(times) < MERGE_S) + 1).tolist():
+        sounded = times[index - 1] if kept[index - 1] else sounded
+        kept[index] = times[index] - sounded >= MERGE_S
+    return times[kept]

@@ -9,6 +9,7 @@ from ecg_review.arrays import Bools, Ints
 from ecg_review.detectors.adaptive import Lessons
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.detectors.rises import Decisions, Rises
+from ecg_review.review.memo import remembered
 from ecg_review.review.record import Record
 
 
@@ -24,6 +25,7 @@ class TeachingRules:
 RULES = TeachingRules()
 
 
+@remembered
 def rise_at(rises: Rises, time: float) -> int | None:
     """The rise that a verdict at this time is about."""
     after = int(rises.ends.searchsorted(time - 1e-6))

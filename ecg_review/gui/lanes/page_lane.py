@@ -1,6 +1,6 @@
 """What the EEG and the ECG page share."""
 
-from PyQt6.QtCore import QLineF, QPointF, Qt
+from PyQt6.QtCore import QLineF, QPointF, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from ecg_review.arrays import Span
@@ -22,16 +22,28 @@ class PageLane(Lane):
     def __init__(self, context: Context, name: str) -> None:
         self._painted_span: Span | None = None
         self._place: object = None
+        self._decider = QTimer()
         super().__init__(context, name)
+        self._decider.setParent(self)
+        self._decider.setSingleShot(True)
+        self._decider.timeout.connect(self._repaint)
         self.marks = MarkLayer(self)
         self.repaint_only_on_request()
         context.pages.page_read.connect(self.redraw)
         context.preferences.changed.connect(self.redraw)
 
     def repaint_soon(self) -> None:
+        """A verdict changes the review and then moves on, so whether to paint is decided after both."""
+        if self.span != self._painted_span:
+            self._repaint()
+        else:
+            self._decider.start(0)
+
+    def _repaint(self) -> None:
         """Not while the next page is on its way, since that will be painted in a moment."""
         page = self.context.pages.page
         if page is None or page.span == self.context.viewport.page or self.span != self._painted_span:
+            self._decider.stop()
             self._painted_span = self.span
             super().repaint_soon()
 
