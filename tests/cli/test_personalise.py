@@ -39,6 +39,8 @@ def test_the_eeg_detector_finds_a_seizure_that_it_was_not_fitted_on(capsys, data
     background = sorted(data.glob("siena/PN00/*_background.edf"))[:-1]
     assert command(capsys, "personalise", *seen, *background, "--patient", "p", "--method", "eeg-ecg")[0] == 0
     assert alarms(capsys, unseen, "--patient", "p")
+    without_eeg = data / "szdb/p2/sz02_beats.tsv"
+    assert alarms(capsys, without_eeg, "--patient", "p") == alarms(capsys, without_eeg)
 
 
 @pytest.mark.parametrize("method", ["adaptive", "patient-specific", "one-class", "hrv-index", "eeg-ecg"])
