@@ -30,6 +30,10 @@ def merge_spans(spans: Iterable[Span], within: float = 0.0) -> list[Span]:
     return merged
 
 
+def total_s(spans: Iterable[Span]) -> float:
+    return sum(stop - start for start, stop in spans)
+
+
 def overlap(spans: Iterable[Span], start: float, stop: float) -> float:
     """How many seconds of `start` to `stop` the disjoint spans cover."""
     return sum(min(last, stop) - max(first, start) for first, last in spans if first < stop and last > start)

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ecg_review.arrays import total_s
 from ecg_review.cli import opening
 from ecg_review.cli.detect import alarm_event
 from ecg_review.cli.screen import has_display, window_module
@@ -93,7 +94,7 @@ class _Printer(Listener):
                     [], Timeline(stream.name, pipeline.present, stream.start, stream.start_date_known)
                 )
             )
-        absent = sum(stop - start for start, stop in pipeline.picture().heart.absent)
+        absent = total_s(pipeline.picture().heart.absent)
         blind = f", {length_text(absent)} of it without usable ECG" if absent >= 1 else ""
         remark(f"{counted(self._count, 'alarm')} in {length_text(pipeline.present)}{blind}.")
 

@@ -8,6 +8,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from ecg_review.arrays import total_s
 from ecg_review.cli.terminal import progress_bar, remark
 from ecg_review.errors import InputError
 from ecg_review.heart.beats import BEAT_METHODS, DEFAULT_BEAT_METHOD
@@ -97,7 +98,7 @@ def measure(
 
 
 def remark_on_quality(recording: Recording, heart: Heart) -> None:
-    absent, noisy = (sum(stop - start for start, stop in spans) for spans in (heart.absent, heart.noisy))
+    absent, noisy = (total_s(spans) for spans in (heart.absent, heart.noisy))
     text = (
         f"{length_text(max(recording.duration - absent, 0))} of {length_text(recording.duration)} analysable"
     )

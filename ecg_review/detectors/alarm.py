@@ -9,6 +9,8 @@ from ecg_review.heart.measure import Heart
 
 MERGE_S = 60.0
 """After an alarm has sounded, no other does for this long."""
+ALARM_BEFORE_ONSET_S, ALARM_AFTER_ONSET_S = 30.0, 90.0
+"""An alarm detects a seizure from this long before its onset until this long after."""
 
 
 @dataclass(frozen=True)

@@ -51,6 +51,18 @@ class Decisions:
     times: Floats
     """When each would sound; NaN where it does not."""
 
+    @classmethod
+    def at_first_step(cls, rises: Rises, step_scores: Floats) -> "Decisions":
+        """Each rise sounds at its first step above zero, and has its highest step's score."""
+        times = np.fmin.reduceat(np.where(step_scores > 0, rises.step_times, np.nan), rises.firsts)
+        return cls(rises, np.maximum.reduceat(step_scores, rises.firsts), times)
+
+    @classmethod
+    def at_end(cls, rises: Rises, scores: Floats) -> "Decisions":
+        """From the score of each rise's last step. It sounds at its end, if it is still significant there."""
+        sounds = (scores > 0) & (rises.step_times[rises.lasts] == rises.ends)
+        return cls(rises, scores, np.where(sounds, rises.ends, np.nan))
+
     def alarm(self, index: int) -> Alarm:
         noisy = bool(self.rises.noisy[index])
         return Alarm(float(self.times[index]), float(self.scores[index]), noisy, self.rises.hris[index])

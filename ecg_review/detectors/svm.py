@@ -60,13 +60,8 @@ class SvmModel:
             return Decisions(rises, np.empty(0), np.empty(0))
         points = self.standardised(rises.rows(self.features))
         if self.early:
-            outputs = self.outputs(points)
-            scores = np.maximum.reduceat(outputs, rises.firsts)
-            times = np.fmin.reduceat(np.where(outputs > 0, rises.step_times, np.nan), rises.firsts)
-        else:
-            scores = self.outputs(points[rises.lasts])
-            times = np.where((scores > 0) & (rises.step_times[rises.lasts] == rises.ends), rises.ends, np.nan)
-        return Decisions(rises, scores, times)
+            return Decisions.at_first_step(rises, self.outputs(points))
+        return Decisions.at_end(rises, self.outputs(points[rises.lasts]))
 
     def alarms(self, heart: Heart) -> list[Alarm]:
         return self.decide(Rises.of(heart)).alarms()

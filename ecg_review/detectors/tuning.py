@@ -90,11 +90,7 @@ def decisions_of(rises: Rises, scores: Floats, *, early: bool) -> Decisions:
     """From a score for each step. An early model sounds at the first above zero, any other at the end."""
     if not len(rises):
         return Decisions(rises, np.empty(0), np.empty(0))
-    if early:
-        times = np.fmin.reduceat(np.where(scores > 0, rises.step_times, np.nan), rises.firsts)
-        return Decisions(rises, np.maximum.reduceat(scores, rises.firsts), times)
-    sounds = (scores[rises.lasts] > 0) & (rises.step_times[rises.lasts] == rises.ends)
-    return Decisions(rises, scores[rises.lasts], np.where(sounds, rises.ends, np.nan))
+    return Decisions.at_first_step(rises, scores) if early else Decisions.at_end(rises, scores[rises.lasts])
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecg_review.arrays import total_s
 from ecg_review.heart.beats import LOWEST_RATE_HZ
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
@@ -35,7 +36,7 @@ def best_lead(recording: Recording, progress: Progress = unreported) -> int | No
 
 def _stretch_starts(recording: Recording) -> list[float]:
     """Evenly spread over the time that has samples."""
-    recorded_s = recording.duration - sum(stop - start for start, stop in recording.gaps)
+    recorded_s = recording.duration - total_s(recording.gaps)
     count = min(max(int(recorded_s / RULES.stretch_s), 1), RULES.stretches)
     starts = np.maximum((np.arange(count) + 0.5) * recorded_s / count - RULES.stretch_s / 2, 0)
     for start, stop in recording.gaps:

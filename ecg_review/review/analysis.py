@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from ecg_review.arrays import total_s
 from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.rises import Decisions, Rises
@@ -136,8 +137,8 @@ class Analysis:
 
     @cached_property
     def absent_s(self) -> float:
-        return sum(stop - start for start, stop in self.heart.absent)
+        return total_s(self.heart.absent)
 
     @cached_property
     def noisy_s(self) -> float:
-        return sum(stop - start for start, stop in self.heart.noisy)
+        return total_s(self.heart.noisy)

@@ -21,7 +21,6 @@ from ecg_review.wording import counted
 USUAL_SEIZURE_S = 60.0
 """The length of a seizure of which only the onset is given."""
 _OFFER_LENGTHS_S = (15.0, 180.0)
-_SAME_EVENT_S = 0.5
 _DEEDS = {
     "accepted": "Accepted",
     "rejected": "Rejected",

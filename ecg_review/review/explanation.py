@@ -7,6 +7,7 @@ import numpy as np
 from ecg_review.arrays import Floats
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt
+from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.detectors.features import FEATURES, feature_rows
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import UNTUNED, RiseModel, untuned
@@ -17,7 +18,6 @@ from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
 from ecg_review.review.memo import remembered
 from ecg_review.review.models import EEG_METHOD, eeg_choice
-from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.review.session import Session
 from ecg_review.review.teaching import rises_within
 from ecg_review.wording import counted, length_text

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from ecg_review.arrays import Span
+from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.heart.beats import DEFAULT_BEAT_METHOD
 from ecg_review.recording.channel import Kind
 from ecg_review.review.corrections import Correction
@@ -13,8 +14,6 @@ from ecg_review.review.log import Entry, replayed
 from ecg_review.review.marks import Mark
 
 VerdictKind = Literal["accepted", "rejected", "unsure"]
-ALARM_BEFORE_ONSET_S = 30.0
-ALARM_AFTER_ONSET_S = 90.0
 
 
 @dataclass(frozen=True)

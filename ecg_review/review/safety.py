@@ -7,7 +7,7 @@ from ecg_review.arrays import Floats
 from ecg_review.review.marks import Mark
 from ecg_review.review.patient import Case, Learning
 from ecg_review.review.record import belongs_to, window_of
-from ecg_review.wording import DAY_S, clock_text, counted
+from ecg_review.wording import counted
 
 _MOST_NAMED = 3
 
@@ -45,9 +45,8 @@ def losses(before: Learning, after: Learning) -> list[Loss]:
 def loss_text(lost: Sequence[Loss]) -> str:
     """As in "it would miss …"."""
     places = [
-        f"{clock_text(facts.start, each.seizure.onset, with_day=facts.duration > DAY_S)} in {facts.path.name}"
+        f"{each.case.facts.clock(each.seizure.onset)} in {each.case.facts.path.name}"
         for each in lost[:_MOST_NAMED]
-        for facts in [each.case.facts]
     ]
     more = ", and more" if len(lost) > _MOST_NAMED else ""
     return f"{counted(len(lost), 'confirmed seizure')} ({', '.join(places)}{more})"

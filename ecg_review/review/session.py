@@ -26,7 +26,6 @@ from ecg_review.review.safety import loss_text, losses
 from ecg_review.review.tally import Tally, tally_of
 from ecg_review.review.workspace import Facts, Workspace, patient_id
 from ecg_review.review.workup import AnalysisJob, EegWorkup, Others, Workup
-from ecg_review.wording import DAY_S, clock_text
 
 ANOTHER_PATIENT = "This recording's header names another person than this patient's other recordings do."
 
@@ -123,7 +122,7 @@ class Session:
         return 0 if self.needs_analysis else len(judged - loaded)
 
     def clock(self, seconds: float) -> str:
-        return clock_text(self.facts.start, seconds, with_day=self.facts.duration > DAY_S)
+        return self.facts.clock(seconds)
 
     def file_visit(self) -> None:
         """List the recording among the patient's, and among the recent files."""

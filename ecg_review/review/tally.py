@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from statistics import median
 
 from ecg_review.arrays import overlap
+from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.review.analysis import Analysis
 from ecg_review.review.items import Item
 from ecg_review.review.marks import Mark
-from ecg_review.review.record import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, window_of
+from ecg_review.review.record import window_of
 from ecg_review.review.teaching import rises_within
 
 _MOSTLY = 0.5

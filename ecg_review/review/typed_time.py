@@ -5,14 +5,14 @@ import re
 from ecg_review.errors import InputError
 from ecg_review.recording.cells import parse_clock, parse_number
 from ecg_review.review.workspace import Facts
-from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
+from ecg_review.wording import DAY_S, seconds_after_midnight
 
 
 def time_text(facts: Facts, seconds: float) -> str:
     """To a tenth of a second."""
     offset = seconds_after_midnight(facts.start)
     whole, tenths = divmod(round((offset + seconds) * 10), 10)
-    return f"{clock_text(facts.start, whole - offset, with_day=facts.duration > DAY_S)}.{tenths}"
+    return f"{facts.clock(whole - offset)}.{tenths}"
 
 
 def parse_time(facts: Facts, text: str, near: float) -> float:

@@ -15,6 +15,7 @@ from ecg_review.places import workspace_folder
 from ecg_review.recording import Annotation, Recording
 from ecg_review.review.database import Damaged, Database
 from ecg_review.review.identity import differ, identity_of
+from ecg_review.wording import DAY_S, clock_text
 
 LOG_NAME, BACKUP_NAME = "workspace.sqlite", "backup.sqlite"
 _LONGEST_PATIENT_ID = 100
@@ -58,6 +59,10 @@ class Facts:
         when = (recording.duration, recording.start, recording.start_date_known)
         who = (recording.is_simulated, identity_of(recording))
         return cls(recording.fingerprint, recording.path.absolute(), *when, *who, annotations)
+
+    def clock(self, seconds: float) -> str:
+        """With the day, if the recording is longer than one."""
+        return clock_text(self.start, seconds, with_day=self.duration > DAY_S)
 
     @property
     def order(self) -> tuple[datetime, str]:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats, Span, merge_spans
-from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, MERGE_S
 
 
 @dataclass(frozen=True)
 class MatchRules:
-    before_onset_s: float = 30.0
-    after_onset_s: float = 90.0
+    before_onset_s: float = ALARM_BEFORE_ONSET_S
+    after_onset_s: float = ALARM_AFTER_ONSET_S
     beta: float = 5.0
     """How many times more sensitivity weighs than PPV in the F-score."""
 

@@ -7,7 +7,6 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.qt import Signal
 from ecg_review.review.patient import Case
 from ecg_review.review.session import Session
-from ecg_review.wording import DAY_S, clock_text
 
 
 class Page(QWidget):
@@ -40,6 +39,4 @@ class Page(QWidget):
 
 
 def place_text(case: Case, time: float) -> str:
-    return (
-        f"{clock_text(case.facts.start, time, with_day=case.facts.duration > DAY_S)}  {case.facts.path.name}"
-    )
+    return f"{case.facts.clock(time)}  {case.facts.path.name}"

@@ -2,6 +2,7 @@
 
 from collections import Counter
 
+from ecg_review.arrays import total_s
 from ecg_review.detectors.tuning import UNTUNED
 from ecg_review.recording import Recording
 from ecg_review.review.report import rate_plots
@@ -27,7 +28,7 @@ def summary(snapshot: Snapshot) -> list[Block]:
 
 def _recording(snapshot: Snapshot) -> list[tuple[str, str]]:
     recording = snapshot.recording
-    missing = sum(stop - start for start, stop in recording.gaps)
+    missing = total_s(recording.gaps)
     recorded = _hours(recording.duration - missing)
     if recording.gaps:
         recorded += f", besides {counted(len(recording.gaps), 'gap')} of {length_text(missing)} in all"
