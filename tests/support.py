@@ -8,9 +8,9 @@ from ecg_review import open_recording
 from ecg_review.cli import main
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.review import edits
-from ecg_review.review.models import Choice
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.workspace import Workspace
 
 
 def simulated_beats(rises, duration, rest_bpm=60.0):

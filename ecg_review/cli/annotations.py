@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, remark
-from ecg_review.recording.events import read_events
-from ecg_review.recording.szcore import format_szcore, seizure_events
+from ecg_review.recording.events.reader import read_events
+from ecg_review.recording.events.szcore import format_szcore, seizure_events
 from ecg_review.wording import counted
 
 

@@ -4,7 +4,7 @@ import argparse
 
 from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver
-from ecg_review.review.record import Recipe
+from ecg_review.review.store.review import Recipe
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.errors import InputError
 from ecg_review.recording import open_recording
 from ecg_review.review.demo import demo_file
-from ecg_review.review.record import belongs_to
 from ecg_review.review.session import Session
+from ecg_review.review.store.review import belongs_to
 from ecg_review.wording import counted
 
 _PICTURE = Path("ecg-review-demo.png")

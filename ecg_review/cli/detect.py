@@ -13,16 +13,16 @@ from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
 from ecg_review.errors import InputError
-from ecg_review.heart.findings import cardiac_findings
+from ecg_review.heart.pauses import cardiac_findings
 from ecg_review.recording import Recording
-from ecg_review.recording.szcore import SzcoreEvent, format_szcore
-from ecg_review.review.corrections import corrected
-from ecg_review.review.log import Log
-from ecg_review.review.measurements import with_kinds
-from ecg_review.review.models import EEG_METHOD, Choice, heart_choice, saved_models
-from ecg_review.review.patient import learn, load_cases, reviewed
-from ecg_review.review.record import Record, replay
-from ecg_review.review.workspace import Workspace, patient_id
+from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
+from ecg_review.review.learning.patient import learn, load_cases, reviewed
+from ecg_review.review.store.corrections import corrected
+from ecg_review.review.store.log import Log
+from ecg_review.review.store.measurements import with_kinds
+from ecg_review.review.store.models import EEG_METHOD, Choice, heart_choice, saved_models
+from ecg_review.review.store.review import Record, replay
+from ecg_review.review.store.workspace import Workspace, patient_id
 from ecg_review.wording import counted
 
 _ALARM_S = 10.0

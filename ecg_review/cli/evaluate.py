@@ -15,9 +15,10 @@ from ecg_review.cli.train import add_cohort_arguments, check_target, measured_co
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import DEFAULT_METHOD, load_model, shipped_model
 from ecg_review.errors import InputError
-from ecg_review.training import Evaluation, evaluate, evaluate_model, feedback
-from ecg_review.training.methods import check_choice
-from ecg_review.training.plots import check_figure_path, save_figures
+from ecg_review.training import Evaluation, evaluate, evaluate_model
+from ecg_review.training.evaluation import feedback
+from ecg_review.training.evaluation.plots import check_figure_path, save_figures
+from ecg_review.training.fitting.methods import check_choice
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

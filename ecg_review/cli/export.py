@@ -9,7 +9,7 @@ from pathlib import Path
 from ecg_review.cli import opening
 from ecg_review.cli.terminal import progress_bar, remark, seconds
 from ecg_review.errors import InputError
-from ecg_review.recording.edf_export import export_edf
+from ecg_review.recording.edf.export import export_edf
 from ecg_review.review.exports import EVENT_SUFFIXES, all_annotations, events_job
 from ecg_review.review.session import Session
 

@@ -6,11 +6,11 @@ from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, seconds
 from ecg_review.errors import InputError
 from ecg_review.review import edits
-from ecg_review.review.backup import back_up
 from ecg_review.review.explanation import model_title, why_no_alarms
-from ecg_review.review.items import Item, nearest
-from ecg_review.review.record import VerdictKind
+from ecg_review.review.findings.queue import Item, nearest
 from ecg_review.review.session import Session
+from ecg_review.review.store.backup import back_up
+from ecg_review.review.store.review import VerdictKind
 
 _FARTHEST_S = 120.0
 """A time further than this from every alarm is a slip, and must not judge some other event."""

@@ -24,9 +24,9 @@ from ecg_review.live.lsl import Lsl
 from ecg_review.live.monitor import Listener, Monitor, Options
 from ecg_review.live.pipeline import Pipeline, Sounding
 from ecg_review.live.stream import Source
-from ecg_review.recording.szcore import format_szcore
+from ecg_review.recording.events.szcore import format_szcore
 from ecg_review.recording.timeline import Timeline
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from ecg_review.wording import counted, length_text
 
 

@@ -11,14 +11,14 @@ from pathlib import Path
 from ecg_review.arrays import total_s
 from ecg_review.cli.terminal import progress_bar, remark
 from ecg_review.errors import InputError
-from ecg_review.heart.beats import BEAT_METHODS, DEFAULT_BEAT_METHOD
+from ecg_review.heart.beats.methods import BEAT_METHODS, DEFAULT_BEAT_METHOD
 from ecg_review.heart.measure import Heart
 from ecg_review.places import workspace_folder
 from ecg_review.recording import Recording, open_recording
-from ecg_review.review.measurements import measured
-from ecg_review.review.record import Recipe
 from ecg_review.review.session import ANOTHER_PATIENT, Session
-from ecg_review.review.workspace import BACKUP_NAME, LOG_NAME, Workspace
+from ecg_review.review.store.measurements import measured
+from ecg_review.review.store.review import Recipe
+from ecg_review.review.store.workspace import BACKUP_NAME, LOG_NAME, Workspace
 from ecg_review.wording import length_text
 
 

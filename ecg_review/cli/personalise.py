@@ -11,13 +11,13 @@ from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.errors import InputError
 from ecg_review.review import edits
-from ecg_review.review.backup import back_up
-from ecg_review.review.models import EEG_METHOD, Choice
-from ecg_review.review.patient import Case, learn
-from ecg_review.review.personalising import METHODS, Options, as_complete, fit, general_choice
-from ecg_review.review.safety import loss_text, losses
+from ecg_review.review.learning.patient import Case, learn
+from ecg_review.review.learning.personalising import METHODS, Options, as_complete, fit, general_choice
+from ecg_review.review.learning.safety import loss_text, losses
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.backup import back_up
+from ecg_review.review.store.models import EEG_METHOD, Choice
+from ecg_review.review.store.workspace import Workspace
 from ecg_review.wording import counted, length_text
 
 _OPTION_OF = {

@@ -6,7 +6,7 @@ szdb is seven ECGs (16.8 h, 24 MB) with ten focal seizures, from PhysioNet.
 import argparse
 
 from ecg_review.cli.terminal import deliver, progress_bar, remark
-from ecg_review.training.sample import SZDB_CREDIT, SZDB_URL, download_szdb, szdb_folder
+from ecg_review.training.cohort.sample import SZDB_CREDIT, SZDB_URL, download_szdb, szdb_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

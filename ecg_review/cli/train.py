@@ -10,8 +10,8 @@ from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.detectors.registry import DEFAULT_METHOD, METHOD_TITLES, model_text
 from ecg_review.errors import InputError
 from ecg_review.training import Cohort, Workers, load_cohort, train
-from ecg_review.training.fitting import KERNELS
-from ecg_review.training.methods import check_choice, check_cohort_method
+from ecg_review.training.fitting.methods import check_choice, check_cohort_method
+from ecg_review.training.fitting.svm import KERNELS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

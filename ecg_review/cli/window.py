@@ -9,9 +9,9 @@ from ecg_review.cli.screen import has_display, window_module
 from ecg_review.cli.terminal import deliver, seconds
 from ecg_review.errors import InputError
 from ecg_review.recording import open_recording
-from ecg_review.review.database import Damaged
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.database import Damaged
+from ecg_review.review.store.workspace import Workspace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,8 @@ from ecg_review.cli.terminal import deliver, remark
 from ecg_review.errors import InputError
 from ecg_review.places import workspace_folder
 from ecg_review.review import archive
-from ecg_review.review.backup import restore
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.backup import restore
+from ecg_review.review.store.workspace import Workspace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats, Span, merge_spans
-from ecg_review.heart.hrv import Hrv
-from ecg_review.heart.hrv_rules import ENVELOPE, NAMES
-from ecg_review.heart.hrv_rules import RULES as HRV_RULES
+from ecg_review.heart.hrv.rules import ENVELOPE, NAMES
+from ecg_review.heart.hrv.rules import RULES as HRV_RULES
+from ecg_review.heart.hrv.windows import Hrv
 from ecg_review.heart.spans import next_start
 
 

@@ -16,9 +16,9 @@ from ecg_review.detectors.hrv_baseline import first_known, index_inputs, quiet_b
 from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.values import entry, number, numbers
 from ecg_review.errors import InputError
-from ecg_review.heart.hrv import Hrv, HrvTracker, measure_hrv
-from ecg_review.heart.hrv_rules import ENVELOPE, NAMES
-from ecg_review.heart.hrv_rules import RULES as HRV_RULES
+from ecg_review.heart.hrv.rules import ENVELOPE, NAMES
+from ecg_review.heart.hrv.rules import RULES as HRV_RULES
+from ecg_review.heart.hrv.windows import Hrv, HrvTracker, measure_hrv
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording

@@ -18,10 +18,10 @@ from ecg_review.files import refuse_recording, writing
 from ecg_review.gui.crash import CrashGuard
 from ecg_review.gui.widgets import ask, fit_to_screen
 from ecg_review.gui.window import Window
-from ecg_review.review.backup import backup_time, restore
-from ecg_review.review.database import Damaged
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.backup import backup_time, restore
+from ecg_review.review.store.database import Damaged
+from ecg_review.review.store.workspace import Workspace
 
 if TYPE_CHECKING:
     from ecg_review.live.monitor import Options

@@ -12,11 +12,11 @@ from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.worker import Result, Worker
 from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
-from ecg_review.review.items import Item
-from ecg_review.review.marks import Mark
+from ecg_review.review.findings.queue import Item
+from ecg_review.review.jobs import EegWorkup, Workup, warm_up
 from ecg_review.review.session import ANOTHER_PATIENT, Session
-from ecg_review.review.workspace import Workspace
-from ecg_review.review.workup import EegWorkup, Workup, warm_up
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.workspace import Workspace
 
 
 class Document(Owned):

@@ -16,7 +16,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.display import CHOICES
 from ecg_review.gui.qt import Owned
 from ecg_review.gui.widgets import literal
-from ecg_review.review.models import Choice
+from ecg_review.review.store.models import Choice
 
 _SUBMENUS = {"recent": "&Recent", "montage": "Montage", "method": "&Method"}
 _REPEATING_MENUS = ("&Go", "&View")

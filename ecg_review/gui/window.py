@@ -50,9 +50,9 @@ from ecg_review.gui.viewport import Viewport
 from ecg_review.gui.welcome import Welcome
 from ecg_review.gui.widgets import ask, present, warn
 from ecg_review.gui.worker import Worker
-from ecg_review.review.backup import back_up
-from ecg_review.review.items import nearest
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.findings.queue import nearest
+from ecg_review.review.store.backup import back_up
+from ecg_review.review.store.workspace import Workspace
 from ecg_review.wording import counted
 
 if TYPE_CHECKING:

@@ -9,9 +9,9 @@ import numpy as np
 
 from ecg_review.arrays import Floats, Span, merge_spans, runs
 from ecg_review.errors import InputError
-from ecg_review.heart.beats import CHUNK_SAMPLES, DEFAULT_BEAT_METHOD, create_detector
+from ecg_review.heart.beats.leads import best_lead
+from ecg_review.heart.beats.methods import CHUNK_SAMPLES, DEFAULT_BEAT_METHOD, create_detector
 from ecg_review.heart.erratic import erratic_spans
-from ecg_review.heart.leads import best_lead
 from ecg_review.heart.spans import inside, without
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
@@ -72,8 +72,8 @@ def measure_heart(
 
 def _measure_part(recording: Recording, lead: int, method: str, part: Span, progress: Progress) -> Heart:
     """The detectors count from the part's first sample."""
-    from ecg_review.heart.quality import QualityTracker
-    from ecg_review.heart.robust_beats import RobustDetector
+    from ecg_review.heart.beats.quality import QualityTracker
+    from ecg_review.heart.beats.robust import RobustDetector
 
     rate, (origin, end) = float(recording.channels[lead].rate), part
     opening, closing = (sample_at(time, rate) for time in part)

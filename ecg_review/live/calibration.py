@@ -8,9 +8,9 @@ from ecg_review.arrays import Floats
 from ecg_review.live.stream import Stream
 from ecg_review.recording import Channel
 from ecg_review.recording.channel import MICROVOLTS_PER_UNIT
-from ecg_review.recording.edf import SIMULATED_MARK, EdfRecording
-from ecg_review.recording.edf_header import EdfSignal
-from ecg_review.recording.edf_writer import EdfLayout, as_stored, full_range, number_text
+from ecg_review.recording.edf.header import EdfSignal
+from ecg_review.recording.edf.reader import SIMULATED_MARK, EdfRecording
+from ecg_review.recording.edf.writer import EdfLayout, as_stored, full_range, number_text
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.errors import InputError
-from ecg_review.heart.beats import LOWEST_RATE_HZ
+from ecg_review.heart.beats.methods import LOWEST_RATE_HZ
 from ecg_review.live.pipeline import Pipeline
 from ecg_review.live.session import LiveSession
 from ecg_review.progress import unreported
 from ecg_review.review import edits
-from ecg_review.review.items import Item
-from ecg_review.review.marks import Mark, new_id
-from ecg_review.review.measurements import store
-from ecg_review.review.models import Choice, eeg_choice, for_export
-from ecg_review.review.record import Recipe, Verdict, VerdictKind
-from ecg_review.review.workspace import Workspace
-from ecg_review.review.workup import warm_up
+from ecg_review.review.findings.queue import Item
+from ecg_review.review.jobs import warm_up
+from ecg_review.review.store.marks import Mark, new_id
+from ecg_review.review.store.measurements import store
+from ecg_review.review.store.models import Choice, eeg_choice, for_export
+from ecg_review.review.store.review import Recipe, Verdict, VerdictKind
+from ecg_review.review.store.workspace import Workspace
 
 _LIVE_STAMP = "live"
 """No file has this stamp, so a later review measures the recording itself."""

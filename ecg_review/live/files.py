@@ -11,8 +11,8 @@ from ecg_review.errors import InputError, reading
 from ecg_review.live.stream import LONGEST_BLOCK_S, Block, Clock, Source, Stream
 from ecg_review.recording import Recording
 from ecg_review.recording.base import sample_at
-from ecg_review.recording.edf import EdfRecording
-from ecg_review.recording.edf_header import FIXED_BYTES, looks_like_edf
+from ecg_review.recording.edf.header import FIXED_BYTES, looks_like_edf
+from ecg_review.recording.edf.reader import EdfRecording
 
 _REWRITING_S = 3.0
 """Some programs write the whole file anew to extend it. One that stays shorter has started over."""

@@ -8,10 +8,10 @@ from typing import Any, Literal
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, runs
-from ecg_review.heart.beats import CHUNK_SAMPLES
+from ecg_review.heart.beats.methods import CHUNK_SAMPLES
+from ecg_review.heart.beats.quality import QualityTracker
+from ecg_review.heart.beats.robust import LOOK_AHEAD_S, RobustDetector
 from ecg_review.heart.measure import Heart
-from ecg_review.heart.quality import QualityTracker
-from ecg_review.heart.robust_beats import LOOK_AHEAD_S, RobustDetector
 from ecg_review.heart.spans import inside, without
 
 

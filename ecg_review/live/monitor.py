@@ -19,7 +19,7 @@ from ecg_review.live.session import Picture
 from ecg_review.live.stream import Block, Clock, Source, Stream
 from ecg_review.live.unsaved import Unsaved
 from ecg_review.review.session import ANOTHER_PATIENT
-from ecg_review.review.workspace import Facts, Workspace, patient_id
+from ecg_review.review.store.workspace import Facts, Workspace, patient_id
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from ecg_review.errors import InputError
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 
 ADDRESSES_VARIABLE = "ECG_REVIEW_NOTIFY"
 _PREFERENCE = "notification"

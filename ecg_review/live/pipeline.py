@@ -7,8 +7,8 @@ import numpy as np
 
 from ecg_review.detectors import Alarm, Model
 from ecg_review.errors import InputError
-from ecg_review.heart.beats import LOWEST_RATE_HZ
-from ecg_review.heart.leads import best_lead
+from ecg_review.heart.beats.leads import best_lead
+from ecg_review.heart.beats.methods import LOWEST_RATE_HZ
 from ecg_review.heart.measure import Heart
 from ecg_review.live.calibration import layout_for
 from ecg_review.live.eeg_watch import EegWatch
@@ -18,7 +18,7 @@ from ecg_review.live.session import Picture, written_so_far
 from ecg_review.live.stream import Block, Clock, Stream
 from ecg_review.live.watch import HeartWatch
 from ecg_review.recording.base import sample_at
-from ecg_review.review.models import EEG_METHOD
+from ecg_review.review.store.models import EEG_METHOD
 
 _RATE_S = 10.0
 

@@ -8,7 +8,7 @@ from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.live.feedback import Feedback
 from ecg_review.live.pipeline import Sounding
 from ecg_review.live.stream import Clock
-from ecg_review.review.record import VerdictKind
+from ecg_review.review.store.review import VerdictKind
 
 PREWARNING_S = 10.0
 

@@ -11,8 +11,8 @@ import numpy as np
 from ecg_review.arrays import Bytes, Floats
 from ecg_review.errors import InputError
 from ecg_review.live.stream import Block, Clock
-from ecg_review.recording.edf_identity import write_continuity, write_identity
-from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
+from ecg_review.recording.edf.identity import write_continuity, write_identity
+from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 
 _SYNC_EVERY_S = 2.0
 

@@ -11,13 +11,13 @@ from ecg_review.detectors.personal import Reading
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
-from ecg_review.recording.edf import EdfRecording
-from ecg_review.review.log import Log
-from ecg_review.review.measurements import with_kinds
-from ecg_review.review.models import eeg_choice
+from ecg_review.recording.edf.reader import EdfRecording
+from ecg_review.review.jobs import EegWorkup, Workup
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
-from ecg_review.review.workup import EegWorkup, Workup
+from ecg_review.review.store.log import Log
+from ecg_review.review.store.measurements import with_kinds
+from ecg_review.review.store.models import eeg_choice
+from ecg_review.review.store.workspace import Workspace
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,11 +7,11 @@ from pathlib import Path
 from ecg_review import limits
 from ecg_review.errors import InputError, reading
 from ecg_review.recording.base import Recording
-from ecg_review.recording.beat_list import BeatRecording
-from ecg_review.recording.edf import EdfRecording
-from ecg_review.recording.edf_header import FIXED_BYTES, looks_like_edf
-from ecg_review.recording.events import read_events
-from ecg_review.recording.other_formats import (
+from ecg_review.recording.beat_lists.reader import BeatRecording
+from ecg_review.recording.edf.header import FIXED_BYTES, looks_like_edf
+from ecg_review.recording.edf.reader import EdfRecording
+from ecg_review.recording.events.reader import read_events
+from ecg_review.recording.vendors.readers import (
     MNE_SUFFIXES,
     WFDB_SUFFIXES,
     MneRecording,

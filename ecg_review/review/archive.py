@@ -11,11 +11,11 @@ import numpy as np
 
 from ecg_review.errors import InputError, reading
 from ecg_review.files import refuse_recording, writing
-from ecg_review.review.backup import back_up
-from ecg_review.review.log import Log
-from ecg_review.review.models import heart_choice, saved_models
-from ecg_review.review.patient import learn, load_cases
-from ecg_review.review.workspace import Workspace, patient_id
+from ecg_review.review.learning.patient import learn, load_cases
+from ecg_review.review.store.backup import back_up
+from ecg_review.review.store.log import Log
+from ecg_review.review.store.models import heart_choice, saved_models
+from ecg_review.review.store.workspace import Workspace, patient_id
 
 FORMAT = "ecg-review patient"
 FORMAT_VERSION = 1

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording.simulation import write_demo
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 
 
 def demo_file(workspace: Workspace, progress: Progress = unreported) -> Path:

@@ -10,10 +10,10 @@ from ecg_review.arrays import Floats
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram
-from ecg_review.review.memo import remembered
-from ecg_review.review.outlook import Outlook
-from ecg_review.review.patient import Case, Learning, why_it_does_not_teach
-from ecg_review.review.record import Verdict
+from ecg_review.memo import remembered
+from ecg_review.review.learning.forecast import Outlook
+from ecg_review.review.learning.patient import Case, Learning, why_it_does_not_teach
+from ecg_review.review.store.review import Verdict
 from ecg_review.wording import DAY_S, counted, seconds_after_midnight
 
 PERIOD_S = DAY_S / 2

@@ -8,14 +8,14 @@ import numpy as np
 from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.recording import Annotation
 from ecg_review.recording.channel import Kind
-from ecg_review.review.corrections import Correction
-from ecg_review.review.items import Item
-from ecg_review.review.log import Change
-from ecg_review.review.marks import Mark, marks_of, new_id
-from ecg_review.review.models import Choice, name_key
-from ecg_review.review.patient import why_it_does_not_teach
-from ecg_review.review.record import VerdictKind, belongs_to, offer_id, window_of
+from ecg_review.review.findings.queue import Item
+from ecg_review.review.learning.patient import why_it_does_not_teach
 from ecg_review.review.session import Session
+from ecg_review.review.store.corrections import Correction
+from ecg_review.review.store.log import Change
+from ecg_review.review.store.marks import Mark, marks_of, new_id
+from ecg_review.review.store.models import Choice, name_key
+from ecg_review.review.store.review import VerdictKind, belongs_to, offer_id, window_of
 from ecg_review.wording import counted
 
 USUAL_SEIZURE_S = 60.0

@@ -13,13 +13,13 @@ from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import UNTUNED, RiseModel, untuned
 from ecg_review.heart.hri import Hri
 from ecg_review.heart.tachogram import RULES, Tachogram
-from ecg_review.review.analysis import Analysis
-from ecg_review.review.items import Item
-from ecg_review.review.marks import Mark
-from ecg_review.review.memo import remembered
-from ecg_review.review.models import EEG_METHOD, eeg_choice
+from ecg_review.memo import remembered
+from ecg_review.review.findings.queue import Item
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.teaching import rises_within
 from ecg_review.review.session import Session
-from ecg_review.review.teaching import rises_within
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.models import EEG_METHOD, eeg_choice
 from ecg_review.wording import counted, length_text
 
 COURSE_S = (-40.0, 100.0)

@@ -7,10 +7,10 @@ from pathlib import Path
 from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.recording import Annotation
-from ecg_review.recording.event_csv import format_csv
-from ecg_review.recording.szcore import SzcoreEvent, format_szcore
-from ecg_review.review.marks import annotations_of
+from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
+from ecg_review.recording.tables.safe_csv import format_csv
 from ecg_review.review.session import Session
+from ecg_review.review.store.marks import annotations_of
 
 EVENT_SUFFIXES = (".tsv", ".csv")
 

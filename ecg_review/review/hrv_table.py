@@ -4,12 +4,12 @@ import numpy as np
 
 from ecg_review.detectors.hrv_baseline import windows_touching
 from ecg_review.errors import InputError
-from ecg_review.heart.hrv import measure_hrv
-from ecg_review.heart.hrv_rules import NAMES, RULES
+from ecg_review.heart.hrv.rules import NAMES, RULES
+from ecg_review.heart.hrv.windows import measure_hrv
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
-from ecg_review.recording.event_csv import format_csv
+from ecg_review.recording.tables.safe_csv import format_csv
 from ecg_review.wording import clock_text
 
 _BLOCK_ROWS = 500

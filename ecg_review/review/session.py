@@ -13,19 +13,19 @@ from ecg_review.errors import NeedsConsent
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
-from ecg_review.review.analysis import Analysis
-from ecg_review.review.corrections import corrected
-from ecg_review.review.items import Item, effects, list_items
-from ecg_review.review.log import Change, Entry, Log
-from ecg_review.review.marks import Mark, marks_of
-from ecg_review.review.measurements import measured, with_kinds
-from ecg_review.review.models import EEG_METHOD, Choice, eeg_choice, heart_choice, saved_models
-from ecg_review.review.patient import Case, Learning, learn
-from ecg_review.review.record import replay
-from ecg_review.review.safety import loss_text, losses
-from ecg_review.review.tally import Tally, tally_of
-from ecg_review.review.workspace import Facts, Workspace, patient_id
-from ecg_review.review.workup import AnalysisJob, EegWorkup, Others, Workup
+from ecg_review.review.findings.queue import Item, effects, list_items
+from ecg_review.review.findings.tally import Tally, tally_of
+from ecg_review.review.jobs import AnalysisJob, EegWorkup, Others, Workup
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.patient import Case, Learning, learn
+from ecg_review.review.learning.safety import loss_text, losses
+from ecg_review.review.store.corrections import corrected
+from ecg_review.review.store.log import Change, Entry, Log
+from ecg_review.review.store.marks import Mark, marks_of
+from ecg_review.review.store.measurements import measured, with_kinds
+from ecg_review.review.store.models import EEG_METHOD, Choice, eeg_choice, heart_choice, saved_models
+from ecg_review.review.store.review import replay
+from ecg_review.review.store.workspace import Facts, Workspace, patient_id
 
 ANOTHER_PATIENT = "This recording's header names another person than this patient's other recordings do."
 

@@ -3,8 +3,8 @@
 import re
 
 from ecg_review.errors import InputError
-from ecg_review.recording.cells import parse_clock, parse_number
-from ecg_review.review.workspace import Facts
+from ecg_review.recording.tables.cells import parse_clock, parse_number
+from ecg_review.review.store.workspace import Facts
 from ecg_review.wording import DAY_S, seconds_after_midnight
 
 

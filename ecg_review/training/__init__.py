@@ -1,11 +1,11 @@
 """Labelled cohorts to models and scores."""
 
-from ecg_review.training.cohort import Cohort, Record
-from ecg_review.training.evaluation import Evaluation, evaluate, evaluate_model
-from ecg_review.training.loading import load_cohort
-from ecg_review.training.methods import train
-from ecg_review.training.sample import download_szdb
-from ecg_review.training.workers import Workers
+from ecg_review.training.cohort.loading import load_cohort
+from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.sample import download_szdb
+from ecg_review.training.cohort.workers import Workers
+from ecg_review.training.evaluation.left_out import Evaluation, evaluate, evaluate_model
+from ecg_review.training.fitting.methods import train
 
 __all__ = [
     "Cohort",

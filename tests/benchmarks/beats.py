@@ -14,7 +14,7 @@ import neurokit2
 import numpy as np
 import sleepecg
 
-from ecg_review.heart.beats import BEAT_METHODS, detect_beats
+from ecg_review.heart.beats.methods import BEAT_METHODS, detect_beats
 from ecg_review.heart.hri import extract_hris
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording import open_recording

@@ -10,7 +10,7 @@ import time
 
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.training import Cohort, Workers, evaluate
-from ecg_review.training.methods import HEART_RATE_METHODS
+from ecg_review.training.fitting.methods import HEART_RATE_METHODS
 from tests.training.simulated import simulated_record
 
 PATIENTS, HOURS, SEIZURES = 17, 918, 127

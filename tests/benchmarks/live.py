@@ -23,7 +23,7 @@ from ecg_review.live.heart import HeartStream
 from ecg_review.live.monitor import RULES, Listener, Monitor, Options
 from ecg_review.live.watch import HeartWatch
 from ecg_review.recording import Recording
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from ecg_review.wording import DAY_S
 from tests.benchmarks.files import check, day_file, finish
 from tests.live.rig import LSL_ON_LOOPBACK, wait_for

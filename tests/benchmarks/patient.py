@@ -16,7 +16,7 @@ from ecg_review.gui.app import create_application, settle
 from ecg_review.gui.window import Window
 from ecg_review.review import edits
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from tests.benchmarks.files import check, finish
 from tests.benchmarks.window import SIZE, timed, wait
 from tests.support import catch_up, simulated_beats

@@ -18,12 +18,12 @@ from ecg_review.detectors.personal import Annotated
 from ecg_review.detectors.registry import model_text
 from ecg_review.eeg.epoch_features import epoch_features
 from ecg_review.eeg.epochs import EpochCutter, read_seconds
-from ecg_review.heart.hrv_rules import NAMES
+from ecg_review.heart.hrv.rules import NAMES
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import DEMO, repeated
 from ecg_review.training import evaluate, load_cohort
-from ecg_review.training.eeg_ecg import fit_eeg_ecg
-from ecg_review.training.hrv_index import fit_hrv_index
+from ecg_review.training.fitting.eeg_ecg import fit_eeg_ecg
+from ecg_review.training.fitting.hrv_index import fit_hrv_index
 from tests.benchmarks.files import check, day_file, finish
 from tests.eeg.plain_features import plain_features
 

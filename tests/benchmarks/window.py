@@ -41,7 +41,7 @@ def open_ours(path):
     from ecg_review.gui.app import create_application, settle
     from ecg_review.gui.window import Window
     from ecg_review.review.session import Session
-    from ecg_review.review.workspace import Workspace
+    from ecg_review.review.store.workspace import Workspace
 
     application, workspace = create_application(), Workspace()
     window = Window(workspace)

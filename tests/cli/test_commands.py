@@ -10,7 +10,7 @@ import ecg_review
 from ecg_review.detectors.registry import model_text
 from ecg_review.recording.simulation import Scenario, write_simulated
 from ecg_review.review import edits
-from ecg_review.review.marks import Mark
+from ecg_review.review.store.marks import Mark
 from tests.support import command, onsets, session_of, simulated_beats, small_model
 
 

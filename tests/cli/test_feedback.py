@@ -3,8 +3,8 @@ import json
 import pytest
 
 from ecg_review.detectors.registry import model_text, parse_model, shipped_model
-from ecg_review.training.one_class import fit_one_class
-from ecg_review.training.patient_specific import fit_patient_specific
+from ecg_review.training.fitting.one_class import fit_one_class
+from ecg_review.training.fitting.patient_specific import fit_patient_specific
 from tests.support import command
 from tests.training.personal import START, labelled, patient, restless_peaks
 from tests.training.simulated import simulated_cohort, write_cohort, write_record

@@ -11,7 +11,7 @@ from ecg_review import open_recording
 from ecg_review.live import lsl
 from ecg_review.recording.simulation import Scenario, write_simulated
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import first_seconds, wait_for
 from tests.support import command, onsets
 

@@ -2,7 +2,7 @@ import pytest
 
 from ecg_review.cli import main
 from ecg_review.detectors.registry import load_model, parse_model
-from ecg_review.training.scoring import detects
+from ecg_review.training.scoring.matching import detects
 from tests.training.simulated import simulated_cohort, simulated_record, write_cohort, write_record
 
 

@@ -12,7 +12,7 @@ from ecg_review.detectors.personal import SignalModel
 from ecg_review.detectors.registry import model_text, parse_model
 from ecg_review.errors import InputError
 from ecg_review.progress import Cancelled
-from ecg_review.training.eeg_ecg import fit_eeg_ecg
+from ecg_review.training.fitting.eeg_ecg import fit_eeg_ecg
 from tests.detectors.simulated_eeg import LABELS, annotated
 from tests.support import simulated_beats
 

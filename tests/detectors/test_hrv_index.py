@@ -10,7 +10,7 @@ from ecg_review.detectors.hrv_index import HrvIndex, HrvIndexStream, Index, held
 from ecg_review.detectors.personal import SignalModel
 from ecg_review.detectors.registry import model_text, parse_model
 from ecg_review.errors import InputError
-from ecg_review.heart.hrv import measure_hrv
+from ecg_review.heart.hrv.windows import measure_hrv
 from ecg_review.heart.measure import Heart
 from tests.heart.simulated import RATE, ArrayRecording, ecg
 from tests.support import simulated_beats

@@ -5,7 +5,7 @@ import pytest
 
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.detectors.threshold import moving_median
-from ecg_review.training.methods import HEART_RATE_METHODS
+from ecg_review.training.fitting.methods import HEART_RATE_METHODS
 from tests.training.simulated import beats_of, heart_of, seizure_beats, simulated_record
 
 every_method = pytest.mark.parametrize("method", HEART_RATE_METHODS)

@@ -17,7 +17,7 @@ from ecg_review.detectors.registry import (
     parse_model,
     shipped_model,
 )
-from ecg_review.training.methods import HEART_RATE_METHODS
+from ecg_review.training.fitting.methods import HEART_RATE_METHODS
 from tests.training.simulated import heart_of, seizure_beats
 
 HEART = heart_of(seizure_beats())

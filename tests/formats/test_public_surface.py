@@ -5,7 +5,7 @@ import pytest
 import ecg_review
 from ecg_review.cli import main
 from ecg_review.detectors.registry import METHODS
-from ecg_review.heart.beats import BEAT_METHODS
+from ecg_review.heart.beats.methods import BEAT_METHODS
 
 FLAGS = {
     "": "--patient --at --screenshot --version",

@@ -11,7 +11,7 @@ from ecg_review.detectors.tuning import untuned
 from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 from ecg_review.review import edits
 from ecg_review.review.archive import import_patient
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from tests.support import command, onsets, session_of, states, write_beats
 
 SAMPLES = Path(__file__).parent / "version_1"

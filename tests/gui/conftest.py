@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from ecg_review.gui.app import create_application
 from ecg_review.gui.window import Window
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 
 
 class User:

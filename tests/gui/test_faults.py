@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QApplication
 from ecg_review.gui.app import offer_backup
 from ecg_review.gui.crash import CrashGuard
 from ecg_review.review import edits
-from ecg_review.review.database import Damaged
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.database import Damaged
+from ecg_review.review.store.workspace import Workspace
 from tests.support import limit_connections
 
 

@@ -11,7 +11,7 @@ from ecg_review.gui.live import watching
 from ecg_review.gui.live.sound import write_tone
 from ecg_review.live import monitor
 from ecg_review.live.notify import NotifySettings
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import Clock, first_seconds, web_hook
 
 BEFORE_SEIZURE_S, INTO_SEIZURE_S = 150, 240

@@ -5,7 +5,7 @@ from PyQt6.QtTest import QTest
 from ecg_review.detectors.registry import load_model, shipped_model
 from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 from ecg_review.review import edits
-from ecg_review.review.models import Choice
+from ecg_review.review.store.models import Choice
 from tests.support import session_of, small_model, states, write_beats
 
 

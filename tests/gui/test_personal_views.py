@@ -9,12 +9,14 @@ from PyQt6.QtWidgets import QComboBox, QLabel
 from ecg_review.detectors import Alarm
 from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.registry import shipped_model
-from ecg_review.gui.personal import HrvLane, RrSpectrogramLane, ScoreLane, findings_widget
+from ecg_review.gui.lanes.hrv import HrvLane, RrSpectrogramLane
+from ecg_review.gui.lanes.score import ScoreLane
+from ecg_review.gui.patient.fit_summary import findings_widget
 from ecg_review.gui.theme import LIGHT
 from ecg_review.gui.widgets import Table
 from ecg_review.review.session import Session
-from ecg_review.training.eeg_ecg import fit_eeg_ecg
-from ecg_review.training.hrv_index import fit_hrv_index
+from ecg_review.training.fitting.eeg_ecg import fit_eeg_ecg
+from ecg_review.training.fitting.hrv_index import fit_hrv_index
 from tests.detectors.simulated_eeg import annotated
 from tests.support import simulated_beats, write_beats
 

@@ -8,7 +8,7 @@ from PyQt6.QtTest import QTest
 from ecg_review.detectors.registry import model_text, shipped_model
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import Scenario, write_simulated
-from ecg_review.review import measurements
+from ecg_review.review.store import measurements
 from tests.sample_server import serving
 from tests.support import session_of, small_model, states, write_beats
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecg_review.errors import InputError
-from ecg_review.heart.beats import BEAT_METHODS, DEFAULT_BEAT_METHOD, create_detector, detect_beats
+from ecg_review.heart.beats.methods import BEAT_METHODS, DEFAULT_BEAT_METHOD, create_detector, detect_beats
 from tests.heart.public import labelled_ecg, wearable_run
 from tests.heart.simulated import RATE, between, during, ecg, f1, matched, muscle_noise, steady_beats, waves
 

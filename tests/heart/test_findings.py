@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from ecg_review.arrays import overlap
-from ecg_review.heart.findings import Finding, cardiac_findings
 from ecg_review.heart.measure import Heart, measure_heart
+from ecg_review.heart.pauses import Finding, cardiac_findings
 from tests.heart.public import labelled_ecg, wearable_run
 from tests.heart.simulated import RATE, ArrayRecording, during, ecg, muscle_noise, steady_beats, waves
 

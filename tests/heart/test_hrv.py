@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from ecg_review import open_recording
 from ecg_review.errors import InputError
 from ecg_review.heart.epoch_figures import HEART_FIGURES, heart_figures
-from ecg_review.heart.hrv import Hrv, HrvTracker, measure_hrv
-from ecg_review.heart.hrv_rules import NAMES, SPECTROGRAM_LINES, SPECTROGRAM_TOP_HZ
-from ecg_review.heart.hrv_time import is_normal
+from ecg_review.heart.hrv.rules import NAMES, SPECTROGRAM_LINES, SPECTROGRAM_TOP_HZ
+from ecg_review.heart.hrv.time_domain import is_normal
+from ecg_review.heart.hrv.windows import Hrv, HrvTracker, measure_hrv
 from ecg_review.heart.measure import Heart
 from ecg_review.review.hrv_table import hrv_csv
 from tests.heart.simulated import RATE, ArrayRecording, ecg

@@ -3,7 +3,7 @@ import pytest
 
 from ecg_review import open_recording
 from ecg_review.heart.measure import measure_heart
-from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
+from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 
 DAYS_S = 90 * 86400
 

@@ -5,7 +5,7 @@ import pytest
 
 from ecg_review.errors import InputError
 from ecg_review.heart import measure
-from ecg_review.heart.beats import BEAT_METHODS, detect_beats
+from ecg_review.heart.beats.methods import BEAT_METHODS, detect_beats
 from ecg_review.heart.hri import extract_hris
 from ecg_review.heart.measure import measure_heart
 from ecg_review.progress import Cancelled

@@ -4,11 +4,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ecg_review.arrays import overlap
+from ecg_review.heart.beats.quality import QualityTracker
+from ecg_review.heart.beats.robust import RobustDetector
 from ecg_review.heart.erratic import erratic_spans
 from ecg_review.heart.hri import extract_hris
 from ecg_review.heart.measure import measure_heart
-from ecg_review.heart.quality import QualityTracker
-from ecg_review.heart.robust_beats import RobustDetector
 from ecg_review.heart.spans import inside, without
 from tests.heart.public import wearable_run
 from tests.heart.simulated import RATE, ArrayRecording, between, during, ecg, muscle_noise, steady_beats

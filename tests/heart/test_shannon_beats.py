@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ecg_review.heart.beats import create_detector, detect_beats
-from ecg_review.heart.shannon_beats import LOOK_AHEAD_S
+from ecg_review.heart.beats.methods import create_detector, detect_beats
+from ecg_review.heart.beats.shannon import LOOK_AHEAD_S
 from tests.heart.public import labelled_ecg
 from tests.heart.simulated import RATE, ecg, f1, steady_beats
 

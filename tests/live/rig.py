@@ -13,7 +13,7 @@ from ecg_review.live.monitor import Listener, Monitor, Options
 from ecg_review.live.stream import Block, Source, Stream
 from ecg_review.recording.base import sample_at
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 
 LSL_ON_LOOPBACK = """\
 [ports]

@@ -7,8 +7,8 @@ import pytest
 
 from ecg_review import open_recording
 from ecg_review.live.notify import NotifySettings
-from ecg_review.recording.edf_writer import EdfWriter
-from ecg_review.review.workspace import Workspace
+from ecg_review.recording.edf.writer import EdfWriter
+from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import Rig, web_hook
 
 RANDOM = np.random.default_rng(0)

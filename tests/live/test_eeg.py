@@ -7,10 +7,10 @@ from ecg_review.detectors.personal import Annotated
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 from ecg_review.review import edits
-from ecg_review.review.models import Choice
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
-from ecg_review.training.eeg_ecg import fit_eeg_ecg
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.workspace import Workspace
+from ecg_review.training.fitting.eeg_ecg import fit_eeg_ecg
 from tests.live.rig import Rig
 
 

@@ -10,10 +10,10 @@ from ecg_review.errors import InputError
 from ecg_review.live import feedback
 from ecg_review.live.notify import NotifySettings
 from ecg_review.review import edits
-from ecg_review.review.log import Log
-from ecg_review.review.models import Choice
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.log import Log
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import Rig, wait_for, web_hook
 from tests.support import write_beats
 

@@ -7,7 +7,7 @@ import pytest
 
 from ecg_review.errors import InputError
 from ecg_review.live.notify import Notifier, NotifySettings
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import wait_for, web_hook
 
 pytest.importorskip("apprise")

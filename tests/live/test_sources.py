@@ -14,7 +14,7 @@ from ecg_review.live import lsl
 from ecg_review.live.files import Follow
 from ecg_review.live.lsl import Lsl
 from ecg_review.review.session import ANOTHER_PATIENT, Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import LSL_ON_LOOPBACK, Clock, Rig, first_seconds, wait_for
 
 

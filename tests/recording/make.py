@@ -5,7 +5,7 @@ from datetime import datetime
 
 import numpy as np
 
-from ecg_review.recording.events import read_events
+from ecg_review.recording.events.reader import read_events
 from ecg_review.recording.timeline import Timeline
 
 NIGHT = Timeline("night.edf", 3600.0, datetime(2020, 3, 14, 23, 30), True)

@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 
 from ecg_review import open_recording
 from ecg_review.detectors.registry import model_text, parse_model, shipped_model
-from ecg_review.recording.edf_annotations import Entry, parse_lists, record_onset
-from ecg_review.recording.edf_export import export_edf
-from ecg_review.recording.edf_header import SIGNAL_FIELD_BYTES
-from ecg_review.recording.events import read_events
-from ecg_review.training.methods import HEART_RATE_METHODS
+from ecg_review.recording.edf.annotations import Entry, parse_lists, record_onset
+from ecg_review.recording.edf.export import export_edf
+from ecg_review.recording.edf.header import SIGNAL_FIELD_BYTES
+from ecg_review.recording.events.reader import read_events
+from ecg_review.training.fitting.methods import HEART_RATE_METHODS
 from tests.recording.make import NIGHT, Signal, events_of, make_edf, stamps
 from tests.recording.oversized import workbook, xml_row
 from tests.recording.test_damaged_files import EDITS, PIECES, damaged, refusal_allowed

@@ -12,7 +12,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from ecg_review.errors import InputError
-from ecg_review.recording import edf, open_recording
+from ecg_review.recording import open_recording
+from ecg_review.recording.edf import reader as edf
 from tests.recording.make import Signal, make_edf, make_gapped, seizures, stamps
 
 

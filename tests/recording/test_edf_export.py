@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 from ecg_review.errors import InputError
 from ecg_review.progress import Cancelled
 from ecg_review.recording import Annotation, open_recording
-from ecg_review.recording.edf import SIMULATED_MARK
-from ecg_review.recording.edf_export import export_edf
-from ecg_review.recording.edf_header import EdfSignal
-from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
+from ecg_review.recording.edf.export import export_edf
+from ecg_review.recording.edf.header import EdfSignal
+from ecg_review.recording.edf.reader import SIMULATED_MARK
+from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 from tests.recording.make import Signal, make_brainvision, make_edf, make_gapped, seizures, stamps
 from tests.recording.test_other_formats import DIGITAL, fif, persyst, two_rate_wfdb
 

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from ecg_review.errors import InputError
 from ecg_review.recording import open_recording
-from ecg_review.recording.event_csv import format_csv, unguarded
-from ecg_review.recording.events import read_events
-from ecg_review.recording.szcore import SzcoreEvent, format_szcore, seizure_events
+from ecg_review.recording.events.reader import read_events
+from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore, seizure_events
+from ecg_review.recording.tables.safe_csv import format_csv, unguarded
 from tests.recording.make import NIGHT, events_of, make_edf, seizures, stamps
 
 COLUMNS = ("onset", "duration", "clock time", "type", "description", "reviewer")

@@ -4,7 +4,7 @@ import pytest
 
 from ecg_review.recording.annotation import in_order, is_doubtful, make_annotation, means_seizure
 from ecg_review.recording.channel import make_channel
-from ecg_review.recording.szcore import seizure_type, seizure_types
+from ecg_review.recording.events.szcore import seizure_type, seizure_types
 from tests.recording.make import seizures
 
 

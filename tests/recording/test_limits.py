@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from ecg_review import limits, open_recording
-from ecg_review.recording.events import read_events
+from ecg_review.recording.events.reader import read_events
 from tests.recording import oversized
 from tests.recording.make import NIGHT, Signal, events_of, make_edf, make_gapped, seizures
 from tests.recording.oversized import HEADING, annotated, workbook, written, xml_row

@@ -11,7 +11,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ecg_review.recording import open_recording
-from ecg_review.recording.events import read_events
+from ecg_review.recording.events.reader import read_events
 from ecg_review.recording.timeline import Timeline
 from tests.recording.make import seizures
 

@@ -21,7 +21,7 @@ from ecg_review.recording.simulation.ecg import SimulatedEcg
 from ecg_review.recording.simulation.eeg import SimulatedEeg
 from ecg_review.review import edits
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 
 SHORT = Scenario(duration=130, rate=128, seizures=(Seizure(40, 50),), arousals=(Arousal(10),))
 

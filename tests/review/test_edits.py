@@ -6,8 +6,8 @@ import pytest
 from ecg_review import InputError
 from ecg_review.recording import Annotation
 from ecg_review.review import edits
-from ecg_review.review.corrections import Correction
-from ecg_review.review.marks import Mark
+from ecg_review.review.store.corrections import Correction
+from ecg_review.review.store.marks import Mark
 from ecg_review.review.typed_time import parse_time, time_text
 from tests.support import catch_up, session_of, small_model, states
 

@@ -11,10 +11,10 @@ import pytest
 from ecg_review import InputError
 from ecg_review.recording import Annotation
 from ecg_review.review import edits
-from ecg_review.review.backup import back_up
-from ecg_review.review.database import Damaged
-from ecg_review.review.log import Log
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.backup import back_up
+from ecg_review.review.store.database import Damaged
+from ecg_review.review.store.log import Log
+from ecg_review.review.store.workspace import Workspace
 from tests.support import command, limit_connections, session_of, small_model, states, write_beats
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX processes and permissions")

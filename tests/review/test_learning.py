@@ -12,9 +12,9 @@ from ecg_review.detectors.registry import model_text, shipped_model
 from ecg_review.heart.measure import measure_heart
 from ecg_review.review import edits
 from ecg_review.review.explanation import pulls
-from ecg_review.review.marks import Mark
-from ecg_review.review.models import Choice
-from ecg_review.review.outlook import _merged
+from ecg_review.review.learning.forecast import _merged
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.models import Choice
 from tests.support import catch_up, session_of, simulated_beats, small_model, states, write_beats
 
 

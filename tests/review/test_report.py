@@ -13,12 +13,10 @@ from ecg_review import open_recording
 from ecg_review.errors import InputError
 from ecg_review.progress import Cancelled, unreported
 from ecg_review.recording import Annotation
-from ecg_review.recording.edf_header import EdfSignal
-from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
+from ecg_review.recording.edf.header import EdfSignal
+from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 from ecg_review.recording.simulation import Arousal, Scenario, Seizure, beat_times, write_simulated
 from ecg_review.review import edits
-from ecg_review.review.corrections import Correction
-from ecg_review.review.marks import Mark
 from ecg_review.review.report import report_job
 from ecg_review.review.report.document import sheets
 from ecg_review.review.report.lettering import printable, width_of, wrapped
@@ -27,7 +25,9 @@ from ecg_review.review.report.sheet import LEFT_SIDE, Sheet
 from ecg_review.review.report.signal_plots import eeg_page
 from ecg_review.review.report.snapshot import Snapshot
 from ecg_review.review.session import Session
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.corrections import Correction
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.workspace import Workspace
 
 NIGHT = Scenario(
     duration=900,

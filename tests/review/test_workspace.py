@@ -6,10 +6,11 @@ from contextlib import closing
 import pytest
 
 from ecg_review import InputError, open_recording
-from ecg_review.review import edits, measurements
-from ecg_review.review.cohort import reviewed_cohort
-from ecg_review.review.record import Recipe
-from ecg_review.review.workspace import Workspace
+from ecg_review.review import edits
+from ecg_review.review.learning.cohort import reviewed_cohort
+from ecg_review.review.store import measurements
+from ecg_review.review.store.review import Recipe
+from ecg_review.review.store.workspace import Workspace
 from tests.support import session_of, small_model, states, write_beats
 
 

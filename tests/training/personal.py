@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecg_review.training.reviewer import reviewed
+from ecg_review.training.evaluation.reviewer import reviewed
 from tests.support import simulated_beats, small_model
 from tests.training.simulated import record_of
 

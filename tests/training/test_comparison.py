@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ecg_review.training import stretches
-from ecg_review.training.comparison import compare_on_patient
-from ecg_review.training.labelled import UNKNOWN
-from ecg_review.training.reviewer import unlabelled
+from ecg_review.training.cohort.labelled import UNKNOWN
+from ecg_review.training.evaluation.comparison import compare_on_patient
+from ecg_review.training.evaluation.reviewer import unlabelled
+from ecg_review.training.scoring import stretches
 from tests.training.personal import SEIZURE_BPM, START, labelled, patient, restless_peaks
 
 DAYS = [labelled(patient(restless_peaks(count, [4], count))) for count in (14, 11)]

@@ -9,11 +9,11 @@ from ecg_review.detectors.registry import LARGEST_MODEL_BYTES, model_text
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import measure_heart
 from ecg_review.progress import unreported
-from ecg_review.training.eeg_ecg import fit, fit_eeg_ecg
-from ecg_review.training.eeg_ecg.examples import labelled_seconds
-from ecg_review.training.eeg_ecg.left_out import leave_each_seizure_out
-from ecg_review.training.eeg_ecg.relieff import relieff
-from ecg_review.training.folds import share_out
+from ecg_review.training.fitting.eeg_ecg import fit, fit_eeg_ecg
+from ecg_review.training.fitting.eeg_ecg.examples import labelled_seconds
+from ecg_review.training.fitting.eeg_ecg.left_out import leave_each_seizure_out
+from ecg_review.training.fitting.eeg_ecg.relieff import relieff
+from ecg_review.training.fitting.folds import share_out
 from tests.detectors.simulated_eeg import annotated
 
 SEIZURES = [(30, 40), (100, 110)]

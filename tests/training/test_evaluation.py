@@ -11,9 +11,11 @@ from ecg_review.detectors.features import VARIABILITY_BEFORE
 from ecg_review.detectors.registry import model_text, parse_model, shipped_model
 from ecg_review.errors import InputError
 from ecg_review.progress import Cancelled
-from ecg_review.training import Cohort, evaluate, evaluate_model, evaluation, selection, train
-from ecg_review.training.crossings import alarms_and_crossings
-from ecg_review.training.methods import HEART_RATE_METHODS, train_without
+from ecg_review.training import Cohort, evaluate, evaluate_model, train
+from ecg_review.training.evaluation import left_out as evaluation
+from ecg_review.training.fitting import selection
+from ecg_review.training.fitting.methods import HEART_RATE_METHODS, train_without
+from ecg_review.training.scoring.crossings import alarms_and_crossings
 from tests.training.simulated import record_of, seizure_at, seizure_beats, simulated_cohort, simulated_record
 
 COHORT = simulated_cohort(3)

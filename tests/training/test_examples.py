@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ecg_review.progress import unreported
-from ecg_review.training.examples import Examples
-from ecg_review.training.splicing import is_clean_and_rising, with_lead_in
+from ecg_review.training.fitting.examples import Examples
+from ecg_review.training.studies.splicing import is_clean_and_rising, with_lead_in
 from tests.training.simulated import beats_of, record_of, seizure_beats
 
 

@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from ecg_review.detectors import adaptive
-from ecg_review.training import Cohort, one_class
-from ecg_review.training.grafting import grafted, grafts_of, places
-from ecg_review.training.half_days import Trial, trials, with_one_seizure
-from ecg_review.training.personal_study import adaptive_learner, choose, gain, one_class_learner, outcome
-from ecg_review.training.shipped import public_cohorts
-from ecg_review.training.statistics import Figures
+from ecg_review.training import Cohort
+from ecg_review.training.fitting import one_class
+from ecg_review.training.scoring.statistics import Figures
+from ecg_review.training.studies.grafting import grafted, grafts_of, places
+from ecg_review.training.studies.half_days import Trial, trials, with_one_seizure
+from ecg_review.training.studies.personal import adaptive_learner, choose, gain, one_class_learner, outcome
+from ecg_review.training.studies.shipped import public_cohorts
 from tests.training.personal import START, labelled, patient
 from tests.training.simulated import beats_of, record_of, seizure_beats, simulated_record
 

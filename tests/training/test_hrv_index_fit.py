@@ -7,11 +7,11 @@ from ecg_review import open_recording
 from ecg_review.detectors.personal import Annotated
 from ecg_review.detectors.registry import model_text, parse_model
 from ecg_review.errors import InputError
-from ecg_review.heart.hrv import measure_hrv
+from ecg_review.heart.hrv.windows import measure_hrv
 from ecg_review.heart.measure import Heart, measure_heart
-from ecg_review.training.hrv_index import fit_hrv_index
-from ecg_review.training.hrv_index.cases import Course, cases_of, pairs_of
-from ecg_review.training.hrv_index.selection import mrmr
+from ecg_review.training.fitting.hrv_index import fit_hrv_index
+from ecg_review.training.fitting.hrv_index.cases import Course, cases_of, pairs_of
+from ecg_review.training.fitting.hrv_index.selection import mrmr
 from tests.heart.simulated import ArrayRecording
 from tests.support import simulated_beats
 

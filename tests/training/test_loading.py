@@ -6,8 +6,9 @@ import pytest
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Cancelled
-from ecg_review.training import load_cohort, loading
-from ecg_review.training.discovery import find_recordings
+from ecg_review.training import load_cohort
+from ecg_review.training.cohort import loading
+from ecg_review.training.cohort.discovery import find_recordings
 from tests.recording.make import make_edf
 from tests.training.simulated import simulated_cohort, write_cohort
 

@@ -7,8 +7,8 @@ from sklearn.svm import OneClassSVM
 
 from ecg_review.detectors.svm import gaussian_kernel
 from ecg_review.errors import InputError
-from ecg_review.training.labelled import SEIZURE
-from ecg_review.training.one_class import (
+from ecg_review.training.cohort.labelled import SEIZURE
+from ecg_review.training.fitting.one_class import (
     RULES,
     fit_one_class,
     novelty_svm,
@@ -16,7 +16,7 @@ from ecg_review.training.one_class import (
     shipped_reference,
     solve_dual,
 )
-from ecg_review.training.stretches import during, scored
+from ecg_review.training.scoring.stretches import during, scored
 from tests.training.personal import START, labelled, patient, restless_peaks
 
 REFERENCE = replace(shipped_reference(), gamma=0.5)

@@ -5,15 +5,15 @@ import pytest
 
 from ecg_review.detectors import adaptive
 from ecg_review.errors import InputError
-from ecg_review.training.labelled import UNKNOWN
-from ecg_review.training.patient_specific import (
+from ecg_review.training.cohort.labelled import UNKNOWN
+from ecg_review.training.fitting.patient_specific import (
     RULES,
     fit_patient_specific,
     labelled_rows,
     mixed_svm,
     svm_of_rows,
 )
-from ecg_review.training.stretches import scored
+from ecg_review.training.scoring.stretches import scored
 from tests.training.personal import SEIZURE_BPM, START, labelled, patient, restless_peaks
 
 DAY = labelled(patient(restless_peaks(seizures=[2, 17])))

@@ -15,7 +15,7 @@ from ecg_review.detectors.registry import (
 from ecg_review.errors import InputError
 from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 from ecg_review.training import Cohort, evaluate, evaluate_model, load_cohort, train
-from ecg_review.training.methods import train_without
+from ecg_review.training.fitting.methods import train_without
 from tests.support import command
 from tests.training.simulated import record_of, seizure_beats
 

@@ -4,7 +4,7 @@ import pytest
 
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.training import Cohort, evaluate_model, load_cohort
-from ecg_review.training.shipped import build, public_cohorts
+from ecg_review.training.studies.shipped import build, public_cohorts
 
 
 @pytest.fixture(scope="module")

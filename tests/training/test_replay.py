@@ -8,12 +8,13 @@ from scipy.stats import ttest_rel
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.errors import InputError
 from ecg_review.review import edits
-from ecg_review.training import Cohort, feedback
-from ecg_review.training.comparison import adapted
-from ecg_review.training.feedback import replay_cohort
-from ecg_review.training.labelled import UNKNOWN
-from ecg_review.training.paired import paired_test
-from ecg_review.training.reviewer import wrong_labels
+from ecg_review.training import Cohort
+from ecg_review.training.cohort.labelled import UNKNOWN
+from ecg_review.training.evaluation import feedback
+from ecg_review.training.evaluation.comparison import adapted
+from ecg_review.training.evaluation.feedback import replay_cohort
+from ecg_review.training.evaluation.reviewer import wrong_labels
+from ecg_review.training.scoring.paired import paired_test
 from tests.support import session_of
 from tests.training.personal import SEIZURE_BPM, START, labelled, patient, restless_peaks
 from tests.training.simulated import seizure_at, write_record

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from ecg_review.detectors.alarm import Alarm, merged
-from ecg_review.training.scoring import detects, f_score, match, merged_times, szcore_counts
+from ecg_review.training.scoring.matching import detects, f_score, match, merged_times, szcore_counts
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,10 @@ import pytest
 from sklearn.svm import SVC
 
 from ecg_review.progress import unreported
-from ecg_review.training.crossings import Truth
-from ecg_review.training.examples import Examples, Steps, stacked
-from ecg_review.training.fitting import class_costs, fit_svm, kernel_gamma, scaling
-from ecg_review.training.selection import Validation, select
+from ecg_review.training.fitting.examples import Examples, Steps, stacked
+from ecg_review.training.fitting.selection import Validation, select
+from ecg_review.training.fitting.svm import class_costs, fit_svm, kernel_gamma, scaling
+from ecg_review.training.scoring.crossings import Truth
 
 
 def patient(seed, shift=(0, 2, 0, 2), seizures=6):

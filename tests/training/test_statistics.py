@@ -1,7 +1,14 @@
 import pytest
 from scipy import stats
 
-from ecg_review.training.statistics import Figures, averaged, pooled, rate_interval, share_interval, summed
+from ecg_review.training.scoring.statistics import (
+    Figures,
+    averaged,
+    pooled,
+    rate_interval,
+    share_interval,
+    summed,
+)
 
 
 @pytest.mark.parametrize("hits", [0, 3, 9, 10])

@@ -7,7 +7,7 @@ import numpy as np
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.ecg import EcgLane
 from ecg_review.review import edits
-from ecg_review.review.corrections import Correction
+from ecg_review.review.store.corrections import Correction
 
 _REACH_S = 1.0
 

@@ -16,12 +16,12 @@ from ecg_review.gui.dialogs.history import HistoryDialog
 from ecg_review.gui.dialogs.import_events import ImportDialog
 from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress
-from ecg_review.recording.edf import EdfRecording
-from ecg_review.recording.edf_export import export_edf
+from ecg_review.recording.edf.export import export_edf
+from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.recording.formats import SUFFIXES
 from ecg_review.review.demo import demo_file
 from ecg_review.review.exports import all_annotations, events_job
-from ecg_review.training.sample import SZDB_CREDIT, SZDB_URL, download_szdb
+from ecg_review.training.cohort.sample import SZDB_CREDIT, SZDB_URL, download_szdb
 
 _TABLES = "Event tables (*.tsv *.csv *.txt *.xlsx *.edf);;All files (*)"
 

@@ -9,7 +9,7 @@ from ecg_review.gui.dialogs.mark import MarkDialog
 from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.widgets import present
 from ecg_review.review import edits
-from ecg_review.review.marks import Mark, MarkKind, new_id
+from ecg_review.review.store.marks import Mark, MarkKind, new_id
 
 _USUAL_S = {"artefact": 10.0, "baseline": 300.0}
 _NEAR_S = 60.0

@@ -17,9 +17,9 @@ from ecg_review.gui.dialogs.training import TrainingChoice, TrainingDialog
 from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress, portion
 from ecg_review.review import edits
-from ecg_review.review.models import EEG_METHOD, Choice, for_export
-from ecg_review.review.safety import loss_text, losses
-from ecg_review.review.workup import Workup
+from ecg_review.review.jobs import Workup
+from ecg_review.review.learning.safety import loss_text, losses
+from ecg_review.review.store.models import EEG_METHOD, Choice, for_export
 
 _MODELS = "Models (*.json)"
 
@@ -90,10 +90,10 @@ class ModelCommands:
 
     def _start(self, choice: TrainingChoice) -> None:
         from ecg_review.gui.dialogs.evaluation import EvaluationDialog
-        from ecg_review.review.cohort import reviewed_cohort
-        from ecg_review.training.evaluation import Evaluation, evaluate
-        from ecg_review.training.loading import load_cohort
-        from ecg_review.training.methods import train
+        from ecg_review.review.learning.cohort import reviewed_cohort
+        from ecg_review.training.cohort.loading import load_cohort
+        from ecg_review.training.evaluation.left_out import Evaluation, evaluate
+        from ecg_review.training.fitting.methods import train
 
         def job(progress: Progress) -> tuple[Evaluation, Model | None]:
             first = portion(progress, 0, 0.4)

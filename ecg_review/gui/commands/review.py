@@ -10,8 +10,8 @@ from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.widgets import ask
 from ecg_review.review import edits
 from ecg_review.review.edits import latest_offer
-from ecg_review.review.items import Item, nearest
-from ecg_review.review.record import VerdictKind
+from ecg_review.review.findings.queue import Item, nearest
+from ecg_review.review.store.review import VerdictKind
 from ecg_review.wording import counted
 
 

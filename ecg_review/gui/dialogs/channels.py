@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QScrollArea, QWid
 from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.document import Document
 from ecg_review.gui.widgets import plain_label
-from ecg_review.heart.beats import BEAT_METHODS, DEFAULT_BEAT_METHOD
+from ecg_review.heart.beats.methods import BEAT_METHODS, DEFAULT_BEAT_METHOD
 from ecg_review.recording.channel import Kind
 from ecg_review.review import edits
 

@@ -11,7 +11,7 @@ from ecg_review.gui.charts import chart
 from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.theme import Theme
 from ecg_review.gui.widgets import button
-from ecg_review.training.evaluation import Evaluation
+from ecg_review.training.evaluation.left_out import Evaluation
 
 
 class EvaluationDialog(ListingDialog):

@@ -10,8 +10,8 @@ from ecg_review.gui.document import Document
 from ecg_review.gui.widgets import Table, plain_label
 from ecg_review.gui.worker import Worker
 from ecg_review.recording import Annotation
-from ecg_review.recording.event_rows import Times
-from ecg_review.recording.events import Events, read_events
+from ecg_review.recording.events.reader import Events, read_events
+from ecg_review.recording.events.rows import Times
 from ecg_review.review import edits
 from ecg_review.wording import counted
 

@@ -8,9 +8,9 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 from ecg_review.errors import InputError
 from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.document import Document
-from ecg_review.recording.szcore import seizure_types
+from ecg_review.recording.events.szcore import seizure_types
 from ecg_review.review import edits
-from ecg_review.review.marks import KINDS, Mark
+from ecg_review.review.store.marks import KINDS, Mark
 from ecg_review.review.typed_time import parse_time, time_text
 
 _TIMES = {"onset": "&Onset", "end": "&End", "eeg_onset": "EE&G onset", "clinical_onset": "C&linical onset"}

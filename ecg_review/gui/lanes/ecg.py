@@ -15,8 +15,8 @@ from ecg_review.gui.lanes.page_lane import PageLane
 from ecg_review.gui.lanes.shading import paint_cursor, paint_quality, paint_seconds
 from ecg_review.recording.channel import MICROVOLTS_PER_UNIT
 from ecg_review.review import edits
-from ecg_review.review.corrections import Correction
 from ecg_review.review.session import Session
+from ecg_review.review.store.corrections import Correction
 
 BEAT_ROW_PX = 16
 _GRIP_PX = 6

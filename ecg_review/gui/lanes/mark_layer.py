@@ -9,8 +9,8 @@ from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
 from ecg_review.gui.lanes.lane import Drag, Lane
 from ecg_review.gui.theme import tint
 from ecg_review.review import edits
-from ecg_review.review.marks import Mark, new_id
 from ecg_review.review.session import Session
+from ecg_review.review.store.marks import Mark, new_id
 
 _GRIP_PX = 5
 _SHORTEST_S = 0.2

@@ -11,7 +11,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
 from ecg_review.gui.symbols import SIZE_PX, draw_symbol
-from ecg_review.review.items import Item, nearest
+from ecg_review.review.findings.queue import Item, nearest
 from ecg_review.review.session import Session
 
 SYMBOL_ROW_PX = SIZE_PX + 6

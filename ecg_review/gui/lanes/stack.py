@@ -9,12 +9,13 @@ from PyQt6.QtWidgets import QSplitter
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.ecg import EcgLane
 from ecg_review.gui.lanes.eeg import EegLane
+from ecg_review.gui.lanes.hrv import HrvLane, RrSpectrogramLane
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.methods import MethodLane
 from ecg_review.gui.lanes.overview import Overview
+from ecg_review.gui.lanes.score import ScoreLane
 from ecg_review.gui.lanes.spectrogram import SpectrogramLane
 from ecg_review.gui.lanes.tachogram import TachogramLane
-from ecg_review.gui.personal import HrvLane, RrSpectrogramLane, ScoreLane
 
 
 class LaneStack(QSplitter):

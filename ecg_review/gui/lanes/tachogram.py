@@ -12,8 +12,8 @@ from ecg_review.gui.lanes.shading import paint_frame, paint_quality
 from ecg_review.gui.qt import Signal
 from ecg_review.gui.symbols import SIZE_PX, colour_of
 from ecg_review.gui.theme import tint
+from ecg_review.review.learning.teaching import rises_within
 from ecg_review.review.session import Session
-from ecg_review.review.teaching import rises_within
 
 _MOST_SCORES = 10
 

@@ -9,7 +9,7 @@ from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.widgets import button, plain_label
 from ecg_review.gui.worker import Worker
 from ecg_review.live.notify import Notifier, NotifySettings
-from ecg_review.review.workspace import Workspace
+from ecg_review.review.store.workspace import Workspace
 
 _ABOUT = (
     "A raised alarm, a silent stream and a lost lead are sent to each address. Part several with spaces; "

@@ -8,7 +8,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.qt import Owned
 from ecg_review.gui.worker import Worker
 from ecg_review.live.session import LiveSession, Picture
-from ecg_review.review.workup import Workup, warm_up
+from ecg_review.review.jobs import Workup, warm_up
 
 _REST_PER_WORK = 5
 """A long recording takes longer to analyse, and is then analysed less often."""

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QAbstractItemView
 from ecg_review.gui.context import Context
 from ecg_review.gui.symbols import icon
 from ecg_review.gui.widgets import Table
-from ecg_review.review.items import Item
+from ecg_review.review.findings.queue import Item
 
 _NEAR_S = 45.0
 FILTERS: dict[str, Callable[[Item], bool]] = {

@@ -9,8 +9,8 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.qt import Signal
 from ecg_review.gui.symbols import icon
 from ecg_review.gui.widgets import Table, plain_label
-from ecg_review.review.marks import Mark
 from ecg_review.review.session import Session
+from ecg_review.review.store.marks import Mark
 from ecg_review.wording import length_text
 
 

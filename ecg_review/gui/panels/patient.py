@@ -8,7 +8,7 @@ from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
 from ecg_review.gui.widgets import Table, button, plain_label
 from ecg_review.review.explanation import learning_text
-from ecg_review.review.workspace import Facts
+from ecg_review.review.store.workspace import Facts
 from ecg_review.wording import length_text
 
 

@@ -14,11 +14,11 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.patient.page import Page, place_text
 from ecg_review.gui.widgets import Table, plain_label
 from ecg_review.review import diary
-from ecg_review.review.outlook import Outlook
-from ecg_review.review.patient import Case
-from ecg_review.review.record import Verdict
-from ecg_review.review.safety import is_found
+from ecg_review.review.learning.forecast import Outlook
+from ecg_review.review.learning.patient import Case
+from ecg_review.review.learning.safety import is_found
 from ecg_review.review.session import Session
+from ecg_review.review.store.review import Verdict
 from ecg_review.wording import DAY_S, counted
 
 _MOST_DAY_TITLES = 12

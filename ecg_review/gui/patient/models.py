@@ -21,15 +21,15 @@ from ecg_review.gui.commands.models import ModelCommands
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.dialogs.name import NameDialog
+from ecg_review.gui.patient.fit_summary import findings_widget
 from ecg_review.gui.patient.page import Page
-from ecg_review.gui.personal import findings_widget
 from ecg_review.gui.widgets import Table, button, plain_label, present
 from ecg_review.review import edits
 from ecg_review.review.explanation import learning_text
-from ecg_review.review.models import Choice, eeg_choice
-from ecg_review.review.personalising import METHODS, Options, fit, general_choice, labelled
+from ecg_review.review.learning.personalising import METHODS, Options, fit, general_choice, labelled
 from ecg_review.review.session import Session
-from ecg_review.training.comparison import Comparison, compare_on_patient
+from ecg_review.review.store.models import Choice, eeg_choice
+from ecg_review.training.evaluation.comparison import Comparison, compare_on_patient
 
 
 class ModelPage(Page):

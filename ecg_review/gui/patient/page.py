@@ -5,7 +5,7 @@ from PyQt6.QtWidgets import QWidget
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.qt import Signal
-from ecg_review.review.patient import Case
+from ecg_review.review.learning.patient import Case
 from ecg_review.review.session import Session
 
 

@@ -16,7 +16,7 @@ from ecg_review.gui.charts import add_legend, chart
 from ecg_review.gui.qt import Signal
 from ecg_review.gui.theme import Theme, tint
 from ecg_review.gui.widgets import plain_label
-from ecg_review.review.feature_space import KINDS, FeatureSpace
+from ecg_review.review.learning.feature_space import KINDS, FeatureSpace
 from ecg_review.review.session import Session
 
 _GRIP_PX = 8

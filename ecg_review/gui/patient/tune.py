@@ -13,11 +13,11 @@ from ecg_review.gui.patient.page import Page, place_text
 from ecg_review.gui.patient.scatter import Scatter
 from ecg_review.gui.widgets import Table, button, plain_label
 from ecg_review.gui.worker import Worker
-from ecg_review.review.analysis import Candidates
 from ecg_review.review.explanation import cost_text
-from ecg_review.review.models import Choice
-from ecg_review.review.outlook import Outlook, Shift, loosened, with_candidates
+from ecg_review.review.learning.analysis import Candidates
+from ecg_review.review.learning.forecast import Outlook, Shift, loosened, with_candidates
 from ecg_review.review.session import Session
+from ecg_review.review.store.models import Choice
 
 _SLIDERS = {
     "sensitivity": ("Sensitivity", 0.05, "{:+.2f}"),

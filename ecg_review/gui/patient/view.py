@@ -14,7 +14,7 @@ from ecg_review.gui.patient.models import ModelPage
 from ecg_review.gui.patient.tune import TunePage
 from ecg_review.gui.status import Status
 from ecg_review.gui.widgets import fit_to_screen
-from ecg_review.review.patient import Case
+from ecg_review.review.learning.patient import Case
 
 
 class PatientView(QWidget):

@@ -8,9 +8,9 @@ from ecg_review.arrays import Bytes, Floats
 from ecg_review.files import writing
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording.annotation import Annotation, make_annotation
-from ecg_review.recording.edf import SIMULATED_MARK
-from ecg_review.recording.edf_header import EdfSignal
-from ecg_review.recording.edf_writer import EdfLayout, EdfWriter
+from ecg_review.recording.edf.header import EdfSignal
+from ecg_review.recording.edf.reader import SIMULATED_MARK
+from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 from ecg_review.recording.simulation.ecg import SimulatedEcg
 from ecg_review.recording.simulation.eeg import SimulatedEeg
 from ecg_review.recording.simulation.scalp import ELECTRODES

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecg_review.arrays import Span
-from ecg_review.heart.findings import RULES, Finding
+from ecg_review.heart.pauses import RULES, Finding
 from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, small_print, space, table
 from ecg_review.review.report.signal_plots import PAGE_S, ecg_strip, page_from
 from ecg_review.review.report.snapshot import AFTER_S, Snapshot

@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, merge_spans
-from ecg_review.review.items import State
+from ecg_review.review.findings.queue import State
 from ecg_review.review.report.flow import Block
 from ecg_review.review.report.lettering import width_of
 from ecg_review.review.report.sheet import (

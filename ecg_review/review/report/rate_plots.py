@@ -8,7 +8,6 @@ import numpy as np
 
 from ecg_review.arrays import Floats, Span, overlap
 from ecg_review.heart.tachogram import RULES
-from ecg_review.review.marks import Mark
 from ecg_review.review.report.flow import Block, kept
 from ecg_review.review.report.lettering import width_of
 from ecg_review.review.report.panel import (
@@ -36,6 +35,7 @@ from ecg_review.review.report.sheet import (
     Symbol,
 )
 from ecg_review.review.report.snapshot import Snapshot
+from ecg_review.review.store.marks import Mark
 from ecg_review.wording import DAY_S
 
 _LANES_HEIGHT = 7.5

@@ -1,13 +1,13 @@
 """The table of seizures, and a figure for each."""
 
-from ecg_review.recording.szcore import UNTYPED_SEIZURE
-from ecg_review.review.marks import Mark
+from ecg_review.recording.events.szcore import UNTYPED_SEIZURE
+from ecg_review.review.findings.tally import Outcome
 from ecg_review.review.report import rate_plots
 from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, small_print, table
 from ecg_review.review.report.sheet import SEIZURE
 from ecg_review.review.report.signal_plots import PAGE_S, ecg_strip, eeg_page, page_from
 from ecg_review.review.report.snapshot import AFTER_S, BEFORE_S, Rates, Snapshot
-from ecg_review.review.tally import Outcome
+from ecg_review.review.store.marks import Mark
 from ecg_review.wording import length_text
 
 _COLUMNS = {

@@ -8,15 +8,15 @@ import numpy as np
 from ecg_review.arrays import overlap
 from ecg_review.errors import InputError
 from ecg_review.recording import Recording
-from ecg_review.review.analysis import Analysis
 from ecg_review.review.explanation import why_no_alarms
-from ecg_review.review.items import Item
-from ecg_review.review.marks import Mark
-from ecg_review.review.models import Choice
-from ecg_review.review.patient import Learning
-from ecg_review.review.record import Record
+from ecg_review.review.findings.queue import Item
+from ecg_review.review.findings.tally import Tally
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.patient import Learning
 from ecg_review.review.session import Session
-from ecg_review.review.tally import Tally
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.review import Record
 from ecg_review.wording import DAY_S, clock_text
 
 BEFORE_S = 60.0

@@ -1,0 +1,1 @@
+"""ECG to beats, and how far they can be trusted."""

@@ -1,0 +1,222 @@
+"""An EDF+ or BDF+ copy of a recording, whole or a clip, with its annotations."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
+from pathlib import Path
+
+from ecg_review.arrays import Span
+from ecg_review.errors import InputError
+from ecg_review.files import writing
+from ecg_review.progress import Progress, unreported
+from ecg_review.recording.annotation import NOTE_MARK, Annotation, make_annotation
+from ecg_review.recording.base import Recording
+from ecg_review.recording.channel import canonical_unit
+from ecg_review.recording.edf.conversion import Conversion
+from ecg_review.recording.edf.deidentify import Scrubber
+from ecg_review.recording.edf.header import MONTHS, EdfSignal
+from ecg_review.recording.edf.reader import SIMULATED_MARK, EdfRecording
+from ecg_review.recording.edf.segments import Segment
+from ecg_review.recording.edf.writer import EdfLayout, EdfWriter, as_stored, ascii_text, storable_text
+from ecg_review.wording import counted
+
+_LONG_DATE = rf"(X|(0[1-9]|[12]\d|3[01])-({'|'.join(MONTHS)})-\d{{4}})"
+
+
+def export_edf(
+    recording: Recording,
+    target: Path,
+    annotations: Sequence[Annotation],
+    *,
+    span: Span | None = None,
+    deidentify: bool = False,
+    progress: Progress = unreported,
+) -> list[str]:
+    """Write the copy, and return notes for the user. `annotations` is all that it will hold."""
+    if not recording.channels or recording.duration <= 0:
+        content = "only beat times" if recording.beats is not None else "no samples"
+        raise InputError(
+            f"{recording.path}: it holds {content}, so there is no EDF to write. Export its events."
+        )
+    source = (
+        _Copied(recording, target) if isinstance(recording, EdfRecording) else _Converted(recording, target)
+    )
+    length = source.record_duration
+    segments = _clip(recording, source.segments, length, span)
+    written = segments[0].onset, segments[-1].onset + segments[-1].record_count * length
+    notes: list[str] = []
+    if span:
+        annotations = _clip_annotations(annotations, written, notes)
+        if written[0] < max(span[0], 0) - 1e-6 or written[1] > span[1] + 1e-6:
+            notes.append(
+                f"The clip was widened to whole records: {written[0]:.10g} s to {written[1]:.10g} s."
+            )
+    scrubber = Scrubber(recording.identifiers) if deidentify else None
+    annotations = _storable(annotations, scrubber, notes)
+    with writing(target, recording.sources) as scratch, scratch.open("wb") as file:
+        layout = EdfLayout(source.signals(segments, progress), length, sample_bytes=source.sample_bytes)
+        layout = _described(layout, recording, segments, scrubber, notes)
+        writer = EdfWriter(file, layout, annotations, sum(each.record_count for each in segments))
+        source.write(writer, segments, progress)
+        writer.finish()
+    return source.notes + notes
+
+
+class _Copied:
+    """The records of an EDF or BDF file, byte for byte."""
+
+    def __init__(self, recording: EdfRecording, target: Path) -> None:
+        self._recording = recording
+        self.notes: list[str] = []
+        self.segments = recording.segments
+        self.record_duration = recording.header.record_duration
+        self.sample_bytes = recording.header.sample_bytes
+        if (self.sample_bytes == 3) != (target.suffix.lower() == ".bdf"):
+            kind = "BDF" if self.sample_bytes == 3 else "EDF"
+            raise InputError(
+                f"{target}: the recording has {8 * self.sample_bytes}-bit samples, so an exact copy is "
+                f"{kind}+. Name it {target.stem}.{kind.lower()}."
+            )
+
+    def signals(self, segments: list[Segment], progress: Progress) -> tuple[EdfSignal, ...]:
+        for signal in self._recording.signals:
+            stored = as_stored(signal, self.sample_bytes)
+            if signal.is_calibrated and sorted(stored.digital_range) != sorted(signal.digital_range):
+                self.notes.append(f"{signal.label} had an impossible digital range, which was restated.")
+        return tuple(replace(signal, unit=canonical_unit(signal.unit)) for signal in self._recording.signals)
+
+    def write(self, writer: EdfWriter, segments: list[Segment], progress: Progress) -> None:
+        total = sum(segment.record_count for segment in segments)
+        for segment in segments:
+            onset: float | None = segment.onset - segments[0].onset
+            last = segment.first_record + segment.record_count
+            for records in self._recording.digital_records(segment.first_record, last):
+                writer.append_digital(records, onset)
+                onset = None
+                progress(writer.record_count / total)
+
+
+class _Converted:
+    """Any other format, which is read twice: for its range, and to write it."""
+
+    def __init__(self, recording: Recording, target: Path) -> None:
+        self._conversion = conversion = Conversion(recording)
+        self.notes = conversion.notes
+        self.segments = [Segment(0.0, 0, conversion.record_count)]
+        self.record_duration = conversion.record_duration
+        self.sample_bytes = 3 if target.suffix.lower() == ".bdf" else 2
+
+    def signals(self, segments: list[Segment], progress: Progress) -> tuple[EdfSignal, ...]:
+        first, count = segments[0].first_record, segments[0].record_count
+        return self._conversion.calibrate(
+            first, first + count, self.sample_bytes, lambda share: progress(share / 2)
+        )
+
+    def write(self, writer: EdfWriter, segments: list[Segment], progress: Progress) -> None:
+        first, count = segments[0].first_record, segments[0].record_count
+        for block in self._conversion.blocks(first, first + count):
+            writer.append(block)
+            progress(0.5 + writer.record_count / count / 2)
+
+
+def _clip(recording: Recording, segments: list[Segment], length: float, span: Span | None) -> list[Segment]:
+    """The records that the span touches."""
+    if span is None:
+        return segments
+    start, stop = max(span[0], 0.0), min(span[1], recording.duration)
+    clipped = []
+    for segment in segments if start < stop else []:
+        first = max(math.floor((start - segment.onset) / length + 1e-9), 0)
+        last = min(math.ceil((stop - segment.onset) / length - 1e-9), segment.record_count)
+        if first < last:
+            clipped.append(
+                Segment(segment.onset + first * length, segment.first_record + first, last - first)
+            )
+    if not clipped:
+        raise InputError(
+            f"{recording.path}: nothing was recorded from {span[0]:g} s to {span[1]:g} s. "
+            f"Choose a stretch within its {recording.duration:g} s, and outside any gap."
+        )
+    return clipped
+
+
+def _clip_annotations(annotations: Sequence[Annotation], span: Span, notes: list[str]) -> list[Annotation]:
+    start, stop = span
+    inside = [each for each in annotations if each.onset < stop and (each.onset >= start or each.end > start)]
+    if cut := sum(each.onset < start or each.end > stop for each in inside):
+        notes.append(f"Cut to the clip's edges: {counted(cut, 'annotation')}.")
+    if outside := len(annotations) - len(inside):
+        notes.append(f"Left out: {counted(outside, 'annotation')} outside the clip.")
+    limits = [(max(each.onset, start), min(each.end, stop)) for each in inside]
+    pairs = zip(inside, limits, strict=True)
+    return [replace(each, onset=onset - start, duration=end - onset) for each, (onset, end) in pairs]
+
+
+def _storable(
+    annotations: Sequence[Annotation], scrubber: Scrubber | None, notes: list[str]
+) -> list[Annotation]:
+    """EDF+ has only the text to say what is a seizure, so a text that would mislead gets a prefix."""
+    stored = []
+    marked = 0
+    for annotation in annotations:
+        text = storable_text(scrubber.scrub(annotation.text) if scrubber else annotation.text)
+        if make_annotation(annotation.onset, annotation.duration, text).is_seizure != annotation.is_seizure:
+            text = ("sz: " if annotation.is_seizure else NOTE_MARK) + text
+            marked += 1
+        stored.append(replace(annotation, text=text))
+    if marked:
+        notes.append(
+            f"Marked as a seizure or a note, as the text did not tell: {counted(marked, 'annotation')}."
+        )
+    if any(storable_text(each.text) != each.text for each in annotations if each.text):
+        notes.append("Line breaks and control characters in annotations became spaces.")
+    return stored
+
+
+def _described(
+    layout: EdfLayout,
+    recording: Recording,
+    segments: list[Segment],
+    scrubber: Scrubber | None,
+    notes: list[str],
+) -> EdfLayout:
+    """The layout with its start, and with whom and what the recording is of."""
+    start = recording.start + timedelta(seconds=segments[0].onset) if recording.start else None
+    dated = recording.start_date_known and scrubber is None
+    layout = replace(layout, start=start, start_date_known=dated, discontinuous=len(segments) > 1)
+    if start is None:
+        notes.append("The start time is unknown; the copy starts at midnight.")
+    if any(ascii_text(signal.label)[:16] != signal.label for signal in layout.signals):
+        notes.append("Channel labels were cut to the 16 plain letters that EDF allows.")
+    if scrubber:
+        notes.append(
+            "The patient, the recording's codes and the date were removed, also from annotations. "
+            "Read the annotations and the file's name for anything else that identifies."
+        )
+        cleaned = [
+            replace(
+                each,
+                transducer=scrubber.scrub(each.transducer),
+                prefiltering=scrubber.scrub(each.prefiltering),
+            )
+            for each in layout.signals
+        ]
+        layout = replace(layout, signals=tuple(cleaned))
+    elif isinstance(recording, EdfRecording):
+        patient, description = ascii_text(recording.header.patient), ascii_text(recording.header.description)
+        layout = replace(layout, patient=_patient_field(patient), investigation=_investigation(description))
+    if recording.is_simulated and SIMULATED_MARK not in layout.investigation[:58]:
+        layout = replace(layout, investigation=f"X X {SIMULATED_MARK}")
+    return layout
+
+
+def _patient_field(text: str) -> str:
+    """Free text from a plain EDF follows the four subfields that EDF+ requires."""
+    return text if re.match(rf"\S+ [MFX] {_LONG_DATE} \S", text) else f"X X X X {text}"
+
+
+def _investigation(description: str) -> str:
+    rest = re.sub(rf"(?i)^Startdate {_LONG_DATE} *", "", description)
+    return rest if rest != description and re.match(r"\S+ \S+ \S", rest) else f"X X X {rest}"

@@ -1,0 +1,1 @@
+"""Tables of seizures and notes, in and out."""

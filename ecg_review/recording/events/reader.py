@@ -1,0 +1,141 @@
+"""Reading any kind of event table onto a recording."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from ecg_review import limits
+from ecg_review.errors import InputError, reading
+from ecg_review.recording.annotation import Annotation, in_order, is_doubtful, make_annotation
+from ecg_review.recording.edf.header import FIXED_BYTES, UNKNOWN_DATE, looks_like_edf
+from ecg_review.recording.edf.reader import EdfRecording
+from ecg_review.recording.events.columns import find_header
+from ecg_review.recording.events.labels import Label
+from ecg_review.recording.events.owners import keep_own_rows, names_file
+from ecg_review.recording.events.rows import EventRow, EventRows, Times, rows_of_table
+from ecg_review.recording.events.seizure_lists import is_seizure_list, rows_of_list
+from ecg_review.recording.events.times import place
+from ecg_review.recording.tables.cells import is_time, parse_clock
+from ecg_review.recording.tables.text import Sheet, read_text, split_text
+from ecg_review.recording.tables.workbook import is_workbook, read_workbook
+from ecg_review.recording.timeline import Timeline
+from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
+
+__all__ = ["BACKGROUND", "Events", "Times", "read_events"]
+
+BACKGROUND = "bckg"
+
+
+@dataclass(frozen=True)
+class Events:
+    annotations: list[Annotation]
+    problems: list[str]
+    """Rows that were left out, cut or doubted."""
+    notes: list[str]
+    """How the table was understood."""
+
+
+def read_events(path: Path, timeline: Timeline, times: Times | None = None) -> Events:
+    """Place a table's events on a recording. `times` settles what h:m:s means where both would fit."""
+    table = _read_rows(path, timeline)
+    keep_own_rows(path, table, timeline.file_name)
+    table.rows = [row for row in table.rows if row.label.text.lower() != BACKGROUND]
+    placement = place(path, table, timeline, times)
+    if placement.problems and not placement.placed:
+        causes = " ".join([placement.problems[0], *table.problems[:1]])
+        raise InputError(f"{path}: no event fits {timeline.file_name}. {causes} Check the table.")
+
+    annotations = [_annotation(*entry) for entry in placement.placed]
+    doubts = [
+        f"Line {row.line} is ambiguous: it neither states nor denies a seizure, and is kept as a note."
+        for row, _, _ in placement.placed
+        if row.label.is_doubtful
+    ]
+    problems = table.problems + placement.problems + doubts + _start_problems(table, timeline)
+    notes = table.notes + placement.notes
+    if annotations and not any(annotation.is_seizure for annotation in annotations):
+        notes.append("No row is labelled as a seizure.")
+    return Events(list(in_order(annotations)), problems, notes)
+
+
+def _annotation(row: EventRow, onset: float, duration: float) -> Annotation:
+    lasting = row.label.may_end_seizure and make_annotation(onset, duration, row.label.text).is_seizure
+    return Annotation(onset, duration, row.label.text, row.label.is_seizure or lasting)
+
+
+def _start_problems(table: EventRows, timeline: Timeline) -> list[str]:
+    stated = parse_clock(table.stated_start)
+    if not (stated and timeline.start) or abs(stated.seconds - seconds_after_midnight(timeline.start)) <= 1:
+        return []
+    return [
+        f"The list starts the recording at {table.stated_start}, its header at "
+        f"{clock_text(timeline.start, 0)}. The header's time was used; check the onsets."
+    ]
+
+
+def _read_rows(path: Path, timeline: Timeline) -> EventRows:
+    with reading(path), path.open("rb") as file:
+        head = file.read(FIXED_BYTES)
+    if looks_like_edf(head):
+        return _rows_of_edf(EdfRecording(path), timeline)
+    if is_workbook(path):
+        return rows_of_table(path, _choose_sheet(path, read_workbook(path), timeline.file_name))
+    notes: list[str] = []
+    text = read_text(path, notes, limits.EVENT_TABLE)
+    if is_seizure_list(text):
+        table = rows_of_list(path, text, timeline.file_name)
+    else:
+        table = rows_of_table(path, split_text(path, text, limits.EVENT_TABLE, merit=_header_merit))
+    table.notes += notes
+    return table
+
+
+def _header_merit(sheet: Sheet) -> int:
+    return (find_header(sheet) or (0, 0))[1]
+
+
+def _choose_sheet(path: Path, sheets: list[Sheet], file_name: str) -> Sheet:
+    if not sheets:
+        raise InputError(f"{path}: the workbook has no sheets. Save it again.")
+    headed = [(sheet, found[0]) for sheet in sheets if (found := find_header(sheet))]
+    tables = [
+        sheet
+        for sheet, position in headed
+        if any(is_time(cell) for row in sheet.rows[position + 1 :] for cell in row.cells)
+    ]
+    tables = [sheet for sheet in tables if names_file(sheet.name, file_name)] or tables
+    if len(tables) > 1:
+        # A sheet may be named after its patient.
+        numbers = " and ".join(str(sheets.index(sheet) + 1) for sheet in tables)
+        raise InputError(f"{path}: sheets {numbers} each list events. Save the right one as its own file.")
+    return tables[0] if tables else max(sheets, key=_header_merit)
+
+
+def _rows_of_edf(source: EdfRecording, timeline: Timeline) -> EventRows:
+    """An EDF+ counts from its own start, which need not be the recording's."""
+    shift = _shift(source.timeline, timeline)
+    table = EventRows([])
+    for number, each in enumerate(source.annotations, start=1):
+        label = Label(each.text, each.is_seizure, is_doubtful(each.text))
+        table.rows.append(EventRow(number, label, f"{each.onset + shift:.6f}", "", f"{each.duration:.6f}"))
+    if shift:
+        remarks = table.notes if abs(shift) < timeline.duration else table.problems
+        remarks.append(f"The annotations' file starts {shift:+.1f} s from the recording; onsets follow.")
+    table.notes += source.notes
+    return table
+
+
+def _shift(source: Timeline, target: Timeline) -> float:
+    if source.start is None or target.start is None:
+        return 0.0
+    undated = [
+        start
+        for start, known in ((source.start, source.start_date_known), (target.start, target.start_date_known))
+        if not known or start.date() == UNKNOWN_DATE
+    ]
+    if not undated:
+        return (source.start - target.start).total_seconds()
+    if any(start.time() == datetime.min.time() for start in undated):
+        return 0.0  # An undated midnight is a start that was blanked out.
+    apart = seconds_after_midnight(source.start) - seconds_after_midnight(target.start)
+    return apart % DAY_S if apart % DAY_S < target.duration else (apart + DAY_S / 2) % DAY_S - DAY_S / 2

@@ -1,0 +1,1 @@
+"""Whatever waits for a verdict, in one queue."""

@@ -1,0 +1,143 @@
+"""The alarm list: what either model raises, and whatever has been judged. Learning removes no row."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ecg_review.detectors import Alarm
+from ecg_review.detectors.alarm import MERGE_S, merged
+from ecg_review.detectors.personal import Reading
+from ecg_review.detectors.rises import Decisions
+from ecg_review.heart.hri import Hri
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.teaching import rise_at
+from ecg_review.review.store.review import Verdict
+from ecg_review.wording import counted
+
+State = Literal["unjudged", "suppressed", "accepted", "rejected", "unsure"]
+
+
+@dataclass(frozen=True)
+class Item:
+    time: float
+    score: float | None
+    """By the patient's model. None for a verdict that no longer has a rise or an alarm near it."""
+    noisy: bool
+    rise: Hri | None
+    state: State
+    verdict: Verdict | None = None
+    is_raised: bool = True
+    """False where neither model alarms, and only the verdict keeps the row."""
+    eeg_channels: tuple[str, ...] | None = None
+    """Those that drove the EEG detector, where it has an event here."""
+    is_eeg_only: bool = False
+
+    @property
+    def start(self) -> float:
+        return self.rise.start if self.rise else self.time
+
+    def is_same(self, other: "Item") -> bool:
+        """Whether both stand for one event. Its time moves as the model learns."""
+        return (self.rise is not None and self.rise is other.rise) or abs(self.time - other.time) < MERGE_S
+
+
+def list_items(
+    analysis: Analysis, decisions: Decisions | None, verdicts: Sequence[Verdict], eeg: Reading | None = None
+) -> list[Item]:
+    """`decisions` are those of the patient's model, and `eeg` is their EEG detector's reading."""
+    current = _unmerged(decisions) if decisions else analysis.start_alarms
+    original = _unmerged(analysis.start_decisions) if analysis.start_decisions else []
+    raised = sorted([*current, *original], key=lambda alarm: alarm.time)
+    times = [alarm.time for alarm in raised]
+    items = [_judged(analysis, decisions, each, _near(raised, times, each.time)) for each in verdicts]
+    items += [_item(alarm, "unjudged") for alarm in merged(_unclaimed(current, items))]
+    for alarm in merged(_unclaimed(original, items)):
+        index = rise_at(analysis.rises, alarm.time)
+        score = float(decisions.scores[index]) if decisions and index is not None else alarm.score
+        items.append(replace(_item(alarm, "suppressed"), score=score))
+    return sorted(_with_eeg(items, eeg) if eeg else items, key=lambda item: item.time)
+
+
+def _with_eeg(items: list[Item], eeg: Reading) -> list[Item]:
+    """An event marks the heart alarms that it agrees with, or else gets a row of its own."""
+    items = sorted(items, key=lambda item: item.time)
+    times, alone = [item.time for item in items], []
+    for alarm in eeg.alarms:
+        channels, stop = eeg.channels.get(alarm.time, ()), alarm.time + eeg.lengths.get(alarm.time, 0.0)
+        near = range(
+            bisect_left(times, alarm.time - MERGE_S), bisect_left(times, max(stop, alarm.time + MERGE_S))
+        )
+        for index in near:
+            item = replace(items[index], eeg_channels=channels)
+            if not item.is_raised:
+                item = replace(item, is_raised=True, is_eeg_only=True, score=alarm.score)
+            items[index] = replace(item, state="unjudged") if item.state == "suppressed" else item
+        if not near:
+            alone.append(replace(_item(alarm, "unjudged"), eeg_channels=channels, is_eeg_only=True))
+    return items + alone
+
+
+def nearest(items: Sequence[Item], time: float) -> Item | None:
+    return min(items, key=lambda item: abs(item.time - time), default=None)
+
+
+def _item(alarm: Alarm, state: State) -> Item:
+    return Item(alarm.time, alarm.score, alarm.noisy, alarm.rise, state)
+
+
+def _unmerged(decisions: Decisions) -> list[Alarm]:
+    return [decisions.alarm(index) for index in np.flatnonzero(np.isfinite(decisions.times)).tolist()]
+
+
+def _near(alarms: list[Alarm], times: list[float], time: float) -> list[Alarm]:
+    return alarms[bisect_left(times, time - MERGE_S) : bisect_left(times, time + MERGE_S)]
+
+
+def _unclaimed(alarms: list[Alarm], items: list[Item]) -> list[Alarm]:
+    times, rises = sorted(item.time for item in items), {item.rise for item in items if item.rise}
+
+    def is_claimed(alarm: Alarm) -> bool:
+        after = bisect_left(times, alarm.time)
+        neighbours = times[max(after - 1, 0) : after + 1]
+        return alarm.rise in rises or any(abs(time - alarm.time) < MERGE_S for time in neighbours)
+
+    return [alarm for alarm in alarms if not is_claimed(alarm)]
+
+
+def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, near: list[Alarm]) -> Item:
+    item = Item(verdict.time, None, False, None, verdict.kind, verdict, is_raised=bool(near))
+    if near:
+        alarm = min(near, key=lambda alarm: abs(alarm.time - verdict.time))
+        item = replace(item, score=alarm.score, noisy=alarm.noisy, rise=alarm.rise)
+    if (index := rise_at(analysis.rises, verdict.time)) is not None:
+        score = float(decisions.scores[index]) if decisions else item.score
+        item = replace(
+            item, score=score, noisy=bool(analysis.rises.noisy[index]), rise=analysis.rises.hris[index]
+        )
+    return item
+
+
+def effects(before: list[Item], after: list[Item]) -> list[str]:
+    """What happened to the alarms that nobody touched."""
+    times = np.array([item.time for item in before])
+
+    def former(item: Item) -> Item | None:
+        position = int(np.searchsorted(times, item.time))
+        return next(
+            (each for each in before[max(position - 1, 0) : position + 1] if each.is_same(item)), None
+        )
+
+    pairs = [(earlier.state if (earlier := former(item)) else None, item) for item in after]
+    touched = [item.time for state, item in pairs if item.verdict and state != item.state]
+    suppressed = [item.time for state, item in pairs if (state, item.state) == ("unjudged", "suppressed")]
+    raised = sum(item.state == "unjudged" and state in (None, "suppressed") for state, item in pairs)
+    told = []
+    if suppressed:
+        are_later = bool(touched) and min(suppressed) > max(touched)
+        told.append(f"{counted(len(suppressed), 'later alarm' if are_later else 'other alarm')} suppressed")
+    if raised:
+        told.append(f"{counted(raised, 'more alarm')} to judge")
+    return told

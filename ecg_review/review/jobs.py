@@ -1,0 +1,90 @@
+"""The slow jobs of a session. Each works on what it was given, so it may run in any thread."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ecg_review.detectors import Model
+from ecg_review.detectors.adaptive import can_adapt, prepare
+from ecg_review.detectors.personal import Reading, SignalModel
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.errors import InputError
+from ecg_review.heart.measure import Heart
+from ecg_review.progress import Progress, portion
+from ecg_review.recording import Recording
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.patient import Case, load_cases
+from ecg_review.review.store.log import Entry
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.review import Record
+from ecg_review.review.store.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Others:
+    """The state of a patient's other reviews."""
+
+    patient: str
+    besides: str
+    """The open recording's fingerprint."""
+    entries: list[Entry]
+
+
+@dataclass(frozen=True)
+class Workup:
+    analysis: Analysis
+    others: Others
+    other_cases: list[Case]
+
+
+@dataclass(frozen=True)
+class AnalysisJob:
+    workspace: Workspace
+    measure: Callable[[Progress], Heart]
+    recording: Recording | None
+    """None while it is growing, when nothing may take a pass over it."""
+    record: Record
+    choice: Choice
+    others: Others
+    last: Workup | None
+    """What still holds of it is reused."""
+
+    def __call__(self, progress: Progress) -> Workup:
+        earlier, known = (self.last.analysis, self.last.other_cases) if self.last else (None, [])
+        heart = self.measure(portion(progress, 0, 0.8))
+        analysis = Analysis.of(
+            heart, self.record, self.choice, earlier, self.recording, portion(progress, 0.8, 0.9)
+        )
+        rest = [
+            each
+            for each in self.workspace.recordings_of(self.others.patient)
+            if each.fingerprint != self.others.besides
+        ]
+        cases = load_cases(
+            self.workspace, rest, self.others.entries, self.choice, portion(progress, 0.9, 1), known
+        )
+        return Workup(analysis, self.others, cases)
+
+
+def warm_up(workup: Workup) -> Workup:
+    """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
+    _ = workup.analysis.tachogram, workup.analysis.findings
+    start = workup.analysis.start_model
+    if isinstance(start, SvmModel) and can_adapt(start):
+        prepare(start)
+    return workup
+
+
+@dataclass(frozen=True)
+class EegWorkup:
+    model: Model
+    measured: Heart
+    reading: Reading | None
+    problem: str = ""
+
+    @classmethod
+    def of(cls, model: Model, recording: Recording, analysis: Analysis, progress: Progress) -> "EegWorkup":
+        assert isinstance(model, SignalModel)
+        try:
+            return cls(model, analysis.measured, model.read(recording, analysis.heart, progress))
+        except InputError as error:
+            return cls(model, analysis.measured, None, str(error))

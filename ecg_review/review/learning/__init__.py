@@ -1,0 +1,1 @@
+"""A patient's model, as a replay of their verdicts."""

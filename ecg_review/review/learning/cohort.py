@@ -1,0 +1,45 @@
+"""The workspace's finished reviews as a cohort to train and evaluate on."""
+
+from ecg_review.errors import InputError
+from ecg_review.progress import Progress, portion, unreported
+from ecg_review.recording import Annotation
+from ecg_review.review.learning.patient import load_cases, reviewed
+from ecg_review.review.store.log import Log
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.workspace import Workspace
+from ecg_review.training.cohort.members import Cohort, Record
+
+
+def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Cohort:
+    """Only recordings marked as done count, since in the others an unmarked rise may be a seizure."""
+    records: dict[str, Record] = {}
+    problems, patients = [], workspace.patients()
+    for number, patient in enumerate(patients):
+        part = portion(progress, number / len(patients), (number + 1) / len(patients))
+        entries = Log(workspace, patient).all_in_force()
+        for case in load_cases(
+            workspace, reviewed(workspace, patient, entries), entries, Choice.of_method(), part
+        ):
+            facts = case.facts
+            if facts.is_simulated or not case.record.is_done or facts.fingerprint in records:
+                why = (
+                    "simulated"
+                    if facts.is_simulated
+                    else "filed twice"
+                    if case.record.is_done
+                    else "not marked as done"
+                )
+                problems.append(f"{facts.path.name}: left out, as it is {why}.")
+                continue
+            seizures = [
+                Annotation(
+                    mark.reference_onset, max(mark.end - mark.reference_onset, 0.0), mark.seizure_type, True
+                )
+                for mark in case.record.seizures
+            ]
+            records[facts.fingerprint] = Record(
+                patient, case.analysis.heart, facts.duration, seizures, path=facts.path
+            )
+    if not records:
+        raise InputError("No real recording is marked as done. Review some, and press D at the end of each.")
+    return Cohort(list(records.values()), "The reviewed patients", problems)

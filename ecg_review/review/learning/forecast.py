@@ -1,0 +1,98 @@
+"""What a model would make of all of a patient's recordings, quickly enough to follow a slider."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.detectors import Model
+from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.detectors.tuning import LOWEST
+from ecg_review.progress import Progress
+from ecg_review.review.learning.analysis import Candidates
+from ecg_review.review.learning.patient import Case
+from ecg_review.review.learning.safety import is_found
+from ecg_review.review.store.review import window_of
+from ecg_review.wording import DAY_S
+
+
+@dataclass(frozen=True)
+class Shift:
+    """An alarm that one model has and the other lacks."""
+
+    case: Case
+    time: float
+    comes: bool
+    is_seizure: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    cases: Sequence[Case]
+    alarms: list[Floats]
+    false_alarms: list[Floats]
+    """For each case, those outside every marked seizure."""
+    found: int
+
+    @classmethod
+    def of(cls, cases: Sequence[Case], model: Model) -> "Outlook":
+        alarms, false_alarms, found = [], [], 0
+        for case in cases:
+            times = case.alarm_times(model)
+            found += sum(is_found(times, seizure) for seizure in case.record.seizures)
+            times = _merged(times)
+            is_false = np.ones(len(times), bool)
+            for start, stop in map(window_of, case.record.seizures):
+                is_false &= (times < start) | (times > stop)
+            alarms.append(times)
+            false_alarms.append(times[is_false])
+        return cls(cases, alarms, false_alarms, found)
+
+    @property
+    def seizures(self) -> int:
+        return sum(len(case.record.seizures) for case in self.cases)
+
+    @property
+    def false_alarms_per_day(self) -> float | None:
+        seconds = sum(case.analysable_s for case in self.cases)
+        return DAY_S * sum(map(len, self.false_alarms)) / seconds if seconds >= 1 else None
+
+    def shifts_to(self, other: "Outlook") -> list[Shift]:
+        """Seizures first."""
+        shifts = []
+        for source, target in ((self, other), (other, self)):
+            for case, own, false, rival in zip(
+                self.cases, source.alarms, source.false_alarms, target.alarms, strict=True
+            ):
+                alone = own[np.searchsorted(rival, own - MERGE_S) == np.searchsorted(rival, own + MERGE_S)]
+                pairs = zip(alone.tolist(), np.isin(alone, false).tolist(), strict=True)
+                shifts += [Shift(case, time, source is other, not is_false) for time, is_false in pairs]
+        return sorted(shifts, key=lambda shift: not shift.is_seizure)
+
+
+def loosened(cases: Sequence[Case], progress: Progress) -> dict[object, Candidates]:
+    """For each case's heart, the rises that the lowest thresholds find."""
+    found: dict[object, Candidates] = {}
+    for number, case in enumerate(cases):
+        progress(number / len(cases))
+        candidates = found[case.analysis.heart] = Candidates.of(
+            case.analysis.heart, replace(LOWEST, sensitivity=0.0)
+        )
+        candidates.decide(
+            case.analysis.start_model
+        )  # It keeps the features, which the slider must not wait for.
+    return found
+
+
+def with_candidates(case: Case, candidates: Candidates) -> Case:
+    return replace(case, analysis=replace(case.analysis, candidates=candidates))
+
+
+def _merged(times: Floats) -> Floats:
+    """Only those within a minute of the one before can be merged away, and they are few."""
+    kept, sounded = np.ones(len(times), bool), -np.inf
+    for index in (np.flatnonzero(np.diff(times) < MERGE_S) + 1).tolist():
+        sounded = times[index - 1] if kept[index - 1] else sounded
+        kept[index] = times[index] - sounded >= MERGE_S
+    return times[kept]

@@ -1,0 +1,143 @@
+"""A patient's recordings and their one model, which is a replay of everything judged in them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from ecg_review.arrays import Bools, Floats, Ints
+from ecg_review.detectors import Model
+from ecg_review.detectors.adaptive import Adaptation, Lessons, adapt, can_adapt
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.tuning import tuned
+from ecg_review.progress import Progress, portion, unreported
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.teaching import lessons_of, rise_at
+from ecg_review.review.store.log import Entry
+from ecg_review.review.store.marks import marks_of
+from ecg_review.review.store.measurements import recalled
+from ecg_review.review.store.models import Choice
+from ecg_review.review.store.review import Record, Verdict, replay
+from ecg_review.review.store.workspace import Facts, Workspace
+
+Teaching = tuple[Lessons, Ints]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One recording as reviewed. It needs no file."""
+
+    facts: Facts
+    record: Record
+    analysis: Analysis
+    _taught: dict[tuple[SvmModel, datetime | None], Teaching] = field(default_factory=dict, init=False)
+
+    @property
+    def analysable_s(self) -> float:
+        return max(self.facts.duration - self.analysis.absent_s, 0.0)
+
+    def teaching(self, start: SvmModel, since: datetime | None = None) -> Teaching:
+        if (start, since) not in self._taught:
+            decisions = self.analysis.candidates.decide(start)
+            assert decisions is not None
+            self._taught[start, since] = lessons_of(self.record, start.features, decisions, since)
+        return self._taught[start, since]
+
+    def alarm_times(self, model: Model) -> Floats:
+        """Before merging. A method that does not score rises must be the one that was analysed."""
+        if decisions := self.analysis.candidates.decide(model):
+            return decisions.times[np.isfinite(decisions.times)]
+        return np.array([alarm.time for alarm in self.analysis.start_alarms])
+
+
+@dataclass(frozen=True, eq=False)
+class Learning:
+    model: Model
+    verdict_count: int
+    adaptation: Adaptation | None = None
+    """None for a method that does not learn from verdicts."""
+    cases: Sequence[Case] = ()
+    teachings: Sequence[Teaching] = ()
+    since: datetime | None = None
+    source: object = None
+
+    @property
+    def has_learned(self) -> bool:
+        return self.adaptation is not None and bool(self.adaptation.used.any())
+
+    def taught_in(self, case: Case) -> tuple[Lessons, Ints, Bools]:
+        """The case's lessons, their rises, and which of them were used. Only for a model that learns."""
+        assert self.adaptation is not None
+        position = self.cases.index(case)
+        first, (lessons, indices) = (
+            sum(len(each) for _, each in self.teachings[:position]),
+            self.teachings[position],
+        )
+        return lessons, indices, self.adaptation.used[first : first + len(indices)]
+
+
+def learn(choice: Choice, cases: Sequence[Case], earlier: Learning | None = None) -> Learning:
+    """Lessons go in recording time, so the order of the clicks cannot matter.
+
+    An earlier result from the same lessons spares their replay.
+    """
+    ordered, start = sorted(cases, key=lambda case: case.facts.order), choice.model
+    count = sum(not choice.since or each.at > choice.since for case in cases for each in case.record.verdicts)
+    if not (cases and isinstance(start, SvmModel) and can_adapt(start)):
+        return Learning(tuned(start, choice.tuning), count, cases=ordered)
+    teachings = [case.teaching(start, choice.since) for case in ordered]
+    lessons = Lessons.joined([lessons for lessons, _ in teachings])
+    source = (start, *(each.tobytes() for each in vars(lessons).values()))
+    adaptation = (earlier and earlier.source == source and earlier.adaptation) or adapt(start, lessons)
+    return Learning(
+        tuned(adaptation.model, choice.tuning), count, adaptation, ordered, teachings, choice.since, source
+    )
+
+
+def load_cases(
+    workspace: Workspace,
+    recordings: Sequence[Facts],
+    entries: Sequence[Entry],
+    choice: Choice,
+    progress: Progress = unreported,
+    known: Sequence[Case] = (),
+) -> list[Case]:
+    """From their stored beats, or from the cases that are known already."""
+    cases, analyses = [], {case.facts.fingerprint: case.analysis for case in known}
+    for number, facts in enumerate(recordings):
+        progress(number / len(recordings))
+        own = [entry for entry in entries if entry.fingerprint == facts.fingerprint]
+        record, last = replay(own, marks_of(facts.annotations, "file")), analyses.get(facts.fingerprint)
+        part = portion(progress, number / len(recordings), (number + 1) / len(recordings))
+        is_known = last and last.recipe == record.recipe
+        if heart := last.measured if last and is_known else recalled(workspace, facts, record.recipe, part):
+            cases.append(Case(facts, record, Analysis.of(heart, record, choice, last)))
+    return cases
+
+
+def reviewed(workspace: Workspace, patient: str, entries: Sequence[Entry]) -> list[Facts]:
+    """The recordings that can teach."""
+    fingerprints = {entry.fingerprint for entry in entries}
+    return [facts for facts in workspace.recordings_of(patient) if facts.fingerprint in fingerprints]
+
+
+def why_it_does_not_teach(learning: Learning, case: Case, verdicts: Sequence[Verdict]) -> list[str]:
+    """A reason for each verdict; an empty one if it does teach, or if the model learns from none."""
+    if learning.adaptation is None:
+        return [""] * len(verdicts)
+    _, indices, used = learning.taught_in(case)
+    taught, rises = dict(zip(indices.tolist(), used.tolist(), strict=True)), case.analysis.rises
+
+    def reason(verdict: Verdict) -> str:
+        if verdict.kind == "unsure":
+            return "the reviewer was unsure"
+        if learning.since and verdict.at <= learning.since:
+            return "it is from before the model was reset or imported"
+        if (index := rise_at(rises, verdict.time)) is None:
+            return "there is no rise at that time"
+        if index not in taught:
+            return "its beats are noisy" if rises.noisy[index] else "it is marked as artefact"
+        return "" if taught[index] else "it looks like this patient's ordinary rises"
+
+    return [reason(verdict) for verdict in verdicts]

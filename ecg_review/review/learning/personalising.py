@@ -1,0 +1,104 @@
+"""Fitting a patient's own model from their reviewed recordings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ecg_review.detectors.adaptive import can_adapt
+from ecg_review.detectors.personal import Annotated
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.tuning import UNTUNED
+from ecg_review.errors import InputError
+from ecg_review.progress import Progress
+from ecg_review.recording import open_recording
+from ecg_review.review.learning.patient import Case, learn
+from ecg_review.review.store.marks import MarkKind
+from ecg_review.review.store.measurements import with_kinds
+from ecg_review.review.store.models import Choice
+from ecg_review.training.cohort.labelled import UNKNOWN, Labelled
+
+METHODS = {
+    "adaptive": "Learn from every verdict as it is given",
+    "patient-specific": "Train afresh on the start model's data and this patient's labelled rises",
+    "one-class": "Learn the ordinary rises from one night, without labels. It loses many small seizures",
+    "hrv-index": "An index of heart-rate variability, from a baseline and the marked seizures",
+    "eeg-ecg": "Classify each second of EEG and ECG, from the marked seizures",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    seizures: int = 0
+    false_alarms_per_hour: float = 0.2
+    with_sleep: bool = False
+    online_features: int | None = None
+
+
+def general_choice(choices: Sequence[Choice]) -> Choice:
+    """The latest model that is not this patient's own and can be made so."""
+    general = next(
+        each for each in reversed(choices) if each.reference is each.model and can_adapt(each.model)
+    )
+    return replace(general, tuning=UNTUNED, since=None, is_reset=False, entry=None)
+
+
+def as_complete(case: Case) -> Case:
+    """Had the reviewer said that every seizure in it is marked."""
+    return replace(
+        case, record=replace(case.record, is_done=True, is_complete=True, done_at=datetime.now(UTC))
+    )
+
+
+def fit(method: str, general: Choice, cases: Sequence[Case], options: Options, progress: Progress) -> Choice:
+    """With too little data it raises an `InputError` that says what is missing."""
+    from ecg_review.training.fitting.eeg_ecg import fit_eeg_ecg
+    from ecg_review.training.fitting.hrv_index import fit_hrv_index
+    from ecg_review.training.fitting.one_class import fit_one_class
+    from ecg_review.training.fitting.patient_specific import fit_patient_specific
+
+    start = general.model
+    assert isinstance(start, SvmModel)
+    if method == "adaptive":
+        if not learn(general, cases).has_learned:
+            raise InputError("There is no clean heart-rate increase to learn from. Add longer recordings.")
+        return general
+    if method == "patient-specific":
+        return Choice.of_model(fit_patient_specific(start, labelled(start, cases)))
+    if method == "one-class":
+        allowed = options.false_alarms_per_hour
+        return Choice.of_model(
+            fit_one_class(
+                start, labelled(start, cases), seizures=options.seizures, false_alarms_per_hour=allowed
+            )
+        )
+    recordings = [_annotated(case) for case in cases]
+    if method == "hrv-index":
+        return Choice.of_model(fit_hrv_index(recordings, progress, leaves_out_sleep=not options.with_sleep))
+    return Choice.of_model(fit_eeg_ecg(recordings, progress, online_features=options.online_features))
+
+
+def labelled(start: SvmModel, cases: Sequence[Case]) -> list[Labelled]:
+    recordings = []
+    for case in sorted(cases, key=lambda case: case.facts.order):
+        (lessons, indices), rises = case.teaching(start), case.analysis.rises
+        labels = np.full(len(rises), UNKNOWN)
+        labels[indices] = lessons.is_seizure
+        onsets = [seizure.reference_onset for seizure in case.record.seizures]
+        recordings.append(Labelled(rises, labels, case.facts.duration, case.analysis.heart.absent, onsets))
+    return recordings
+
+
+def _annotated(case: Case) -> Annotated:
+    recording = open_recording(case.facts.path)
+    if recording.fingerprint != case.facts.fingerprint:
+        raise InputError(
+            f"{case.facts.path}: this is no longer the file that was reviewed. Open that one where it is now."
+        )
+
+    def spans(kind: MarkKind) -> list[tuple[float, float]]:
+        return [(mark.onset, mark.end) for mark in case.record.marks if mark.kind == kind]
+
+    marked = (spans(kind) for kind in ("seizure", "artefact", "sleep", "baseline"))
+    return Annotated(with_kinds(recording, case.record.recipe), case.analysis.heart, *marked)

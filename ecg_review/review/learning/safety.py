@@ -1,0 +1,58 @@
+"""Which confirmed seizures a change to the patient's model would lose."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ecg_review.arrays import Floats
+from ecg_review.review.learning.patient import Case, Learning
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.review import belongs_to, window_of
+from ecg_review.wording import counted
+
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Loss:
+    case: Case
+    seizure: Mark
+
+    @property
+    def is_reviewed(self) -> bool:
+        """False for a seizure that only came with the file."""
+        accepted = (each.time for each in self.case.record.verdicts if each.kind == "accepted")
+        return self.seizure.origin == "reviewer" or any(belongs_to(time, self.seizure) for time in accepted)
+
+
+def is_found(times: Floats, seizure: Mark) -> bool:
+    start, stop = window_of(seizure)
+    return bool(((times >= start) & (times <= stop)).any())
+
+
+def losses(before: Learning, after: Learning) -> list[Loss]:
+    """The seizures that the patient's model finds before, and not after."""
+    earlier, lost = {case.facts.fingerprint: case for case in before.cases}, []
+    for case in after.cases:
+        if seizures := case.record.seizures:
+            then = earlier.get(case.facts.fingerprint, case).alarm_times(before.model)
+            now = case.alarm_times(after.model)
+            lost += [
+                Loss(case, each) for each in seizures if is_found(then, each) and not is_found(now, each)
+            ]
+    return [each for each in lost if _is_confirmed(each.case, each.seizure)]
+
+
+def loss_text(lost: Sequence[Loss]) -> str:
+    """As in "it would miss …"."""
+    places = [
+        f"{each.case.facts.clock(each.seizure.onset)} in {each.case.facts.path.name}"
+        for each in lost[:_MOST_NAMED]
+    ]
+    more = ", and more" if len(lost) > _MOST_NAMED else ""
+    return f"{counted(len(lost), 'confirmed seizure')} ({', '.join(places)}{more})"
+
+
+def _is_confirmed(case: Case, seizure: Mark) -> bool:
+    """Not if its alarm was rejected, nor if only an unanswered prewarning stands for it."""
+    doubted = (each.time for each in case.record.verdicts if each.kind == "rejected" or each.is_unattended)
+    return not any(belongs_to(time, seizure) for time in doubted)

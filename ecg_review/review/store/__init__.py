@@ -1,0 +1,1 @@
+"""What the workspace keeps: the log, its replay, beats and the backup."""

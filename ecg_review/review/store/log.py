@@ -1,0 +1,161 @@
+"""The review log: everything that reviewers did for a patient, only ever appended to.
+
+An edit is a list of changes, and a change gives a key in a table a value, or removes it with None.
+Undo and redo are entries of their own. What holds now is the replay of the edits still in force.
+"""
+
+import getpass
+import json
+import sqlite3
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+from ecg_review.errors import InputError
+from ecg_review.review.store.workspace import Workspace, now
+
+Table = Literal["verdict", "mark", "beats", "setting", "patient"]
+Change = tuple[Table, str, Any]
+Action = Literal["edit", "undo", "redo", "remark"]
+
+
+@dataclass(frozen=True)
+class Entry:
+    id: int
+    fingerprint: str
+    reviewer: str
+    at: datetime
+    action: Action
+    summary: str
+    changes: tuple[Change, ...]
+
+
+class Log:
+    def __init__(self, workspace: Workspace, patient: str) -> None:
+        self.patient = patient
+        self.reviewer: str = workspace.preferences().get("reviewer") or _login_name()
+        self.entries: list[Entry] = []
+        self._database = workspace.database
+        self._in_force: dict[str, list[Entry]] = defaultdict(list)
+        self._undone: dict[str, list[Entry]] = defaultdict(list)
+        self.catch_up()
+
+    def in_force(self, fingerprint: str) -> list[Entry]:
+        return list(self._in_force[fingerprint])
+
+    def all_in_force(self) -> list[Entry]:
+        return sorted((each for stack in self._in_force.values() for each in stack), key=lambda each: each.id)
+
+    def next_undo(self, fingerprint: str) -> Entry | None:
+        return next(reversed(self._in_force[fingerprint]), None)
+
+    def next_redo(self, fingerprint: str) -> Entry | None:
+        return next(reversed(self._undone[fingerprint]), None)
+
+    def append(self, fingerprint: str, summary: str, changes: Sequence[Change]) -> None:
+        with self._database.writing() as connection:
+            self._check_still_filed(connection, fingerprint)
+            self._insert(connection, self.patient, fingerprint, "edit", summary, changes)
+        self.catch_up()
+
+    def step(self, fingerprint: str, action: Literal["undo", "redo"]) -> Entry | None:
+        """Undo or redo, and give the edit that it applied to."""
+        with self._database.writing() as connection:
+            self._read_new(connection)  # Another window may have added to the log.
+            entry = self.next_undo(fingerprint) if action == "undo" else self.next_redo(fingerprint)
+            if entry:
+                self._check_still_filed(connection, fingerprint)
+                self._insert(connection, self.patient, fingerprint, action, entry.summary, ())
+        self.catch_up()
+        return entry
+
+    def hand_over(self, fingerprint: str, patient: str) -> None:
+        """File a recording, with its whole history, under another patient. This log is then out of date."""
+        names = (patient, self.patient, fingerprint)
+        with self._database.writing() as connection:
+            query = "SELECT DISTINCT patient FROM log WHERE patient IN (?, ?) AND fingerprint = ?"
+            if len(connection.execute(query, names).fetchall()) > 1:
+                raise InputError(
+                    f"{patient!r} has a review of this recording already. Open it from the recent files."
+                )
+            self._read_new(connection)
+            self._leave_models_behind(connection, fingerprint, patient)
+            connection.execute("UPDATE log SET patient = ? WHERE patient = ? AND fingerprint = ?", names)
+            connection.execute(
+                "UPDATE OR REPLACE visits SET patient = ? WHERE patient = ? AND fingerprint = ?", names
+            )
+            self._insert(connection, patient, fingerprint, "remark", "Filed under this patient", ())
+
+    def _check_still_filed(self, connection: sqlite3.Connection, fingerprint: str) -> None:
+        query = "SELECT 1 FROM visits WHERE patient = ? AND fingerprint = ?"
+        if not connection.execute(query, (self.patient, fingerprint)).fetchone():
+            raise InputError(
+                "This review was filed under another patient, or deleted, elsewhere. Open it again."
+            )
+
+    def _leave_models_behind(self, connection: sqlite3.Connection, fingerprint: str, patient: str) -> None:
+        """A model is the patient's, wherever it was chosen. It moves only if that is a mere renaming."""
+        query = "SELECT 1 FROM visits WHERE patient IN (?, ?) AND fingerprint != ?"
+        if not connection.execute(query, (patient, self.patient, fingerprint)).fetchone():
+            return
+        for entry in self.entries:
+            if entry.fingerprint == fingerprint and any(table == "patient" for table, _, _ in entry.changes):
+                if entry in self._in_force[fingerprint]:
+                    copy = "SELECT NULL, patient, '', reviewer, at, action, summary, changes FROM log"
+                    connection.execute(f"INSERT INTO log {copy} WHERE id = ?", [entry.id])
+                connection.execute("UPDATE log SET changes = '[]' WHERE id = ?", [entry.id])
+
+    def _insert(
+        self,
+        connection: sqlite3.Connection,
+        patient: str,
+        fingerprint: str,
+        action: Action,
+        summary: str,
+        changes: Sequence[Change],
+    ) -> None:
+        row = (
+            patient,
+            fingerprint,
+            self.reviewer,
+            now(),
+            action,
+            summary,
+            json.dumps(changes, allow_nan=False),
+        )
+        connection.execute("INSERT INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", row)
+
+    def catch_up(self) -> None:
+        """With what another window or command has logged."""
+        with self._database.reading() as connection:
+            self._read_new(connection)
+
+    def _read_new(self, connection: sqlite3.Connection) -> None:
+        query = "SELECT * FROM log WHERE patient = ? AND id > ? ORDER BY id"
+        rows = connection.execute(query, (self.patient, self.entries[-1].id if self.entries else 0))
+        for number, _, fingerprint, reviewer, at, action, summary, text in rows:
+            changes = tuple(map(tuple, json.loads(text)))
+            entry = Entry(number, fingerprint, reviewer, datetime.fromisoformat(at), action, summary, changes)
+            self.entries.append(entry)
+            in_force, undone = self._in_force[fingerprint], self._undone[fingerprint]
+            if action == "edit":
+                in_force.append(entry)
+                undone.clear()
+            elif action == "undo" and in_force:
+                undone.append(in_force.pop())
+            elif action == "redo" and undone:
+                in_force.append(undone.pop())
+
+
+def replayed(entries: Sequence[Entry], table: Table) -> dict[str, tuple[Any, Entry]]:
+    """Each key's latest value, None if it was removed, and the entry that set it."""
+    return {key: (value, entry) for entry in entries for name, key, value in entry.changes if name == table}
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return "unnamed"

@@ -1,0 +1,98 @@
+"""Beats and signal quality, kept in the workspace.
+
+They spare a second analysis, and let a reviewed recording go on teaching when its file is away.
+"""
+
+import copy
+import json
+from contextlib import suppress
+
+import numpy as np
+
+from ecg_review.errors import InputError, reading
+from ecg_review.heart.measure import MEASURE_VERSION, Heart, measure_heart
+from ecg_review.progress import Progress, unreported
+from ecg_review.recording import Recording, open_recording
+from ecg_review.review.store.database import Damaged
+from ecg_review.review.store.review import Recipe
+from ecg_review.review.store.workspace import Facts, Workspace
+
+_UNREVIEWED_KEPT = 40
+
+
+def measured(
+    workspace: Workspace | None, recording: Recording, recipe: Recipe, progress: Progress = unreported
+) -> Heart:
+    """`recording` has the kinds that its labels suggest. A workspace that fails only costs time."""
+    # The fingerprint samples the file, so only its time of change shows that every byte is the same.
+    with reading(recording.path):
+        stamp = f"{MEASURE_VERSION} {recording.path.stat().st_mtime_ns}"
+    with suppress(InputError):
+        if workspace and (heart := stored(workspace, recording.fingerprint, recipe, stamp)):
+            return heart
+    heart = measure_heart(with_kinds(recording, recipe), recipe.beat_method, progress)
+    with suppress(InputError):
+        if workspace:
+            store(workspace, recording.fingerprint, recipe, stamp, heart)
+    return heart
+
+
+def with_kinds(recording: Recording, recipe: Recipe) -> Recording:
+    if recipe.kinds is None:
+        return recording
+    changed = copy.copy(recording)
+    changed.set_kinds(recipe.kinds)
+    return changed
+
+
+def recalled(workspace: Workspace, facts: Facts, recipe: Recipe, progress: Progress) -> Heart | None:
+    """For a recording that is not open: as stored or, failing that, from its file if that is still there."""
+    with suppress(InputError):
+        if heart := stored(workspace, facts.fingerprint, recipe):
+            return heart
+    with suppress(InputError):
+        if (recording := open_recording(facts.path)).fingerprint == facts.fingerprint:
+            return measured(workspace, recording, recipe, progress)
+    return None
+
+
+def stored(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str | None = None) -> Heart | None:
+    """With a stamp, only a measurement that is still exact; without one, the nearest there is."""
+    query = "SELECT lead, beats, noisy, absent FROM measurements WHERE fingerprint = :fingerprint "
+    query += (
+        "AND recipe = :recipe AND stamp = :stamp" if stamp else "ORDER BY recipe = :recipe DESC, rowid DESC"
+    )
+    try:
+        with workspace.measurements.reading() as connection:
+            row = connection.execute(
+                query, {"fingerprint": fingerprint, "recipe": _key(recipe), "stamp": stamp}
+            ).fetchone()
+    except Damaged as damage:
+        with suppress(OSError):  # It is made again as recordings are opened.
+            damage.path.replace(damage.path.with_name(f"damaged-{damage.path.name}"))
+        return None
+    if row is None:
+        return None
+    noisy, absent = ([(start, stop) for start, stop in json.loads(text)] for text in row[2:])
+    return Heart(row[0], np.frombuffer(row[1], "<f8"), noisy, absent)
+
+
+def _key(recipe: Recipe) -> str:
+    leads = recipe.kinds and [index for index, kind in enumerate(recipe.kinds) if kind == "ecg"]
+    return json.dumps([recipe.beat_method, leads])
+
+
+def store(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str, heart: Heart) -> None:
+    spans = (json.dumps(heart.noisy), json.dumps(heart.absent))
+    row = (fingerprint, _key(recipe), stamp, heart.lead, *spans, heart.beats.astype("<f8").tobytes())
+    with workspace.database.reading() as connection:
+        reviewed = json.dumps(
+            [each for (each,) in connection.execute("SELECT DISTINCT fingerprint FROM log")]
+        )
+    with workspace.measurements.writing() as connection:
+        connection.execute("REPLACE INTO measurements VALUES (?, ?, ?, ?, ?, ?, ?)", row)
+        connection.execute(
+            "DELETE FROM measurements WHERE rowid IN (SELECT rowid FROM measurements WHERE fingerprint "
+            "NOT IN (SELECT value FROM json_each(?)) ORDER BY rowid DESC LIMIT -1 OFFSET ?)",
+            [reviewed, _UNREVIEWED_KEPT],
+        )

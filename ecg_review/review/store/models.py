@@ -1,0 +1,109 @@
+"""The models that have been chosen for a patient. The log holds each whole, so none depends on a file."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, cast
+
+from ecg_review.detectors import Model
+from ecg_review.detectors.registry import (
+    DEFAULT_METHOD,
+    PERSONAL_METHODS,
+    model_text,
+    parse_model,
+    shipped_model,
+)
+from ecg_review.detectors.tuning import UNTUNED, Tuning, tuned, untuned
+from ecg_review.review.store.log import Entry, Log, replayed
+
+EEG_METHOD = "eeg-ecg"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    name: str
+    source: Mapping[str, str]
+    """A shipped method's name, which follows new releases, or a model's text."""
+    tuning: Tuning = UNTUNED
+    since: datetime | None = None
+    """Only verdicts after this teach it: the earlier ones are in it already, or were set aside by a reset."""
+    is_reset: bool = False
+    entry: Entry | None = None
+
+    @classmethod
+    def of_method(cls, method: str = DEFAULT_METHOD) -> "Choice":
+        return cls(shipped_model(method).about["name"], {"method": method})
+
+    @classmethod
+    def of_model(cls, model: Model, since: datetime | None = None) -> "Choice":
+        plain, tuning = untuned(model)
+        return cls(plain.about.get("name", plain.method), {"text": model_text(plain)}, tuning, since)
+
+    @property
+    def model(self) -> Model:
+        """Before tuning and learning. The same source gives the same object."""
+        return _parsed(self.source["text"]) if "text" in self.source else shipped_model(self.source["method"])
+
+    @property
+    def reference(self) -> Model:
+        """Whose alarms stay listed, as suppressed, when the patient's model drops them."""
+        is_own = self.model.method in PERSONAL_METHODS or self.model.about.get("adapted")
+        return shipped_model() if is_own else self.model
+
+    def stored(self) -> dict[str, Any]:
+        values = {
+            "name": self.name,
+            "source": self.source,
+            "tuning": asdict(self.tuning) if self.tuning != UNTUNED else {},
+        }
+        return values | {"since": self.since and self.since.isoformat(), "reset": self.is_reset}
+
+
+@lru_cache(maxsize=64)
+def _parsed(text: str) -> Model:
+    return parse_model(text, "The patient's model")
+
+
+def saved_models(log: Log) -> list[Choice]:
+    """The default, then every choice in force, oldest first. The last is the active one."""
+    entries = [entry for entry in log.all_in_force() if entry.changes and entry.changes[0][0] == "patient"]
+    # One that was left behind by its recording has a late number, but keeps its place by its time.
+    for entry in [each for each in entries if not each.fingerprint]:
+        entries.remove(entry)
+        entries.insert(sum(each.at < entry.at for each in entries), entry)
+    names = replayed(entries, "patient")
+    choices = [Choice.of_method()]
+    for entry in entries:
+        for table, key, value in entry.changes:
+            if (table, key) == ("patient", "model"):
+                since = value["since"] and datetime.fromisoformat(value["since"])
+                name = names.get(name_key(entry), (value["name"],))[0]
+                choices.append(
+                    Choice(name, value["source"], Tuning(**value["tuning"]), since, value["reset"], entry)
+                )
+    return choices
+
+
+def name_key(entry: Entry) -> str:
+    """By its time, which unlike its number is the same in every workspace."""
+    return f"name of {entry.at.isoformat()}"
+
+
+def heart_choice(choices: list[Choice]) -> Choice:
+    """The EEG detector works beside the heart's, and does not replace it."""
+    return next(choice for choice in reversed(choices) if choice.model.method != EEG_METHOD)
+
+
+def eeg_choice(choices: list[Choice]) -> Choice | None:
+    latest = next(
+        (each for each in reversed(choices) if each.is_reset or each.model.method == EEG_METHOD), None
+    )
+    return None if latest is None or latest.is_reset else latest
+
+
+def for_export(model: Model, has_learned: bool) -> Model:
+    """Marked, so that importing it does not teach it the same verdicts again."""
+    plain, tuning = untuned(model)
+    about = {**plain.about, "adapted": True} if has_learned else plain.about
+    return tuned(replace(cast(Any, plain), about=about), tuning)

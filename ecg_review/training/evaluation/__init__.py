@@ -1,0 +1,1 @@
+"""Fitting and scoring together, on what the model never saw."""

@@ -1,0 +1,190 @@
+"""Replaying a cohort with simulated verdicts, as in De Cooman et al. (2018)."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any, cast
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.detectors import Model, adaptive
+from ecg_review.detectors.rises import Decisions
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.tuning import decisions_of
+from ecg_review.errors import InputError
+from ecg_review.progress import Progress, portion, unreported
+from ecg_review.training.cohort.labelled import UNKNOWN, Labelled
+from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.workers import THIS_THREAD, Workers
+from ecg_review.training.evaluation.comparison import START, lessons_from, one_class_or_start
+from ecg_review.training.evaluation.reviewer import reviewed, wrong_labels
+from ecg_review.training.fitting import one_class, patient_specific
+from ecg_review.training.fitting.methods import train_without
+from ecg_review.training.fitting.one_class_reference import references_without
+from ecg_review.training.scoring import stretches
+from ecg_review.training.scoring.matching import merged_times
+from ecg_review.training.scoring.statistics import Figures
+
+METHODS = ("adaptive", "patient-specific", "one-class")
+RETRAINED = "retrained"
+_TRAINING_SHARE = 0.3
+
+
+@dataclass(frozen=True)
+class FeedbackRules:
+    runs: int = 40
+    retrainings: int = 12
+    """How often the plain SVM is fitted afresh in one patient's replay."""
+
+
+RULES = FeedbackRules()
+Runs = Mapping[str, Sequence[Figures]]
+"""For each patient, the figures of each run."""
+_Scorer = Callable[[Sequence[Labelled]], Figures]
+
+
+@dataclass(frozen=True)
+class Replay:
+    method: str
+    left_out: bool
+    """Whether each patient was left out of their start model. Otherwise all began with a finished one."""
+    wrong_share: float
+    arms: Mapping[str, Runs]
+    """The start model, the method and, where verdicts teach, a plain retrained SVM."""
+    problems: Sequence[str]
+
+    def text(self) -> str:
+        from ecg_review.training.evaluation.feedback_summary import replay_text
+
+        return replay_text(self)
+
+    def document(self) -> dict[str, Any]:
+        """As JSON values."""
+        from ecg_review.training.evaluation.feedback_summary import replay_document
+
+        return replay_document(self)
+
+
+def check_feedback(method: str, wrong_share: float, start: Model | None) -> None:
+    if method not in METHODS:
+        raise InputError(f"The method {method} does not learn from a patient. Choose: {', '.join(METHODS)}.")
+    if not 0 <= wrong_share <= 1:
+        raise InputError("The share of wrong verdicts must lie from 0 to 1. For 10 %, give 0.1.")
+    if wrong_share and method == "one-class":
+        raise InputError("The method one-class reads no verdicts, so none can be wrong. Leave the share out.")
+    if start is not None and not adaptive.can_adapt(start):
+        raise InputError(f"This {start.method} model cannot be personalised. Start from an adaptive one.")
+
+
+def replay_cohort(
+    cohort: Cohort,
+    method: str,
+    progress: Progress = unreported,
+    *,
+    wrong_share: float = 0.0,
+    start: Model | None = None,
+    workers: Workers = THIS_THREAD,
+) -> Replay:
+    """Without `start`, each patient begins with a default model that was trained on the others."""
+    check_feedback(method, wrong_share, start)
+    patients = _patients(cohort, method, cast(SvmModel | None, start), portion(progress, 0, _TRAINING_SHARE))
+    results: dict[int, tuple[dict[str, list[Figures]], str]] = {}
+    job = partial(_replay_patient, method, wrong_share)
+    # One run of a patient takes less time than starting a process for it.
+    chosen = workers if wrong_share or workers.scheduler else THIS_THREAD
+    chosen.run(job, patients, results.__setitem__, portion(progress, _TRAINING_SHARE, 1))
+    named = {name: results[index] for index, name in enumerate(cohort.patients)}
+    arms = {arm: {name: own[arm] for name, (own, _) in named.items()} for arm in results[0][0]}
+    kept = [f"{name} keeps the start model. {problem}" for name, (_, problem) in named.items() if problem]
+    return Replay(method, start is None, wrong_share, arms, [*cohort.problems, *kept])
+
+
+@dataclass(frozen=True, eq=False)
+class _Patient:
+    records: Sequence[Record]
+    start: SvmModel
+    reference: SvmModel | None = None
+
+    @cached_property
+    def decisions(self) -> list[Decisions]:
+        return [self.start.decide(record.rises) for record in self.records]
+
+    def reviewed(self, wrong_share: float = 0.0, run: int = 0) -> list[Labelled]:
+        return [
+            reviewed(record, decisions, wrong=wrong_labels(record, wrong_share, run))
+            for record, decisions in zip(self.records, self.decisions, strict=True)
+        ]
+
+
+def _patients(cohort: Cohort, method: str, start: SvmModel | None, progress: Progress) -> list[_Patient]:
+    if start is not None:
+        return [_Patient(records, start) for records in cohort.patients.values()]
+    groups = [(patient,) for patient in cohort.patients]
+    starts = cast(list[SvmModel], train_without(cohort, "adaptive", groups, progress))
+    references = references_without(cohort, groups) if method == "one-class" else [None] * len(groups)
+    return [_Patient(*each) for each in zip(cohort.patients.values(), starts, references, strict=True)]
+
+
+def _replay_patient(
+    method: str, wrong_share: float, patient: _Patient, progress: Progress
+) -> tuple[dict[str, list[Figures]], str]:
+    """The figures of each arm in each run, and why the method could not be used, if so."""
+    start, problem = patient.start, ""
+    try:
+        score = _scorer(method, patient)
+    except InputError as error:
+        score, problem = partial(stretches.scored, start), str(error)
+    scorers: dict[str, _Scorer] = {START: partial(stretches.scored, start), method: score}
+    if method != "one-class":
+        scorers[RETRAINED] = partial(_scored_online, _retrained_course, start)
+    arms: dict[str, list[Figures]] = {arm: [] for arm in scorers}
+    runs = RULES.runs if wrong_share else 1
+    for run in range(runs):
+        progress(run / runs)
+        recordings = patient.reviewed(wrong_share, run)
+        for arm, scorer in scorers.items():
+            arms[arm].append(scorer(recordings))
+    return arms, problem
+
+
+def _scorer(method: str, patient: _Patient) -> _Scorer:
+    start = patient.start
+    if method == "adaptive":
+        return partial(_scored_online, _adapted_course, start)
+    if method == "patient-specific":
+        patient_specific.check_patient_specific(start, patient.reviewed())
+        return partial(stretches.cross_tested, partial(patient_specific.mixed_svm, start))
+    one_class.check_one_class(patient.reviewed())
+    reference = patient.reference or one_class.shipped_reference()
+    return partial(stretches.cross_tested, partial(one_class_or_start, start, reference))
+
+
+def _adapted_course(start: SvmModel, lessons: adaptive.Lessons) -> Floats:
+    return adaptive.adapt(start, lessons).course
+
+
+def _retrained_course(start: SvmModel, lessons: adaptive.Lessons) -> Floats:
+    """Every label is believed and weighs as much as a reference point, and nothing bounds the result."""
+    rules, count = replace(patient_specific.RULES, patient_weight=1.0), len(lessons.rows)
+    course = np.tile(np.append(start.weights, start.bias), (count, 1))
+    for known in np.unique(np.linspace(1, count, RULES.retrainings + 1)[:-1].astype(int)) if count else ():
+        model = patient_specific.svm_of_rows(start, lessons.rows[:known], lessons.is_seizure[:known], rules)
+        course[known - 1 :] = np.append(model.weights, model.bias)
+    return course
+
+
+def _scored_online(
+    learn: Callable[[SvmModel, adaptive.Lessons], Floats], start: SvmModel, recordings: Sequence[Labelled]
+) -> Figures:
+    """Each rise is scored by the weights and bias that the lessons before it left."""
+    course = np.vstack([np.append(start.weights, start.bias), learn(start, lessons_from(start, recordings))])
+    figures, taught = [], 0
+    for recording in recordings:
+        rises, teaches = recording.rises, recording.labels != UNKNOWN
+        states = course[np.repeat(taught + np.cumsum(teaches) - teaches, rises.lasts - rises.firsts + 1)]
+        scores = (start.standardised(rises.rows(start.features)) * states[:, :-1]).sum(axis=1) + states[:, -1]
+        times = decisions_of(rises, scores, early=start.early).times
+        figures.append(stretches.figures_of(merged_times(times[np.isfinite(times)]), recording))
+        taught += int(teaches.sum())
+    return stretches.added(figures)

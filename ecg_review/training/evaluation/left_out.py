@@ -1,0 +1,236 @@
+"""Scoring a method on patients that its models never saw."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ecg_review.arrays import Floats
+from ecg_review.detectors import Alarm, Model, eeg_ecg
+from ecg_review.detectors.svm import SvmModel
+from ecg_review.heart.tachogram import Tachogram
+from ecg_review.progress import Progress, portion, unreported
+from ecg_review.recording.annotation import Annotation
+from ecg_review.recording.events.szcore import seizure_type
+from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.workers import THIS_THREAD, Workers
+from ecg_review.training.fitting.eeg_ecg.cohort import score_patients
+from ecg_review.training.fitting.eeg_ecg.left_out import EpochFigures
+from ecg_review.training.fitting.methods import check_choice, train_without
+from ecg_review.training.scoring import matching as scoring
+from ecg_review.training.scoring.crossings import (
+    Crossings,
+    Truth,
+    alarms_and_crossings,
+    lowest_threshold,
+    matches_at,
+)
+from ecg_review.training.scoring.statistics import Average, Figures, averaged, pooled, summed
+
+
+@dataclass(frozen=True)
+class TachycardiaRules:
+    least_peak_bpm: float = 100.0
+    least_rise_bpm: float = 10.0
+    base_s: float = 60.0
+
+
+RULES = TachycardiaRules()
+_TRAINING_SHARE = 0.8
+_CURVE_THRESHOLDS = np.concatenate([np.arange(-60, 40) / 20, np.arange(8, 25) / 4])
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    threshold: float
+    """The score above which an alarm sounds. The model's own is zero."""
+    sensitivity: float | None
+    false_alarms_per_hour: float | None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    method: str
+    left_out: bool
+    """Whether each patient was left out of training. Otherwise a finished model was scored as it is."""
+    overall: Figures
+    patient_average: Average
+    patients: Mapping[str, Figures]
+    by_type: Mapping[str, Figures]
+    """By SzCORE's code. A false alarm has no type, so these and the next count only seizures."""
+    by_tachycardia: Mapping[str, Figures]
+    szcore: Figures
+    curve: Sequence[CurvePoint]
+    features: Mapping[str, int]
+    """For how many patients the model used each feature."""
+    problems: Sequence[str]
+    epochs: Mapping[str, EpochFigures] = field(default_factory=dict)
+    """For each patient, from a method that classifies epochs. That one leaves out seizures, not patients."""
+
+    @property
+    def split(self) -> str:
+        """How training and test were kept apart, in words."""
+        if not self.left_out:
+            return "scored with a finished model"
+        return (
+            "each of their seizures left out in turn" if self.epochs else "each left out of training in turn"
+        )
+
+    def text(self) -> str:
+        from ecg_review.training.evaluation.summary import summary_text
+
+        return summary_text(self)
+
+    def document(self) -> dict[str, Any]:
+        """As JSON values."""
+        from ecg_review.training.evaluation.summary import summary_document
+
+        return summary_document(self)
+
+
+def evaluate(
+    cohort: Cohort,
+    method: str,
+    progress: Progress = unreported,
+    *,
+    kernel: str | None = None,
+    workers: Workers = THIS_THREAD,
+) -> Evaluation:
+    """Leave one patient out: each is scored by a model that was selected and fitted on the others."""
+    check_choice(method, kernel)
+    if method == eeg_ecg.METHOD:
+        return _evaluate_epochs(cohort, None, progress)
+    groups = [(patient,) for patient in cohort.patients]
+    training = portion(progress, 0, _TRAINING_SHARE)
+    models = train_without(cohort, method, groups, training, kernel=kernel, workers=workers)
+    by_patient = dict(zip(cohort.patients, models, strict=True))
+    return score_cohort(cohort, by_patient, portion(progress, _TRAINING_SHARE, 1), left_out=True)
+
+
+def evaluate_model(cohort: Cohort, model: Model, progress: Progress = unreported) -> Evaluation:
+    """Score a finished model. One patient is enough, and without seizures it gives the false alarms."""
+    if isinstance(model, eeg_ecg.EegEcg):
+        return _evaluate_epochs(cohort, model, progress)
+    return score_cohort(cohort, dict.fromkeys(cohort.patients, model), progress, left_out=False)
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcome:
+    record: Record
+    matches: scoring.Matches
+    crossings: Crossings
+    szcore: Figures
+
+    @classmethod
+    def of(cls, record: Record, alarms: Sequence[Alarm], crossings: Crossings) -> "_Outcome":
+        times = np.array([alarm.time for alarm in alarms])
+        spans = [(seizure.onset, seizure.end) for seizure in record.seizures]
+        seizures, detected, false_alarms = scoring.szcore_counts(times, spans, record.duration)
+        szcore = Figures(seizures, detected, 0, 0.0)
+        if not record.is_spliced:  # SzCORE divides by the whole length, readable or not.
+            szcore = Figures(seizures, detected, false_alarms, record.duration / 3600)
+        return cls(record, Truth.of(record).match(times), crossings, szcore)
+
+    @property
+    def figures(self) -> Figures:
+        return _figures(self.matches.delays, self.matches.false_alarms, self.record.hours)
+
+
+def score_cohort(
+    cohort: Cohort, models: Mapping[str, Model], progress: Progress, *, left_out: bool
+) -> Evaluation:
+    """`models` has the model for each patient."""
+    outcomes = []
+    for index, record in enumerate(cohort.records):
+        progress(0.7 * index / len(cohort.records))
+        outcomes.append(_Outcome.of(record, *alarms_and_crossings(models[record.patient], record)))
+    used = [models[patient] for patient in cohort.patients]
+    features = [name for model in used if isinstance(model, SvmModel) for name in model.features]
+    curve = _curve(outcomes, lowest_threshold(used[0]), portion(progress, 0.7, 1))
+    return replace(
+        _summed_up(used[0].method, outcomes, curve, cohort.problems, left_out=left_out),
+        features={name: features.count(name) for name in sorted(features, key=features.count, reverse=True)},
+    )
+
+
+def _evaluate_epochs(cohort: Cohort, model: eeg_ecg.EegEcg | None, progress: Progress) -> Evaluation:
+    """Without a finished model, each patient's own are fitted, with one seizure left out of each."""
+    scores, problems = score_patients(cohort, model, portion(progress, 0, 0.95))
+    outcomes = [
+        _Outcome.of(replace(record, eeg_hours=hours), alarms, Crossings.of_alarms(alarms))
+        for patient, own in scores.items()
+        for record, alarms, hours in zip(cohort.patients[patient], own.alarms, own.hours, strict=True)
+    ]
+    curve = _curve(outcomes, 0.0, portion(progress, 0.95, 1))
+    return replace(
+        _summed_up(eeg_ecg.METHOD, outcomes, curve, [*cohort.problems, *problems], left_out=model is None),
+        epochs={patient: own.epochs for patient, own in scores.items()},
+    )
+
+
+def _summed_up(
+    method: str,
+    outcomes: Sequence[_Outcome],
+    curve: list[CurvePoint],
+    problems: Sequence[str],
+    *,
+    left_out: bool,
+) -> Evaluation:
+    by_patient: dict[str, list[_Outcome]] = {}
+    for outcome in sorted(outcomes, key=lambda each: each.record.patient):
+        by_patient.setdefault(outcome.record.patient, []).append(outcome)
+    patients = {patient: summed([each.figures for each in own]) for patient, own in by_patient.items()}
+    return Evaluation(
+        method=method,
+        left_out=left_out,
+        overall=pooled(list(patients.values())),
+        patient_average=averaged(list(patients.values())),
+        patients=patients,
+        by_type=_grouped(outcomes, lambda _, seizure: seizure_type(seizure.text)),
+        by_tachycardia=_grouped(outcomes, heart_response),
+        szcore=pooled([summed([each.szcore for each in own]) for own in by_patient.values()]),
+        curve=curve,
+        features={},
+        problems=problems,
+    )
+
+
+def heart_response(record: Record, seizure: Annotation) -> str:
+    """Whether the rate passes 100 bpm, and rises by over 10, in the time that an alarm has."""
+    opens, closes = seizure.onset - scoring.RULES.before_onset_s, seizure.onset + scoring.RULES.after_onset_s
+    first, last = np.searchsorted(record.heart.beats, [opens - RULES.base_s, closes])
+    course = Tachogram.of(record.heart.beats[first:last], record.heart.absent)
+    known = np.isfinite(course.filtered)
+    before, during = (course.filtered[known & part] for part in (course.times < opens, course.times >= opens))
+    if not len(during):
+        return "no heart rate"
+    base = np.median(before) if len(before) else during[0]
+    fast = during.max() > max(RULES.least_peak_bpm, base + RULES.least_rise_bpm)
+    return "tachycardia" if fast else "no tachycardia"
+
+
+def _figures(delays: Floats, false_alarms: int = 0, hours: float = 0.0) -> Figures:
+    found = tuple(delays[np.isfinite(delays)].tolist())
+    return Figures(len(delays), len(found), false_alarms, hours, found)
+
+
+def _grouped(outcomes: Sequence[_Outcome], key: Callable[[Record, Annotation], str]) -> dict[str, Figures]:
+    delays: dict[str, list[float]] = {}
+    for outcome in outcomes:
+        for seizure, delay in zip(outcome.record.seizures, outcome.matches.delays.tolist(), strict=True):
+            delays.setdefault(key(outcome.record, seizure), []).append(delay)
+    return {name: summed([_figures(np.array(delays[name]))]) for name in sorted(delays)}
+
+
+def _curve(outcomes: Sequence[_Outcome], lowest: float, progress: Progress) -> list[CurvePoint]:
+    records = [(each.crossings, Truth.of(each.record)) for each in outcomes]
+    hours = sum(truth.hours for _, truth in records)
+    thresholds, points = _CURVE_THRESHOLDS[lowest <= _CURVE_THRESHOLDS].tolist(), []
+    for index, threshold in enumerate(thresholds):
+        progress(index / len(thresholds))
+        matches = matches_at(threshold, records)
+        delays = np.concatenate([each.delays for each in matches])
+        total = _figures(delays, sum(each.false_alarms for each in matches), hours)
+        points.append(CurvePoint(threshold, total.sensitivity, total.false_alarms_per_hour))
+    return points

@@ -1,0 +1,1 @@
+"""Labelled recordings to a model, for each method."""

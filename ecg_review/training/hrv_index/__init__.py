@@ -1,5 +1,0 @@
-"""Fitting the epileptic index of Giannakakis et al. (2019), on one patient or on a cohort."""
-
-from ecg_review.training.hrv_index.fit import fit_hrv_index
-
-__all__ = ["fit_hrv_index"]

@@ -1,0 +1,1 @@
+"""Alarms against seizures: matches, figures and their intervals."""

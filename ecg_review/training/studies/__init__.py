@@ -1,0 +1,1 @@
+"""What rebuilds the shipped models and the manual's tables."""

@@ -1,0 +1,228 @@
+"""Choose the constants of the three ways to personalise, and print what each gains and costs.
+
+    python -m ecg_review.training.personal_study DATA
+
+DATA holds the cohorts szdb, nsr2db and seizeit2_ictal.
+"""
+
+import argparse
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecg_review.detectors import adaptive
+from ecg_review.detectors.tuning import RiseModel
+from ecg_review.errors import InputError
+from ecg_review.training.evaluation.comparison import adapted, one_class_or_start
+from ecg_review.training.fitting import one_class, patient_specific
+from ecg_review.training.scoring.statistics import Figures
+from ecg_review.training.scoring.stretches import added, present
+from ecg_review.training.studies.half_days import Trial, trials, with_one_seizure
+
+
+@dataclass(frozen=True)
+class StudyRules:
+    weight_reaches: tuple[float, ...] = (0.05, 0.1, 0.2, 0.4)
+    patient_weights: tuple[float, ...] = (1.0, 3.0, 10.0, 30.0)
+    transfer_costs: tuple[float, ...] = (0.01, 0.1, 1.0, 10.0)
+    cut_per_point_lost: float = 4.0
+    """Losing a point of sensitivity must save this many percent of the false alarms to be worth it."""
+    wrong_share: float = 0.1
+    choosing_runs: int = 2
+    runs: int = 40
+    plain_shifts: tuple[float, ...] = (0.5, 2.4)
+
+
+RULES = StudyRules()
+Learner = Callable[[Trial, int], RiseModel]
+"""From a trial and the number of the run."""
+Outcome = list[Figures]
+"""One for each trial."""
+_TABLE_HEAD = (
+    "| Taught by | False alarms/h | Cut | Sensitivity % (semi-synthetic) | Points lost |\n"
+    "|---|---|---|---|---|"
+)
+
+
+@dataclass(frozen=True)
+class Gain:
+    before: Figures
+    after: Figures
+
+    @property
+    def cut_percent(self) -> float:
+        return 100 * (1 - (self.after.false_alarms_per_hour or 0) / (self.before.false_alarms_per_hour or 1))
+
+    @property
+    def points_lost(self) -> float:
+        return 100 * ((self.before.sensitivity or 0) - (self.after.sensitivity or 0))
+
+    @property
+    def worth(self) -> float:
+        return self.cut_percent - RULES.cut_per_point_lost * self.points_lost
+
+    def row(self, title: str) -> str:
+        rates = " → ".join(f"{each.false_alarms_per_hour or 0:.2f}" for each in (self.before, self.after))
+        found = " → ".join(f"{100 * (each.sensitivity or 0):.1f}" for each in (self.before, self.after))
+        return f"| {title} | {rates} | {self.cut_percent:.1f} % | {found} | {self.points_lost:.1f} |"
+
+
+def outcome(subjects: Sequence[Trial], learner: Learner, runs: int = 1) -> Outcome:
+    return [added([trial.figures(learner(trial, run)) for run in range(runs)]) for trial in subjects]
+
+
+def gain(subjects: Sequence[Trial], after: Outcome) -> Gain:
+    return Gain(added([trial.start_figures for trial in subjects]), added(after))
+
+
+def choose(subjects: Sequence[Trial], outcomes: Mapping[Any, Sequence[Outcome]]) -> tuple[Any, list[Any]]:
+    """The best candidate for all subjects, and for each subject the best for all the others.
+
+    A candidate has an outcome for each condition, and is worth their sum.
+    """
+
+    def best(kept: Sequence[int]) -> Any:
+        own = [subjects[index] for index in kept]
+        worths = {
+            candidate: sum(gain(own, [each[index] for index in kept]).worth for each in conditions)
+            for candidate, conditions in outcomes.items()
+        }
+        return max(worths, key=worths.__getitem__)
+
+    everyone = range(len(subjects))
+    return best(everyone), [best([other for other in everyone if other != index]) for index in everyone]
+
+
+def adaptive_learner(
+    rules: adaptive.AdaptiveRules, *, done: bool = True, wrong_share: float = 0.0
+) -> Learner:
+    def learn(trial: Trial, run: int) -> RiseModel:
+        taught = trial.first_half(done=done, wrong=trial.wrong_labels(wrong_share, run))
+        return adapted(trial.start, taught, rules)
+
+    return learn
+
+
+def complete_learner(rules: adaptive.AdaptiveRules) -> Learner:
+    """For a host with no seizure, whose marks are declared complete: every clean rise counts as judged."""
+
+    def learn(trial: Trial, run: int) -> RiseModel:
+        (half,) = trial.first_half()
+        clean = half.rises.lasts[present(half) & ~half.rises.noisy]
+        rows, none = half.rises.rows(trial.start.features)[clean], np.zeros(len(clean), bool)
+        return adaptive.adapt(trial.start, adaptive.Lessons(rows, none, none), rules).model
+
+    return learn
+
+
+def mixing_learner(rules: patient_specific.MixingRules) -> Learner:
+    return lambda trial, _: patient_specific.mixed_svm(trial.start, trial.first_half(), rules)
+
+
+def one_class_learner(rules: one_class.OneClassRules) -> Learner:
+    return lambda trial, _: one_class_or_start(trial.start, trial.reference, trial.first_half(), rules)
+
+
+def _shifted(shift: float, trial: Trial, run: int) -> RiseModel:
+    return replace(trial.start, bias=trial.start.bias - shift)
+
+
+def _left_out_row(title: str, subjects: Sequence[Trial], learners: Sequence[Learner], runs: int = 1) -> str:
+    """Each subject learns with the constants that the others chose."""
+    after = [outcome([trial], learner, runs)[0] for trial, learner in zip(subjects, learners, strict=True)]
+    return gain(subjects, after).row(title)
+
+
+def _choice_line(method: str, names: Sequence[str], best: Any, each: Sequence[Any]) -> str:
+    values = ", ".join(f"{name} = {getattr(best, name):g}" for name in names)
+    return f"{method}: {values}; also chosen with {Counter(each)[best]} of {len(each)} subjects left out"
+
+
+def _adaptive_study(without: Sequence[Trial], with_one: Sequence[Trial]) -> tuple[str, list[str]]:
+    wrong = partial(adaptive_learner, wrong_share=RULES.wrong_share)
+    candidates = [
+        replace(adaptive.RULES, weight_reach=reach, patient_weight=weight)
+        for reach, weight in product(RULES.weight_reaches, RULES.patient_weights)
+    ]
+    outcomes = {
+        rules: [
+            outcome(without, adaptive_learner(rules)),
+            outcome(without, wrong(rules), RULES.choosing_runs),
+        ]
+        for rules in candidates
+    }
+    best, each = choose(without, outcomes)
+    by_patient = {trial.teacher.patient: rules for trial, rules in zip(without, each, strict=True)}
+    rows = [
+        _left_out_row("`adaptive`: rejections, review done", without, [*map(adaptive_learner, each)]),
+        _left_out_row("`adaptive`: marks declared complete", without, [*map(complete_learner, each)]),
+        _left_out_row(
+            "`adaptive`: rejections only", without, [adaptive_learner(rules, done=False) for rules in each]
+        ),
+        _left_out_row(
+            f"`adaptive`: review done, {100 * RULES.wrong_share:g} % of labels wrong",
+            without,
+            [*map(wrong, each)],
+            RULES.runs,
+        ),
+        _left_out_row(
+            "`adaptive`: review done, one seizure",
+            with_one,
+            [adaptive_learner(by_patient[trial.teacher.patient]) for trial in with_one],
+        ),
+    ]
+    return _choice_line("adaptive", ("weight_reach", "patient_weight"), best, each), rows
+
+
+def _mixing_study(subjects: Sequence[Trial]) -> tuple[str, list[str]]:
+    candidates = [replace(patient_specific.RULES, patient_weight=each) for each in RULES.patient_weights]
+    best, each = choose(subjects, {rules: [outcome(subjects, mixing_learner(rules))] for rules in candidates})
+    row = _left_out_row(
+        "`patient-specific`: review done, one seizure", subjects, [*map(mixing_learner, each)]
+    )
+    return _choice_line("patient-specific", ("patient_weight",), best, each), [row]
+
+
+def _one_class_study(subjects: Sequence[Trial]) -> tuple[str, list[str]]:
+    candidates = [replace(one_class.RULES, transfer_cost=each) for each in RULES.transfer_costs]
+    outcomes = {rules: [outcome(subjects, one_class_learner(rules))] for rules in candidates}
+    best, each = choose(subjects, outcomes)
+    row = _left_out_row("`one-class`: no labels", subjects, [*map(one_class_learner, each)])
+    return _choice_line("one-class", ("transfer_cost",), best, each), [row]
+
+
+def report(without: Sequence[Trial]) -> Iterator[str]:
+    with_one = with_one_seizure(without)
+    start = added([trial.start_figures for trial in without])
+    yield (
+        f"{len(without)} subjects; {start.false_alarms} false alarms of the start model in "
+        f"{start.hours:.0f} h of second halves; {start.seizures} splices"
+    )
+    studies = [_adaptive_study(without, with_one), _mixing_study(with_one), _one_class_study(without)]
+    yield from (choice for choice, _ in studies)
+    yield _TABLE_HEAD
+    yield from (row for _, rows in studies for row in rows)
+    for shift in RULES.plain_shifts:
+        after = outcome(without, partial(_shifted, shift))
+        yield gain(without, after).row(f"Nothing: everybody's threshold {shift:g} higher")
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    from ecg_review.training.studies.shipped import public_cohorts
+
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("data", type=Path)
+    arguments = parser.parse_args(argv)
+    try:
+        for line in report(trials(public_cohorts(arguments.data))):
+            print(line, flush=True)
+    except InputError as error:
+        parser.exit(2, f"{error}\n")
