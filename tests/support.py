@@ -66,7 +66,7 @@ def catch_up(session):
 
 
 def states(session):
-    return [item.state for item in session.items]
+    return [finding.state for finding in session.findings]
 
 
 def command(capsys, *words):

@@ -38,9 +38,9 @@ def run(arguments: argparse.Namespace) -> None:
         remark(f"No picture was saved. {error}")
         return
     ictal = [
-        item.time
-        for item in session.items
-        if any(belongs_to(item.time, each) for each in session.record.seizures)
+        finding.time
+        for finding in session.findings
+        if any(belongs_to(finding.time, each) for each in session.review.seizures)
     ]
     application.save_picture(workspace, session, next(iter(ictal), None), arguments.screenshot or _PICTURE)
     remark(f"The window's picture is in {arguments.screenshot or _PICTURE}.")
@@ -48,14 +48,14 @@ def run(arguments: argparse.Namespace) -> None:
 
 def _alarm_lines(session: Session) -> str:
     lines = [
-        f"Simulated patient, not real data: {counted(len(session.items), 'alarm')} in {session.facts.path}"
+        f"Simulated patient, not real data: {counted(len(session.findings), 'alarm')} in {session.facts.path}"
     ]
-    for item in session.items:
-        rates = f"{item.rise.start_bpm:3.0f} to {item.rise.peak_bpm:3.0f} bpm" if item.rise else ""
-        is_ictal = any(belongs_to(item.time, seizure) for seizure in session.record.seizures)
-        score = "" if item.score is None else f"score {item.score:+.1f}"
+    for finding in session.findings:
+        rates = f"{finding.rise.start_bpm:3.0f} to {finding.rise.peak_bpm:3.0f} bpm" if finding.rise else ""
+        is_ictal = any(belongs_to(finding.time, seizure) for seizure in session.review.seizures)
+        score = "" if finding.score is None else f"score {finding.score:+.1f}"
         lines.append(
-            f"{session.clock(item.time)} {item.time:7.1f} s  {rates}  {score}  {item.state}"
+            f"{session.clock(finding.time)} {finding.time:7.1f} s  {rates}  {score}  {finding.state}"
             + ", in an annotated seizure" * is_ictal
         )
     return "\n".join(lines) + "\n"

@@ -13,7 +13,7 @@ from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
 from ecg_review.errors import InputError
-from ecg_review.heart.pauses import cardiac_findings
+from ecg_review.heart.pauses import slow_spells
 from ecg_review.recording import Recording
 from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
 from ecg_review.review.learning.patient import learn, load_cases, reviewed
@@ -21,7 +21,7 @@ from ecg_review.review.store.corrections import corrected
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
 from ecg_review.review.store.models import EEG_METHOD, Choice, heart_choice, saved_models
-from ecg_review.review.store.review import Record, replay
+from ecg_review.review.store.review import Review, replay
 from ecg_review.review.store.workspace import Workspace, patient_id
 from ecg_review.wording import counted
 
@@ -40,12 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     recording = opening.opened(arguments.file)
-    model, record = _model_and_record(arguments, recording)
-    heart = opening.measure(recording, arguments, record.recipe, needs_ecg=model.method != EEG_METHOD)
-    heart = corrected(heart, record.corrections)
+    model, review = _model_and_review(arguments, recording)
+    heart = opening.measure(recording, arguments, review.recipe, needs_ecg=model.method != EEG_METHOD)
+    heart = corrected(heart, review.corrections)
     if isinstance(model, SignalModel):
         with progress_bar("Scoring") as progress:
-            reading = model.read(with_kinds(recording, record.recipe), heart, progress)
+            reading = model.read(with_kinds(recording, review.recipe), heart, progress)
     else:
         reading = Reading(model.alarms(heart), np.empty(0), np.empty(0))
     alarms = reading.alarms
@@ -56,7 +56,7 @@ def run(arguments: argparse.Namespace) -> None:
         opening.remark_on_quality(recording, heart)
     noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
     remark(counted(len(alarms), "alarm") + (f"; raised in noise: at {', '.join(noisy)} s." if noisy else "."))
-    findings = cardiac_findings(heart)
+    findings = slow_spells(heart)
     remark(
         *(
             f"Cardiac finding: {each.kind} of {each.duration:.1f} s at {each.onset:.0f} s."
@@ -77,7 +77,7 @@ def alarm_event(alarm: Alarm, until: float, reading: Reading | None = None) -> S
     return SzcoreEvent(alarm.time, min(length, until - alarm.time), confidence=confidence, channels=channels)
 
 
-def _model_and_record(arguments: argparse.Namespace, recording: Recording) -> tuple[Model, Record]:
+def _model_and_review(arguments: argparse.Namespace, recording: Recording) -> tuple[Model, Review]:
     chosen = load_model(arguments.model) if arguments.model else None
     if chosen and arguments.method not in (None, chosen.method):
         raise InputError(

@@ -9,15 +9,18 @@ With --feedback, patient-specific or one-class, that model is where each patient
 import argparse
 import json
 from pathlib import Path
+from typing import Any
 
 from ecg_review.cli.terminal import deliver, progress_bar
 from ecg_review.cli.train import add_cohort_arguments, check_target, measured_cohort, workers
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import DEFAULT_METHOD, load_model, shipped_model
 from ecg_review.errors import InputError
-from ecg_review.training import Evaluation, evaluate, evaluate_model
+from ecg_review.training import evaluate, evaluate_model
 from ecg_review.training.evaluation import feedback
+from ecg_review.training.evaluation.feedback_summary import replay_document, replay_text
 from ecg_review.training.evaluation.plots import check_figure_path, save_figures
+from ecg_review.training.evaluation.summary import summary_document, summary_text
 from ecg_review.training.fitting.methods import check_choice
 
 
@@ -63,7 +66,7 @@ def _score(arguments: argparse.Namespace, method: str, model: Model | None) -> N
             result = evaluate(cohort, method, progress, kernel=arguments.kernel, workers=workers(arguments))
         else:
             result = evaluate_model(cohort, model, progress)
-    _deliver(result, as_json=arguments.json)
+    _deliver(summary_text(result), summary_document(result), as_json=arguments.json)
     if arguments.figures:
         save_figures(result, arguments.figures, cohort.sources)
 
@@ -78,11 +81,11 @@ def _replay(arguments: argparse.Namespace, method: str, start: Model | None) -> 
         result = feedback.replay_cohort(
             cohort, method, progress, wrong_share=wrong_share, start=start, workers=workers(arguments)
         )
-    _deliver(result, as_json=arguments.json)
+    _deliver(replay_text(result), replay_document(result), as_json=arguments.json)
 
 
-def _deliver(result: Evaluation | feedback.Replay, *, as_json: bool) -> None:
-    deliver(json.dumps(result.document(), indent=1, allow_nan=False) + "\n" if as_json else result.text())
+def _deliver(text: str, document: dict[str, Any], *, as_json: bool) -> None:
+    deliver(json.dumps(document, indent=1, allow_nan=False) + "\n" if as_json else text)
 
 
 def _finished_model(arguments: argparse.Namespace, method: str) -> Model | None:

@@ -7,7 +7,7 @@ from ecg_review.cli.terminal import deliver, seconds
 from ecg_review.errors import InputError
 from ecg_review.review import edits
 from ecg_review.review.explanation import model_title, why_no_alarms
-from ecg_review.review.findings.queue import Item, nearest
+from ecg_review.review.findings.queue import Finding, nearest
 from ecg_review.review.session import Session
 from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.review import VerdictKind
@@ -44,16 +44,16 @@ def run(arguments: argparse.Namespace) -> None:
                 f"{arguments.file}: {time:g} s is outside the recording. "
                 f"Give 0 to {session.facts.duration:.0f} s."
             )
-    chosen: dict[Item, VerdictKind] = {}
+    chosen: dict[Finding, VerdictKind] = {}
     for flag, kind in _FLAGS.items():
         for time in getattr(arguments, flag):
-            if chosen.setdefault(item := _alarm_near(session, time), kind) != kind:
+            if chosen.setdefault(finding := _alarm_near(session, time), kind) != kind:
                 raise InputError(
-                    f"{arguments.file}: the alarm at {item.time:.0f} s has two verdicts. Give it one."
+                    f"{arguments.file}: the alarm at {finding.time:.0f} s has two verdicts. Give it one."
                 )
     for kind in _FLAGS.values():
-        if items := [item for item in chosen if chosen[item] == kind]:
-            deliver(edits.judge(session, items, kind) + "\n")
+        if findings := [finding for finding in chosen if chosen[finding] == kind]:
+            deliver(edits.judge(session, findings, kind) + "\n")
     for time in arguments.missed:
         deliver(edits.mark_missed(session, time) + "\n")
     if arguments.done:
@@ -62,13 +62,13 @@ def run(arguments: argparse.Namespace) -> None:
     deliver(f"Detector: {model_title(session)}.\n")
 
 
-def _alarm_near(session: Session, time: float) -> Item:
-    item = nearest(session.items, time)
-    if item is None:
+def _alarm_near(session: Session, time: float) -> Finding:
+    finding = nearest(session.findings, time)
+    if finding is None:
         raise InputError(f"{session.source.path}: {why_no_alarms(session)} Use --missed to mark a seizure.")
-    if abs(item.time - time) > _FARTHEST_S:
+    if abs(finding.time - time) > _FARTHEST_S:
         raise InputError(
-            f"{session.source.path}: no alarm is near {time:g} s; the nearest is at {item.time:.0f} s. "
+            f"{session.source.path}: no alarm is near {time:g} s; the nearest is at {finding.time:.0f} s. "
             "Give that time, or use --missed to mark a seizure."
         )
-    return item
+    return finding

@@ -72,12 +72,12 @@ def run(arguments: argparse.Namespace) -> None:
     _check_losses(sessions, choice, arguments)
     for each in sessions:
         each.file_visit()
-        if arguments.method == "adaptive" and not each.record.is_complete:
+        if arguments.method == "adaptive" and not each.review.is_complete:
             edits.set_complete(each)
     edits.choose(session, choice)
     back_up(workspace)
     seizures, seconds = (
-        sum(len(case.record.seizures) for case in cases),
+        sum(len(case.review.seizures) for case in cases),
         sum(case.facts.duration for case in cases),
     )
     deliver(

@@ -1,15 +1,11 @@
 """The updates of the adaptive classifier, compiled so that a month of lessons replays between two keys."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats, Ints
+from ecg_review.detectors.adaptive_rules import AdaptiveRules
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.jit import kernel
-
-if TYPE_CHECKING:
-    from ecg_review.detectors.adaptive import AdaptiveRules
 
 _CLEARANCE = 1e-6
 """How far above zero the floor holds a seizure's output, so that rounding cannot lose it."""
@@ -21,7 +17,7 @@ def replay(
     points: Floats,
     is_seizure: Bools,
     is_assumed: Bools,
-    rules: "AdaptiveRules",
+    rules: AdaptiveRules,
 ) -> tuple[Floats, Bools]:
     """The weights and bias after each point, and which points were used.
 
@@ -51,13 +47,13 @@ def replay(
     return course, used
 
 
-def _lacks_silent_rises(is_silent: Bools, rules: "AdaptiveRules") -> bool:
+def _lacks_silent_rises(is_silent: Bools, rules: AdaptiveRules) -> bool:
     """Until a review is done, only rejected alarms are known, and beside those most seizures look weak."""
     count = len(is_silent)
     return count >= rules.doubtful_needs_others and is_silent.sum() < rules.least_silent_share * count
 
 
-def _is_doubtful(output: float, ordinary: Floats, rules: "AdaptiveRules") -> bool:
+def _is_doubtful(output: float, ordinary: Floats, rules: AdaptiveRules) -> bool:
     if len(ordinary) < rules.doubtful_needs_others:
         return False
     return bool(output < np.percentile(ordinary, 100 - rules.doubtful_percentile))
@@ -65,7 +61,7 @@ def _is_doubtful(output: float, ordinary: Floats, rules: "AdaptiveRules") -> boo
 
 class _State:
     def __init__(
-        self, start: SvmModel, found: Floats, rules: "AdaptiveRules", memory: Floats, other_count: int
+        self, start: SvmModel, found: Floats, rules: AdaptiveRules, memory: Floats, other_count: int
     ) -> None:
         self.current = np.append(start.weights, start.bias)
         self._rules = rules

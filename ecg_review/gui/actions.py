@@ -3,12 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, Protocol
 
+from ecg_review.gui.commands.beats import BeatCommands
+from ecg_review.gui.commands.files import FileCommands
+from ecg_review.gui.commands.marks import MarkCommands
+from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.commands.patients import PatientCommands
+from ecg_review.gui.commands.review import ReviewCommands
+from ecg_review.gui.commands.view import ViewCommands
+from ecg_review.gui.context import Context
 from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, MISSED_KEY
-
-if TYPE_CHECKING:
-    from ecg_review.gui.window import Window
+from ecg_review.gui.live.commands import LiveCommands
 
 Need = Literal["nothing", "recording", "signals", "analysis", "alarm", "beats", "undo", "redo"]
 
@@ -28,7 +34,27 @@ Entry = Action | str | None
 """A string names a submenu of choices, and None is a separator."""
 
 
-def action_table(window: "Window") -> dict[str, list[Entry]]:
+class Commands(Protocol):
+    """What the table needs of the window."""
+
+    context: Context
+    files: FileCommands
+    models: ModelCommands
+    review: ReviewCommands
+    marks: MarkCommands
+    beats: BeatCommands
+    view: ViewCommands
+    patients: PatientCommands
+    live: LiveCommands
+
+    def show_patient(self) -> None: ...
+    def show_help(self) -> None: ...
+    def show_about(self) -> None: ...
+    def cancel(self) -> None: ...
+    def close(self) -> bool: ...
+
+
+def action_table(window: Commands) -> dict[str, list[Entry]]:
     return {
         "&File": _file(window),
         "&Review": _review(window),
@@ -46,7 +72,7 @@ def action_table(window: "Window") -> dict[str, list[Entry]]:
     }
 
 
-def _file(window: "Window") -> list[Entry]:
+def _file(window: Commands) -> list[Entry]:
     files, document = window.files, window.context.document
     return [
         Action("&Open…", "Ctrl+O", files.open, "nothing"),
@@ -68,7 +94,7 @@ def _file(window: "Window") -> list[Entry]:
     ]
 
 
-def _review(window: "Window") -> list[Entry]:
+def _review(window: Commands) -> list[Entry]:
     review = window.review
     return [
         Action("&Accept", "A", partial(review.judge, "accepted"), "alarm"),
@@ -92,7 +118,7 @@ def _review(window: "Window") -> list[Entry]:
     ]
 
 
-def _annotate(window: "Window") -> list[Entry]:
+def _annotate(window: Commands) -> list[Entry]:
     marks = window.marks
     return [
         Action("Mark a &seizure", "S", partial(marks.mark, "seizure")),
@@ -110,7 +136,7 @@ def _annotate(window: "Window") -> list[Entry]:
     ]
 
 
-def _beats(window: "Window") -> list[Entry]:
+def _beats(window: Commands) -> list[Entry]:
     beats = window.beats
     return [
         Action("&Add a beat at the cursor", "B", beats.add, "beats"),
@@ -124,7 +150,7 @@ def _beats(window: "Window") -> list[Entry]:
     ]
 
 
-def _go(window: "Window") -> list[Entry]:
+def _go(window: Commands) -> list[Entry]:
     view, viewport = window.view, window.context.viewport
     return [
         Action("A second on", "Right", partial(viewport.scroll, 1)),
@@ -146,7 +172,7 @@ def _go(window: "Window") -> list[Entry]:
     ]
 
 
-def _view(window: "Window") -> list[Entry]:
+def _view(window: Commands) -> list[Entry]:
     view, viewport, preferences = window.view, window.context.viewport, window.context.preferences
 
     def switch(title: str, name: str) -> Action:
@@ -184,7 +210,7 @@ def _view(window: "Window") -> list[Entry]:
     ]
 
 
-def _patient(window: "Window") -> list[Entry]:
+def _patient(window: Commands) -> list[Entry]:
     patients = window.patients
     return [
         Action("Diary, &tuning and models…", "Ctrl+T", window.show_patient, "analysis"),
@@ -197,7 +223,7 @@ def _patient(window: "Window") -> list[Entry]:
     ]
 
 
-def _monitor(window: "Window") -> list[Entry]:
+def _monitor(window: Commands) -> list[Entry]:
     live = window.live
     return [
         Action("&Not a seizure: cancel the alarm", CANCEL_KEY, partial(live.answer, False), "nothing"),
@@ -212,7 +238,7 @@ def _monitor(window: "Window") -> list[Entry]:
     ]
 
 
-def _detector(window: "Window") -> list[Entry]:
+def _detector(window: Commands) -> list[Entry]:
     models = window.models
     return [
         "method",

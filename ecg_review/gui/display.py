@@ -33,7 +33,7 @@ class Display:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Setting:
     title: str
     options: Mapping[Any, str]
 
@@ -43,19 +43,21 @@ def _numbers(pattern: str, *values: float) -> dict[Any, str]:
 
 
 CHOICES = {
-    "microvolts_per_mm": Choice(
+    "microvolts_per_mm": Setting(
         "EEG sensitivity", _numbers("{:g} µV/mm", 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500)
     ),
-    "high_pass_hz": Choice(
+    "high_pass_hz": Setting(
         "High-pass filter", {0: "HP off"} | _numbers("HP {:g} Hz", 0.1, 0.3, 0.5, 1, 1.6, 3, 5)
     ),
-    "low_pass_hz": Choice("Low-pass filter", _numbers("LP {:g} Hz", 15, 30, 35, 50, 70, 100) | {0: "LP off"}),
-    "notch_hz": Choice("Notch filter", {0: "Notch off"} | _numbers("Notch {:g} Hz", 50, 60)),
-    "page_s": Choice("Page length", _numbers("{:g} s", 2, 5, 10, 15, 20, 30, 60, 120)),
-    "ecg_mm_per_mv": Choice(
+    "low_pass_hz": Setting(
+        "Low-pass filter", _numbers("LP {:g} Hz", 15, 30, 35, 50, 70, 100) | {0: "LP off"}
+    ),
+    "notch_hz": Setting("Notch filter", {0: "Notch off"} | _numbers("Notch {:g} Hz", 50, 60)),
+    "page_s": Setting("Page length", _numbers("{:g} s", 2, 5, 10, 15, 20, 30, 60, 120)),
+    "ecg_mm_per_mv": Setting(
         "ECG gain", {0: "ECG to fit"} | _numbers("{:g} mm/mV", 1, 2.5, 5, 10, 20, 40, 80)
     ),
-    "colours": Choice("Colours", {"system": "As the system", "light": "Light", "dark": "Dark"}),
+    "colours": Setting("Colours", {"system": "As the system", "light": "Light", "dark": "Dark"}),
 }
 
 

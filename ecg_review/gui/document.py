@@ -12,8 +12,8 @@ from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.worker import Result, Worker
 from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
-from ecg_review.review.findings.queue import Item
-from ecg_review.review.jobs import EegWorkup, Workup, warm_up
+from ecg_review.review.findings.queue import Finding
+from ecg_review.review.jobs import AnalysisResult, EegWorkup, warm_up
 from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.workspace import Workspace
@@ -37,7 +37,7 @@ class Document(Owned):
         super().__init__(parent)
         self.workspace = workspace
         self.session: Session | None = None
-        self.items: list[Item] = []
+        self.findings: list[Finding] = []
         """The selected alarms; the last is the current one."""
         self._mark_id: str | None = None
         self.opener, self.analyst, self.eeg_analyst = Worker(self), Worker(self), Worker(self)
@@ -54,12 +54,12 @@ class Document(Owned):
         return self.session
 
     @property
-    def item(self) -> Item | None:
-        return self.items[-1] if self.items else None
+    def finding(self) -> Finding | None:
+        return self.findings[-1] if self.findings else None
 
     @property
     def mark(self) -> Mark | None:
-        marks = self.session.record.marks if self.session else []
+        marks = self.session.review.marks if self.session else []
         return next((mark for mark in marks if mark.id == self._mark_id), None)
 
     def open(
@@ -102,7 +102,7 @@ class Document(Owned):
     def show(self, session: Session | None) -> None:
         self.analyst.cancel()
         self.eeg_analyst.cancel()
-        self.session, self.items, self._mark_id = session, [], None
+        self.session, self.findings, self._mark_id = session, [], None
         self.opened.emit()
         self.changed.emit()
         if session:
@@ -166,8 +166,8 @@ class Document(Owned):
         else:
             self.errands.submit(title, job, done)
 
-    def select(self, items: Sequence[Item]) -> None:
-        self.items = list(items)
+    def select(self, findings: Sequence[Finding]) -> None:
+        self.findings = list(findings)
         self.selected.emit()
 
     def select_mark(self, mark_id: str | None) -> None:
@@ -181,23 +181,25 @@ class Document(Owned):
             self.refresh()
             self.analyse()
 
-    def _analysed(self, workup: Workup) -> None:
+    def _analysed(self, result: AnalysisResult) -> None:
         is_first = self.current.analysis is None
-        self.current.adopt(workup)
+        self.current.adopt(result)
         self.refresh()
         if is_first:
             self.first_analysed.emit()
         if not self.current.needs_analysis:
             self.analyse()
 
-    def _eeg_analysed(self, workup: EegWorkup) -> None:
-        self.current.adopt_eeg(workup)
+    def _eeg_analysed(self, result: EegWorkup) -> None:
+        self.current.adopt_eeg(result)
         self.refresh()
         if not self.analyst.is_busy:  # The EEG model may have changed while this one was at work.
             self.analyse()
 
     def refresh(self) -> None:
-        items = self.current.items
-        again = (next((item for item in items if item.is_same(old)), None) for old in self.items)
-        self.items = [item for item in again if item]
+        findings = self.current.findings
+        again = (
+            next((finding for finding in findings if finding.is_same(old)), None) for old in self.findings
+        )
+        self.findings = [finding for finding in again if finding]
         self.changed.emit()

@@ -79,7 +79,7 @@ class Pages(Owned):
             return
         display = self._preferences.display
         lead = session.heart.lead if session.heart else None
-        wanted = (display, session.recording.channels, session.record.bad_channels, lead)
+        wanted = (display, session.recording.channels, session.review.bad_channels, lead)
         if wanted != self._layout_for:
             self._layout_for, self.layout = wanted, _layout(session, display, lead)
             self.laid_out.emit()
@@ -120,7 +120,7 @@ class Pages(Owned):
 
 
 def _layout(session: Session, display: Display, lead: int | None) -> Layout:
-    recording, bad = session.recording, session.record.bad_channels
+    recording, bad = session.recording, session.review.bad_channels
     channels = recording.channels
     name, montage = display.montage, Montage([], [])
     if name in (*BUILT_IN, *display.own_montages):

@@ -229,7 +229,7 @@ class Window(QMainWindow):
     def _begin_review(self) -> None:
         """Go to the first alarm that waits, unless the reader has begun to look around."""
         document, shown = self.context.document, self.side.alarms.list.shown
-        waiting = [item for item in shown if item.state == "unjudged"]
+        waiting = [finding for finding in shown if finding.state == "unjudged"]
         viewport = self.context.viewport
         if not viewport.has_moved and (first := next(iter(waiting or shown), None)):
             self.review.go_to(first)

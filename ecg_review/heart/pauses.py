@@ -11,7 +11,7 @@ from ecg_review.heart.spans import next_start
 
 
 @dataclass(frozen=True)
-class FindingRules:
+class PauseRules:
     pause_s: float = 3.0
     bradycardia_bpm: float = 40.0
     least_bradycardia_s: float = 10.0
@@ -20,18 +20,18 @@ class FindingRules:
     """So many in a row do not end a bradycardia."""
 
 
-RULES = FindingRules()
+RULES = PauseRules()
 
 
 @dataclass(frozen=True)
-class Finding:
+class SlowSpell:
     kind: Literal["pause", "bradycardia"]
     onset: float
     duration: float
     lowest_bpm: float
 
 
-def cardiac_findings(heart: Heart) -> list[Finding]:
+def slow_spells(heart: Heart) -> list[SlowSpell]:
     """In order of onset. Only good signal counts: elsewhere a long interval may be missed beats."""
     beats = heart.beats
     intervals = np.diff(beats)
@@ -41,14 +41,14 @@ def cardiac_findings(heart: Heart) -> list[Finding]:
     # A pause that runs into bad signal lasted at least until then.
     durations = np.minimum(lengths, trusted)
     pauses = [
-        Finding("pause", onset, duration, 60 / duration)
+        SlowSpell("pause", onset, duration, 60 / duration)
         for onset, duration in np.column_stack([onsets, durations])[durations > RULES.pause_s + 1e-9].tolist()
     ]
     slow = slow[(lengths <= trusted) & (lengths <= RULES.pause_s + 1e-9)]
     return sorted(pauses + _bradycardias(beats, intervals, slow), key=lambda each: each.onset)
 
 
-def _bradycardias(beats: Floats, intervals: Floats, slow: Ints) -> list[Finding]:
+def _bradycardias(beats: Floats, intervals: Floats, slow: Ints) -> list[SlowSpell]:
     """Join the slow intervals into episodes, and keep those that last."""
     if not len(slow):
         return []
@@ -66,4 +66,4 @@ def _bradycardias(beats: Floats, intervals: Floats, slow: Ints) -> list[Finding]
         & (60 * (closing - opening) < RULES.bradycardia_bpm * durations)
     )
     rows = np.column_stack([beats[opening], durations, lowest_bpm])[lasting]
-    return [Finding("bradycardia", *row) for row in rows.tolist()]
+    return [SlowSpell("bradycardia", *row) for row in rows.tolist()]

@@ -12,7 +12,7 @@ from ecg_review.live.pipeline import Pipeline
 from ecg_review.live.session import LiveSession
 from ecg_review.progress import unreported
 from ecg_review.review import edits
-from ecg_review.review.findings.queue import Item
+from ecg_review.review.findings.queue import Finding
 from ecg_review.review.jobs import warm_up
 from ecg_review.review.store.marks import Mark, new_id
 from ecg_review.review.store.measurements import store
@@ -62,17 +62,17 @@ class Feedback:
         self._hand_on_models()
 
     def verdict_near(self, time: float) -> Verdict | None:
-        return next((each for each in self.session.record.verdicts if abs(each.time - time) < MERGE_S), None)
+        return next((each for each in self.session.review.verdicts if abs(each.time - time) < MERGE_S), None)
 
     def judge(self, alarm: Alarm, kind: VerdictKind, *, is_unattended: bool) -> str:
         if kind != "unsure":
             self._bring_up_to_date()
         else:
             self.session.grow(self._pipeline.picture(with_beats=False))
-        item = Item(
+        finding = Finding(
             alarm.time, alarm.score, alarm.noisy, alarm.rise, "unjudged", self.verdict_near(alarm.time)
         )
-        told = edits.judge(self.session, [item], kind, is_unattended=is_unattended)
+        told = edits.judge(self.session, [finding], kind, is_unattended=is_unattended)
         self._hand_on_models()
         return told
 
@@ -98,7 +98,7 @@ class Feedback:
 
     def keep_up(self) -> None:
         """Analysing a long recording holds detection up, so it is done only when it can change the model."""
-        verdicts, analysed = self.session.record.verdicts, self._analysed_until
+        verdicts, analysed = self.session.review.verdicts, self._analysed_until
         is_unfinished = bool(verdicts) and verdicts[-1].time > analysed - RULES.longest_rise_s
         if is_unfinished or self._pipeline.present - analysed >= RULES.missed_within_s / 4:
             self._bring_up_to_date()
@@ -122,7 +122,7 @@ class Feedback:
         """Rises that nobody reported as a seizure teach: once an hour, as each step is in the history."""
         until = self._pipeline.present - RULES.missed_within_s
         session, analysis = self.session, self.session.analysis
-        since = session.record.quiet_until
+        since = session.review.quiet_until
         if not analysis or (since and until < since + RULES.missed_within_s):
             return
         if ((analysis.rises.ends > since) & (analysis.rises.ends <= until)).any():

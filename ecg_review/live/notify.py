@@ -152,8 +152,8 @@ class _Courier:
 
     def _note(self, letter: _Letter, is_delivered: bool) -> None:
         gives_up = self._is_closed or letter.attempts == len(self._retry_after_s)
-        outlook = "Check the address and the network." if gives_up else "Trying again."
-        self.failure = "" if is_delivered else f"A message to {self._name} was not delivered. {outlook}"
+        forecast = "Check the address and the network." if gives_up else "Trying again."
+        self.failure = "" if is_delivered else f"A message to {self._name} was not delivered. {forecast}"
         if is_delivered or gives_up:
             self.letters.remove(letter)
         else:

@@ -12,7 +12,7 @@ from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
 from ecg_review.recording.edf.reader import EdfRecording
-from ecg_review.review.jobs import EegWorkup, Workup
+from ecg_review.review.jobs import AnalysisResult, EegWorkup
 from ecg_review.review.session import Session
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
@@ -54,7 +54,7 @@ class LiveSession(Session):
 
     def grow(self, picture: Picture) -> None:
         self._picture, self.source = picture, picture.recording
-        self.recording = with_kinds(self.source, self.record.recipe)
+        self.recording = with_kinds(self.source, self.review.recipe)
         # A start's fraction of a second is in the first record, which a new file does not have yet.
         self.facts = replace(self.facts, duration=self.source.duration, start=self.source.start)
 
@@ -75,11 +75,11 @@ class LiveSession(Session):
         heart = self._picture.heart
         return lambda _: heart
 
-    def adopt(self, workup: Workup) -> None:
+    def adopt(self, result: AnalysisResult) -> None:
         if chosen := eeg_choice(self.choices):
             reading = Reading(list(self._picture.eeg_alarms), np.empty(0), np.empty(0))
-            self._eeg = EegWorkup(chosen.model, workup.analysis.measured, reading)
-        super().adopt(workup)
+            self._eeg = EegWorkup(chosen.model, result.analysis.measured, reading)
+        super().adopt(result)
 
     def eeg_job(self) -> None:
         """The monitor runs the EEG detector."""

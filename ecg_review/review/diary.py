@@ -11,7 +11,7 @@ from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.memo import remembered
-from ecg_review.review.learning.forecast import Outlook
+from ecg_review.review.learning.forecast import Forecast
 from ecg_review.review.learning.patient import Case, Learning, why_it_does_not_teach
 from ecg_review.review.store.review import Verdict
 from ecg_review.wording import DAY_S, counted, seconds_after_midnight
@@ -52,10 +52,10 @@ def recorded_before(cases: Sequence[Case]) -> Floats:
     return np.cumsum([0.0, *(case.facts.duration for case in cases)])
 
 
-def false_alarms_by_period(outlook: Outlook) -> tuple[Floats, Floats]:
+def false_alarms_by_period(forecast: Forecast) -> tuple[Floats, Floats]:
     """The periods' edges, and their rates. A last period of under half the length joins the one before."""
-    starts = recorded_before(outlook.cases)
-    times = np.concatenate([own + start for own, start in zip(outlook.false_alarms, starts, strict=False)])
+    starts = recorded_before(forecast.cases)
+    times = np.concatenate([own + start for own, start in zip(forecast.false_alarms, starts, strict=False)])
     end = max(starts[-1], 1.0)
     edges = np.append(np.arange(max(round(end / PERIOD_S), 1)) * PERIOD_S, end)
     return edges, np.histogram(times, edges)[0] * PERIOD_S / np.diff(edges)
@@ -73,10 +73,10 @@ def left_out(learning: Learning) -> list[tuple[Case, Verdict, str]]:
     """The verdicts that teach nothing, each with its reason."""
     rows = []
     for case in learning.cases:
-        reasons = why_it_does_not_teach(learning, case, case.record.verdicts)
+        reasons = why_it_does_not_teach(learning, case, case.review.verdicts)
         rows += [
             (case, verdict, reason)
-            for verdict, reason in zip(case.record.verdicts, reasons, strict=True)
+            for verdict, reason in zip(case.review.verdicts, reasons, strict=True)
             if reason
         ]
     return rows
@@ -86,7 +86,7 @@ def suitability(cases: Sequence[Case]) -> str:
     rises = [
         rise
         for case in cases
-        for each in case.record.seizures
+        for each in case.review.seizures
         if (rise := _rise_bpm(case.analysis.heart, each.reference_onset)) is not None
     ]
     if not rises:
@@ -99,7 +99,7 @@ def suitability(cases: Sequence[Case]) -> str:
     else:
         text += "Detection by heart rate will miss many of this patient's seizures"
     text += ", though these are few to judge by." if len(rises) < _ENOUGH_SEIZURES else "."
-    if not any(each.origin != "alarm" for case in cases for each in case.record.seizures):
+    if not any(each.origin != "alarm" for case in cases for each in case.review.seizures):
         text += " All were found by their alarms: only the EEG can show those without a rise."
     return text
 

@@ -8,7 +8,7 @@ import numpy as np
 from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.recording import Annotation
 from ecg_review.recording.channel import Kind
-from ecg_review.review.findings.queue import Item
+from ecg_review.review.findings.queue import Finding
 from ecg_review.review.learning.patient import why_it_does_not_teach
 from ecg_review.review.session import Session
 from ecg_review.review.store.corrections import Correction
@@ -30,58 +30,66 @@ _DEEDS = {
 
 
 def judge(
-    session: Session, items: Sequence[Item], kind: VerdictKind | None, *, is_unattended: bool = False
+    session: Session, findings: Sequence[Finding], kind: VerdictKind | None, *, is_unattended: bool = False
 ) -> str:
     changes: list[Change] = []
     session.catch_up()
-    if len(items) > 1 and session.asks_first:
-        _check_batch(session, items, kind)
-    for item in items:
+    if len(findings) > 1 and session.asks_first:
+        _check_batch(session, findings, kind)
+    for finding in findings:
         # Another window may have judged it meanwhile, at a slightly different time.
         rival = next(
             (
                 each
-                for each in session.record.verdicts
-                if item.rise and item.rise.start <= each.time <= item.rise.end
+                for each in session.review.verdicts
+                if finding.rise and finding.rise.start <= each.time <= finding.rise.end
             ),
             None,
         )
-        known = item.verdict or rival
-        key = known.key if known else f"{item.time:.3f}"
-        offer = {"seizure": _offered_seizure(session, item)} if kind == "accepted" else {}
-        verdict = {"time": item.time, "kind": kind, "unattended": is_unattended, **offer}
+        known = finding.verdict or rival
+        key = known.key if known else f"{finding.time:.3f}"
+        offer = {"seizure": _offered_seizure(session, finding)} if kind == "accepted" else {}
+        verdict = {"time": finding.time, "kind": kind, "unattended": is_unattended, **offer}
         changes.append(("verdict", key, kind and verdict))
     subject = (
-        f"the alarm at {session.clock(items[0].time)}" if len(items) == 1 else counted(len(items), "alarm")
+        f"the alarm at {session.clock(findings[0].time)}"
+        if len(findings) == 1
+        else counted(len(findings), "alarm")
     )
     told = session.edit(f"{'Nobody answered' if is_unattended else _DEEDS[kind]} {subject}", changes)
-    if len(items) == 1 and kind in ("accepted", "rejected"):
-        given = [each for each in session.record.verdicts if each.key == changes[0][1]]
+    if len(findings) == 1 and kind in ("accepted", "rejected"):
+        given = [each for each in session.review.verdicts if each.key == changes[0][1]]
         reasons = why_it_does_not_teach(session.learning, session.case, given) if session.case else []
         told += "".join(f" It does not teach the model: {reason}." for reason in reasons if reason)
-        if kind == "rejected" and any(belongs_to(items[0].time, each) for each in session.record.seizures):
+        if kind == "rejected" and any(belongs_to(findings[0].time, each) for each in session.review.seizures):
             told += " A seizure is still marked there."
     return told
 
 
-def _check_batch(session: Session, items: Sequence[Item], kind: VerdictKind | None) -> None:
-    overruled = sum(item.verdict is not None and item.verdict.kind != kind for item in items)
-    ictal = sum(any(belongs_to(item.time, each) for each in session.record.seizures) for item in items)
+def _check_batch(session: Session, findings: Sequence[Finding], kind: VerdictKind | None) -> None:
+    overruled = sum(finding.verdict is not None and finding.verdict.kind != kind for finding in findings)
+    ictal = sum(
+        any(belongs_to(finding.time, each) for each in session.review.seizures) for finding in findings
+    )
     risks = [f"change {counted(overruled, 'earlier verdict')}"] * bool(overruled)
     risks += [f"reject {counted(ictal, 'alarm')} in a marked seizure"] * bool(ictal and kind == "rejected")
     if risks:
         raise NeedsConsent(f"This would {' and '.join(risks)}.")
 
 
-def _offered_seizure(session: Session, item: Item) -> tuple[float, float]:
+def _offered_seizure(session: Session, finding: Finding) -> tuple[float, float]:
     """From the start of the rise until the rate is halfway down again."""
     length = USUAL_SEIZURE_S
-    if item.rise and session.analysis:
+    if finding.rise and session.analysis:
         rates = session.analysis.tachogram
-        later = slice(*np.searchsorted(rates.times, [item.rise.end, item.start + _OFFER_LENGTHS_S[1]]))
-        calm = rates.times[later][rates.filtered[later] < (item.rise.peak_bpm + item.rise.start_bpm) / 2]
-        length = max(float(calm[0]) - item.start, _OFFER_LENGTHS_S[0]) if len(calm) else _OFFER_LENGTHS_S[1]
-    return item.start, min(length, session.facts.duration - item.start)
+        later = slice(*np.searchsorted(rates.times, [finding.rise.end, finding.start + _OFFER_LENGTHS_S[1]]))
+        calm = rates.times[later][
+            rates.filtered[later] < (finding.rise.peak_bpm + finding.rise.start_bpm) / 2
+        ]
+        length = (
+            max(float(calm[0]) - finding.start, _OFFER_LENGTHS_S[0]) if len(calm) else _OFFER_LENGTHS_S[1]
+        )
+    return finding.start, min(length, session.facts.duration - finding.start)
 
 
 def latest_offer(session: Session) -> Mark | None:
@@ -90,7 +98,7 @@ def latest_offer(session: Session) -> Mark | None:
     return next(
         (
             each
-            for each in session.record.seizures
+            for each in session.review.seizures
             if each.origin == "alarm" and entry and each.at == entry.at
         ),
         None,
@@ -109,7 +117,7 @@ def save_mark(session: Session, mark: Mark) -> str:
     mark = replace(mark, duration=min(max(mark.duration, 0.0), end - mark.onset), origin=origin)
     if any(time is not None and time > mark.end for time in (mark.eeg_onset, mark.clinical_onset)):
         raise InputError("The seizure would end before its EEG or clinical onset. Move the one or the other.")
-    old = next((each for each in session.record.marks if each.id == mark.id), None)
+    old = next((each for each in session.review.marks if each.id == mark.id), None)
     is_same = (
         old is not None and replace(old, origin=origin).stored() == mark.stored() and old.origin != origin
     )
@@ -122,7 +130,7 @@ def save_mark(session: Session, mark: Mark) -> str:
 
 def mark_missed(session: Session, time: float) -> str:
     """Confirming a seizure that is marked already does not list it twice."""
-    known = next((each for each in session.record.seizures if window_of(each)[0] <= time <= each.end), None)
+    known = next((each for each in session.review.seizures if window_of(each)[0] <= time <= each.end), None)
     if known and known.origin == "reviewer":
         return f"A seizure is marked at {session.clock(known.onset)} already."
     return save_mark(
@@ -139,10 +147,10 @@ def delete_mark(session: Session, mark: Mark) -> str:
 
 def _verdicts_resting_on(session: Session, mark: Mark) -> list[Change]:
     """An accepted alarm says that there was a seizure, so its verdict goes with the last seizure it had."""
-    others = [each for each in session.record.seizures if each.id != mark.id]
+    others = [each for each in session.review.seizures if each.id != mark.id]
     return [
         ("verdict", verdict.key, None)
-        for verdict in session.record.verdicts
+        for verdict in session.review.verdicts
         if verdict.kind == "accepted"
         and (offer_id(verdict.key) == mark.id or (mark.is_seizure and belongs_to(verdict.time, mark)))
         and not any(belongs_to(verdict.time, each) for each in others)
@@ -153,7 +161,7 @@ def not_yet_marked(session: Session, annotations: Sequence[Annotation]) -> list[
     def key(onset: float, duration: float, is_seizure: bool, text: str) -> tuple[float, float, str | None]:
         return round(onset, 1), round(duration, 1), None if is_seizure else text
 
-    known = {key(mark.onset, mark.duration, mark.is_seizure, mark.note) for mark in session.record.marks}
+    known = {key(mark.onset, mark.duration, mark.is_seizure, mark.note) for mark in session.review.marks}
     return [
         each
         for each in annotations
@@ -206,7 +214,7 @@ def set_channels(
 
 
 def set_bad(session: Session, index: int, is_bad: bool) -> str:
-    bad = session.record.bad_channels | {index} if is_bad else session.record.bad_channels - {index}
+    bad = session.review.bad_channels | {index} if is_bad else session.review.bad_channels - {index}
     summary = f"Marked {session.source.channels[index].label} as {'bad' if is_bad else 'good'}"
     return session.edit(summary, [("setting", "bad_channels", sorted(bad))])
 

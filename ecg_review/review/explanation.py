@@ -10,13 +10,13 @@ from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.detectors.features import FEATURES, feature_rows
 from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.teaching import rises_within
 from ecg_review.detectors.tuning import UNTUNED, RiseModel, untuned
 from ecg_review.heart.hri import Hri
 from ecg_review.heart.tachogram import RULES, Tachogram
 from ecg_review.memo import remembered
-from ecg_review.review.findings.queue import Item
+from ecg_review.review.findings.queue import Finding
 from ecg_review.review.learning.analysis import Analysis
-from ecg_review.review.learning.teaching import rises_within
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import EEG_METHOD, eeg_choice
@@ -70,12 +70,12 @@ def course(analysis: Analysis, start: float) -> Course:
     return Course(rates.times[part] - start, rates.filtered[part])
 
 
-def seizure_courses(session: Session, besides: Item) -> list[Course]:
+def seizure_courses(session: Session, besides: Finding) -> list[Course]:
     """The patient's seizures in all recordings, each aligned on the start of its rise."""
     starts = [
         (case, _rise_start(case.analysis, each))
         for case in session.learning.cases
-        for each in case.record.seizures
+        for each in case.review.seizures
     ]
     others = [
         (case, start)

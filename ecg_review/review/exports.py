@@ -17,10 +17,10 @@ EVENT_SUFFIXES = (".tsv", ".csv")
 
 def all_annotations(session: Session) -> list[Annotation]:
     """The file's own as edited, the reviewers' marks, and each verdict."""
-    marks = [annotation for mark in session.record.marks for annotation in annotations_of(mark)]
+    marks = [annotation for mark in session.review.marks for annotation in annotations_of(mark)]
     alarms = [
         Annotation(each.time, 0.0, f"Heart-rate alarm, {each.kind}", False)
-        for each in session.record.verdicts
+        for each in session.review.verdicts
     ]
     return sorted(marks + alarms, key=lambda annotation: annotation.onset)
 
@@ -40,7 +40,7 @@ def events_job(session: Session, suffix: str) -> Callable[[Path], None]:
 
 
 def _seizures_as_szcore(session: Session) -> str:
-    events = [SzcoreEvent(each.onset, each.duration, each.seizure_type) for each in session.record.seizures]
+    events = [SzcoreEvent(each.onset, each.duration, each.seizure_type) for each in session.review.seizures]
     return format_szcore(events, session.source.timeline)
 
 
@@ -53,11 +53,11 @@ def _events_as_csv(session: Session) -> str:
             mark.note,
             mark.reviewer,
         )
-        for mark in session.record.marks
+        for mark in session.review.marks
     ]
     rows += [
-        (item.time, 0.0, "alarm", item.state, item.verdict.reviewer if item.verdict else "")
-        for item in session.items
+        (finding.time, 0.0, "alarm", finding.state, finding.verdict.reviewer if finding.verdict else "")
+        for finding in session.findings
     ]
     body = [
         (round(onset, 3), round(duration, 3), session.clock(onset), kind, text, reviewer)

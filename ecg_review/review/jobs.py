@@ -15,7 +15,7 @@ from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Case, load_cases
 from ecg_review.review.store.log import Entry
 from ecg_review.review.store.models import Choice
-from ecg_review.review.store.review import Record
+from ecg_review.review.store.review import Review
 from ecg_review.review.store.workspace import Workspace
 
 
@@ -30,7 +30,7 @@ class Others:
 
 
 @dataclass(frozen=True)
-class Workup:
+class AnalysisResult:
     analysis: Analysis
     others: Others
     other_cases: list[Case]
@@ -42,17 +42,17 @@ class AnalysisJob:
     measure: Callable[[Progress], Heart]
     recording: Recording | None
     """None while it is growing, when nothing may take a pass over it."""
-    record: Record
+    review: Review
     choice: Choice
     others: Others
-    last: Workup | None
+    last: AnalysisResult | None
     """What still holds of it is reused."""
 
-    def __call__(self, progress: Progress) -> Workup:
+    def __call__(self, progress: Progress) -> AnalysisResult:
         earlier, known = (self.last.analysis, self.last.other_cases) if self.last else (None, [])
         heart = self.measure(portion(progress, 0, 0.8))
         analysis = Analysis.of(
-            heart, self.record, self.choice, earlier, self.recording, portion(progress, 0.8, 0.9)
+            heart, self.review, self.choice, earlier, self.recording, portion(progress, 0.8, 0.9)
         )
         rest = [
             each
@@ -62,16 +62,16 @@ class AnalysisJob:
         cases = load_cases(
             self.workspace, rest, self.others.entries, self.choice, portion(progress, 0.9, 1), known
         )
-        return Workup(analysis, self.others, cases)
+        return AnalysisResult(analysis, self.others, cases)
 
 
-def warm_up(workup: Workup) -> Workup:
+def warm_up(result: AnalysisResult) -> AnalysisResult:
     """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
-    _ = workup.analysis.tachogram, workup.analysis.findings
-    start = workup.analysis.start_model
+    _ = result.analysis.tachogram, result.analysis.slow_spells
+    start = result.analysis.start_model
     if isinstance(start, SvmModel) and can_adapt(start):
         prepare(start)
-    return workup
+    return result
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from ecg_review.errors import NeedsConsent
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
-from ecg_review.review.findings.queue import Item, effects, list_items
+from ecg_review.review.findings.queue import Finding, effects, list_findings
 from ecg_review.review.findings.tally import Tally, tally_of
-from ecg_review.review.jobs import AnalysisJob, EegWorkup, Others, Workup
+from ecg_review.review.jobs import AnalysisJob, AnalysisResult, EegWorkup, Others
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Case, Learning, learn
 from ecg_review.review.learning.safety import loss_text, losses
@@ -46,12 +46,12 @@ class Session:
         """With the kinds that its labels suggest. `recording` has the reviewer's."""
         self.case: Case | None = None
         self.decisions: Decisions | None = None
-        self.items: list[Item] = []
+        self.findings: list[Finding] = []
         self.tally: Tally | None = None
         self.has_annotations = False
         self.asks_first = False
         """Whether an edit that is risky, as by losing a confirmed seizure, raises `NeedsConsent`."""
-        self._workup: Workup | None = None
+        self._result: AnalysisResult | None = None
         self._eeg: EegWorkup | None = None
         self._file_marks: list[Mark] = []
         self._is_filed = False
@@ -75,7 +75,7 @@ class Session:
 
     @property
     def analysis(self) -> Analysis | None:
-        return self._workup.analysis if self._workup else None
+        return self._result.analysis if self._result else None
 
     @property
     def start_model(self) -> Model:
@@ -105,9 +105,9 @@ class Session:
 
     @property
     def needs_analysis(self) -> bool:
-        workup = self._workup
+        result = self._result
         return not (
-            workup and workup.analysis.fits(self.record, self.choice) and workup.others == self._others()
+            result and result.analysis.fits(self.review, self.choice) and result.others == self._others()
         )
 
     @property
@@ -139,14 +139,14 @@ class Session:
         if self._is_filed:
             self.workspace.note_seizures(self.facts)
 
-    def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], Workup]:
+    def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], AnalysisResult]:
         """For the patient's model, or for one that is only proposed."""
         recording = None if self.is_growing else self.recording
-        given = (self.record, choice or self.choice, self._others(), self._workup)
+        given = (self.review, choice or self.choice, self._others(), self._result)
         return AnalysisJob(self.workspace, self._measuring(), recording, *given)
 
-    def adopt(self, workup: Workup) -> None:
-        self._workup = workup
+    def adopt(self, result: AnalysisResult) -> None:
+        self._result = result
         self._replay()
 
     def eeg_job(self) -> Callable[[Progress], EegWorkup] | None:
@@ -156,13 +156,13 @@ class Session:
             return None
         return partial(EegWorkup.of, chosen.model, self.recording, analysis)
 
-    def adopt_eeg(self, workup: EegWorkup) -> None:
-        self._eeg = workup
+    def adopt_eeg(self, result: EegWorkup) -> None:
+        self._eeg = result
         self._replay()
 
-    def learning_with(self, choice: Choice, workup: Workup) -> Learning:
+    def learning_with(self, choice: Choice, result: AnalysisResult) -> Learning:
         """What the patient's model would be, from the result of `analysis_job(choice)`."""
-        return learn(choice, [*workup.other_cases, Case(self.facts, self.record, workup.analysis)])
+        return learn(choice, [*result.other_cases, Case(self.facts, self.review, result.analysis)])
 
     def edit(self, summary: str, changes: Sequence[Change]) -> str:
         """Save first and show after. Returns what it did, for the status line."""
@@ -195,14 +195,14 @@ class Session:
             self._replay()
 
     def _check_losses(self, changes: Sequence[Change]) -> str:
-        if self._workup is None or self.learning.adaptation is None:
+        if self._result is None or self.learning.adaptation is None:
             return ""
         entry = Entry(
             0, self.facts.fingerprint, self.log.reviewer, datetime.now(UTC), "edit", "", tuple(changes)
         )
-        record = replay([*self.log.in_force(self.facts.fingerprint), entry], self._file_marks)
-        cases = [*self._workup.other_cases, Case(self.facts, record, self._workup.analysis)]
-        if not any(case.record.seizures for case in cases):
+        review = replay([*self.log.in_force(self.facts.fingerprint), entry], self._file_marks)
+        cases = [*self._result.other_cases, Case(self.facts, review, self._result.analysis)]
+        if not any(case.review.seizures for case in cases):
             return ""
         self._foreseen = learn(self._analysed_choice, cases, self.learning)
         lost = losses(self.learning, self._foreseen)
@@ -211,9 +211,9 @@ class Session:
         return f" The patient's model now misses {loss_text(lost)}." if lost else ""
 
     def _measuring(self) -> Callable[[Progress], Heart]:
-        if (last := self.analysis) and last.recipe == self.record.recipe:
+        if (last := self.analysis) and last.recipe == self.review.recipe:
             return lambda _: last.measured
-        return partial(measured, self.workspace, self.source, self.record.recipe)
+        return partial(measured, self.workspace, self.source, self.review.recipe)
 
     def _others(self) -> Others:
         own = self.facts.fingerprint
@@ -222,8 +222,8 @@ class Session:
         )
 
     def _replay(self) -> None:
-        self.record = replay(self.log.in_force(self.facts.fingerprint), self._file_marks)
-        self.recording = with_kinds(self.source, self.record.recipe)
+        self.review = replay(self.log.in_force(self.facts.fingerprint), self._file_marks)
+        self.recording = with_kinds(self.source, self.review.recipe)
         self.choices = saved_models(self.log)
         self.choice = heart_choice(self.choices)
         self.heart: Heart | None = None
@@ -231,21 +231,21 @@ class Session:
         analysis = self.analysis
         if analysis is None or analysis.start_model is self.choice.model:
             self._analysed_choice = self.choice
-        if self._workup is None or analysis is None:
-            self.learning = Learning(self.start_model, len(self.record.verdicts))
+        if self._result is None or analysis is None:
+            self.learning = Learning(self.start_model, len(self.review.verdicts))
             return
-        is_current = analysis.corrections == self.record.corrections
-        self.heart = analysis.heart if is_current else corrected(analysis.measured, self.record.corrections)
-        self.case = Case(self.facts, self.record, analysis)
-        cases, earlier = [*self._workup.other_cases, self.case], self._foreseen or self.learning
+        is_current = analysis.corrections == self.review.corrections
+        self.heart = analysis.heart if is_current else corrected(analysis.measured, self.review.corrections)
+        self.case = Case(self.facts, self.review, analysis)
+        cases, earlier = [*self._result.other_cases, self.case], self._foreseen or self.learning
         self.learning, self._foreseen = learn(self._analysed_choice, cases, earlier), None
         self.decisions = analysis.candidates.decide(self.learning.model)
-        self.items = list_items(
-            analysis, self.decisions, self.record.verdicts, self.eeg.reading if self.eeg else None
+        self.findings = list_findings(
+            analysis, self.decisions, self.review.verdicts, self.eeg.reading if self.eeg else None
         )
-        self.tally = tally_of(analysis, self.items, self.record.seizures, self.facts.duration)
+        self.tally = tally_of(analysis, self.findings, self.review.seizures, self.facts.duration)
 
     def _replay_and_tell(self, summary: str) -> str:
-        before = self.items
+        before = self.findings
         self._replay()
-        return ". ".join([summary, *effects(before, self.items)]) + "."
+        return ". ".join([summary, *effects(before, self.findings)]) + "."

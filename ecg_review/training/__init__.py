@@ -1,7 +1,7 @@
 """Labelled cohorts to models and scores."""
 
 from ecg_review.training.cohort.loading import load_cohort
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.sample import download_szdb
 from ecg_review.training.cohort.workers import Workers
 from ecg_review.training.evaluation.left_out import Evaluation, evaluate, evaluate_model
@@ -10,7 +10,7 @@ from ecg_review.training.fitting.methods import train
 __all__ = [
     "Cohort",
     "Evaluation",
-    "Record",
+    "Member",
     "Workers",
     "download_szdb",
     "evaluate",

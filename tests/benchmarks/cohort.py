@@ -11,7 +11,7 @@ import time
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.training import Cohort, Workers, evaluate
 from ecg_review.training.fitting.methods import HEART_RATE_METHODS
-from tests.training.simulated import simulated_record
+from tests.training.simulated import simulated_member
 
 PATIENTS, HOURS, SEIZURES = 17, 918, 127
 DETECTION_TARGET_S = 18
@@ -24,7 +24,7 @@ def paper_sized_cohort():
     counts = [len(range(number, SEIZURES, PATIENTS)) for number in range(PATIENTS)]
     return Cohort(
         [
-            simulated_record(f"p{seed}", seed, HOURS / PATIENTS, count, **sizes)
+            simulated_member(f"p{seed}", seed, HOURS / PATIENTS, count, **sizes)
             for seed, count in enumerate(counts)
         ]
     )
@@ -42,7 +42,7 @@ def timed(title, target_s, job):
 
 
 def detection(cohort, method):
-    return f"{sum(len(shipped_model(method).alarms(record.heart)) for record in cohort.records)} alarms"
+    return f"{sum(len(shipped_model(method).alarms(member.heart)) for member in cohort.members)} alarms"
 
 
 def selection(cohort):
@@ -52,7 +52,7 @@ def selection(cohort):
 
 def main():
     cohort = paper_sized_cohort()
-    rises = sum(len(record.rises) for record in cohort.records)
+    rises = sum(len(member.rises) for member in cohort.members)
     print(f"Simulated: {PATIENTS} patients, {HOURS} h, {SEIZURES} seizures, {rises} rises")
     met = [
         timed(f"Detection, {name}", DETECTION_TARGET_S, lambda name=name: detection(cohort, name))

@@ -142,7 +142,7 @@ def week(recording, folder):
     megabytes.append(psutil.Process().memory_info().rss / 1e6)
     monitor.close()
     print("Resident MB at the end of each day:", *(f"{each:.0f}" for each in megabytes))
-    print(f"Verdicts logged: {len(monitor.feedback.session.record.verdicts)}")
+    print(f"Verdicts logged: {len(monitor.feedback.session.review.verdicts)}")
     check("Growth of memory from day 1 to day 7", 100 * (max(megabytes) / megabytes[0] - 1), 10, " %")
 
 

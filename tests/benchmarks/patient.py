@@ -37,8 +37,10 @@ def review(path):
     """Under a patient of its own first, which spares loading all the earlier days for each."""
     session = Session(Workspace(), open_recording(path), path.stem)
     catch_up(session)
-    edits.judge(session, [item for item in session.items if item.rise.peak_bpm > 130], "accepted")
-    edits.judge(session, [item for item in session.items if item.verdict is None][:30], "rejected")
+    edits.judge(session, [finding for finding in session.findings if finding.rise.peak_bpm > 130], "accepted")
+    edits.judge(
+        session, [finding for finding in session.findings if finding.verdict is None][:30], "rejected"
+    )
     edits.set_done(session, True)
     session.hand_over("month")
 
@@ -73,9 +75,9 @@ def main(folder):
     for page in (view.diary, view.tune):
         view.tabs.setCurrentWidget(page)
         application.processEvents()
-        before = len(session.record.verdicts)
+        before = len(session.review.verdicts)
         times = [rejection_ms(application, window) for _ in range(9)]
-        assert len(session.record.verdicts) == before + 9
+        assert len(session.review.verdicts) == before + 9
         check(f"Median verdict, with the {type(page).__name__} open", median(times), 100, " ms")
     for name, key in (("sensitivity", "Left"), ("least_rise_bpm", "Right")):
         times = [timed(application, view.tune.sliders[name], key, lambda: True) for _ in range(20)]

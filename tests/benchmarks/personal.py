@@ -22,6 +22,7 @@ from ecg_review.heart.hrv.rules import NAMES
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import DEMO, repeated
 from ecg_review.training import evaluate, load_cohort
+from ecg_review.training.evaluation.summary import summary_text
 from ecg_review.training.fitting.eeg_ecg import fit_eeg_ecg
 from ecg_review.training.fitting.hrv_index import fit_hrv_index
 from tests.benchmarks.files import check, day_file, finish
@@ -84,7 +85,7 @@ def peak_memory():
 
 def scores(data):
     siena = evaluate(load_cohort(data / "siena", method="eeg-ecg"), "eeg-ecg")
-    print(siena.text(), evaluate(load_cohort(data / "szdb"), "hrv-index").text(), sep="\n")
+    print(summary_text(siena), summary_text(evaluate(load_cohort(data / "szdb"), "hrv-index")), sep="\n")
     check("Siena, seizures missed", siena.overall.seizures - siena.overall.detected, 2)
     check("PN00, ictal epochs missed", 1 - siena.epochs["PN00"].sensitivity, 0.1)
     check("PN00, other epochs taken for ictal", 1 - siena.epochs["PN00"].specificity, 0.1)

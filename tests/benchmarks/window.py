@@ -74,7 +74,7 @@ def ours(path, launched):
         return window.lanes.eeg.span == window.context.viewport.page
 
     figures["verdict"] = max(timed(application, window, key, is_shown) for key in "RARRARRRAR")
-    assert len(window.context.document.session.record.verdicts) == 10
+    assert len(window.context.document.session.review.verdicts) == 10
     start = window.lanes.eeg.span[0]
     figures["page"] = median(timed(application, window, "PageDown", is_shown) for _ in range(PAGES))
     assert round(window.lanes.eeg.span[0] - start) == 10 * PAGES

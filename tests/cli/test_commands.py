@@ -138,14 +138,14 @@ def test_annotations_places_a_table_and_names_what_it_leaves_out(capsys, simulat
 
 def test_an_export_carries_the_review(capsys, simulated_edf, tmp_path):
     session = session_of(simulated_edf)
-    edits.judge(session, [session.items[1]], "accepted")
+    edits.judge(session, [session.findings[1]], "accepted")
     edits.save_mark(
         session, Mark("a", "seizure", 50, 20, seizure_type="sz_foc_ia", note="=1+1, no convulsions")
     )
     for suffix in ("edf", "tsv", "csv"):
         assert command(capsys, "export", simulated_edf, "-o", tmp_path / f"out.{suffix}")[0] == 0
-    expected = pytest.approx([each.onset for each in session.record.seizures], abs=0.01)
-    assert len(session.record.seizures) == 4
+    expected = pytest.approx([each.onset for each in session.review.seizures], abs=0.01)
+    assert len(session.review.seizures) == 4
     assert [each.onset for each in ecg_review.open_recording(tmp_path / "out.edf").seizures] == expected
     assert onsets((tmp_path / "out.tsv").read_text()) == expected
     copy, source = edfio.read_edf(tmp_path / "out.edf"), edfio.read_edf(simulated_edf)

@@ -57,7 +57,7 @@ def test_a_model_that_loses_a_confirmed_seizure_needs_force(capsys, tmp_path):
         tmp_path / "a_beats.tsv", {300: 90.5} | {1000 + 200 * each: 97 for each in range(12)}, 3600
     )
     session = session_of(path, model=small_model())
-    edits.judge(session, session.items[:1], "accepted")
+    edits.judge(session, session.findings[:1], "accepted")
     words = ("personalise", path, "--patient", "p", "--method", "adaptive")
     status, _, err = command(capsys, *words)
     assert status == 2

@@ -28,12 +28,12 @@ def stored(request, home):
 
 def test_the_review_is_whole(stored):
     session = session_of(BEATS, None)
-    record, seizure = session.record, session.record.seizures[0]
-    assert (session.patient, len(session.history), record.is_done) == ("simulated", 18, True)
+    review, seizure = session.review, session.review.seizures[0]
+    assert (session.patient, len(session.history), review.is_done) == ("simulated", 18, True)
     assert states(session) == ["accepted", "rejected", "unsure", "suppressed", "accepted"]
-    assert [verdict.is_unattended for verdict in record.verdicts] == [False, False, False, True]
-    assert {verdict.reviewer for verdict in record.verdicts} == {"reviewer"}
-    assert [mark.kind for mark in record.marks] == [
+    assert [verdict.is_unattended for verdict in review.verdicts] == [False, False, False, True]
+    assert {verdict.reviewer for verdict in review.verdicts} == {"reviewer"}
+    assert [mark.kind for mark in review.marks] == [
         "note",
         "artefact",
         "seizure",
@@ -60,8 +60,8 @@ def test_the_review_is_whole(stored):
 def test_the_review_can_go_on(stored):
     session = session_of(BEATS, None)
     assert session.step("redo").startswith("Redone: Marked the seizure")
-    edits.judge(session, [session.items[2]], "rejected")
-    assert session_of(BEATS, None).items[2].state == "rejected"
+    edits.judge(session, [session.findings[2]], "rejected")
+    assert session_of(BEATS, None).findings[2].state == "rejected"
 
 
 def test_the_stored_beats_teach_without_their_file(stored, tmp_path):

@@ -11,7 +11,7 @@ from tests.support import onsets, small_model, write_beats
 
 def spans(user):
     return [
-        (round(mark.onset), round(mark.end)) for mark in user.session.record.marks if mark.origin != "file"
+        (round(mark.onset), round(mark.end)) for mark in user.session.review.marks if mark.origin != "file"
     ]
 
 
@@ -58,7 +58,7 @@ def test_artefact_sleep_and_notes_are_marked(user):
     user.press("T", "L", "W")
     user.type("lights off")
     user.click(user.dialog.ok)
-    own = {mark.kind: mark.title for mark in user.session.record.marks if mark.origin == "reviewer"}
+    own = {mark.kind: mark.title for mark in user.session.review.marks if mark.origin == "reviewer"}
     assert own == {"artefact": "Artefact", "sleep": "Sleep", "note": "lights off"}
 
 
@@ -83,9 +83,9 @@ def test_excluding_a_stretch_recomputes_its_alarm(user):
     user.press("C")
     user.go_to(700)
     user.press("C", "X")
-    assert len(user.session.items) == 2
+    assert len(user.session.findings) == 2
     user.press("Ctrl+Z")
-    assert len(user.session.items) == 3
+    assert len(user.session.findings) == 3
 
 
 def test_an_import_is_previewed_and_an_ambiguity_is_asked_about(start, simulated_edf, tmp_path):
@@ -128,7 +128,7 @@ def test_a_model_is_loaded_and_the_methods_are_compared(start, night, tmp_path):
     user.choose("Load a model")
     user.name_file(tmp_path / "small.json")
     assert user.session.start_model.about["name"] == "Small"
-    assert len(user.session.items) == 6
+    assert len(user.session.findings) == 6
     user.press("Ctrl+M")
     assert tuple(user.lanes.methods.alarms)[:2] == ("adaptive", "hri")
     assert len(user.lanes.methods.alarms["hri"]) == 7
@@ -154,7 +154,7 @@ def test_a_folder_is_evaluated_and_trained_on(start, tmp_path):
 
 def test_after_accepting_the_keys_edit_the_seizure_at_the_cursor_and_not_the_one_before(user):
     user.press("N", "A", "G")
-    assert [each.eeg_onset for each in user.session.record.seizures] == [None, None, user.viewport.cursor]
+    assert [each.eeg_onset for each in user.session.review.seizures] == [None, None, user.viewport.cursor]
 
 
 def test_a_drag_over_a_seizure_adjusts_an_offered_one_and_never_adds_a_second(user):

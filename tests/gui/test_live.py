@@ -59,7 +59,7 @@ class Ward:
 
     @property
     def verdicts(self):
-        return [(each.kind, each.is_unattended) for each in self.user.session.record.verdicts]
+        return [(each.kind, each.is_unattended) for each in self.user.session.review.verdicts]
 
 
 @pytest.fixture
@@ -117,7 +117,7 @@ def test_a_prewarning_counts_down_and_one_key_cancels_it_even_under_a_dialog(war
     stop(ward)
     ward.until(lambda: user.session.analysis)
     assert (user.session.patient, ward.duration) == ("p", INTO_SEIZURE_S)
-    assert [item.state for item in user.session.items] == ["rejected"]
+    assert [finding.state for finding in user.session.findings] == ["rejected"]
 
 
 def test_an_unanswered_alarm_calls_the_caregivers_and_a_reviewer_can_overrule_it(ward):
@@ -167,7 +167,7 @@ def test_silence_and_a_failed_message_are_shown_and_sounded(ward, beeps):
 def test_a_missed_seizure_is_noted_and_closing_asks_first(ward):
     user = ward.follow().user
     user.press("F6")
-    ward.until(lambda: [mark.kind for mark in user.session.record.marks] == ["suspicion"])
+    ward.until(lambda: [mark.kind for mark in user.session.review.marks] == ["suspicion"])
     user.press("Ctrl+Q", "Return")
     assert user.window.isVisible() and ward.live.watching
     user.press("Ctrl+Q")

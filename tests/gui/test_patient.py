@@ -79,7 +79,7 @@ def test_a_rejection_that_loses_a_confirmed_seizure_asks_first(start, tmp_path):
     user = start().open(path)
     user.press("N", "R")
     assert "would miss 1 confirmed seizure" in user.dialog.text()
-    assert user.session.record.verdicts == []
+    assert user.session.review.verdicts == []
     user.click(user.dialog.buttons()[0])
     assert states(user.session) == ["suppressed", "rejected"]
 
@@ -96,13 +96,13 @@ def test_a_click_on_a_rise_opens_its_recording_there(tuner):
 def test_the_boundaries_part_as_the_model_learns(tuner):
     start, present, _ = tuner.front.tune.scatter.boundaries
     assert present.getData()[0].mean() == start.getData()[0].mean() == pytest.approx(90, abs=0.5)
-    tuner.document.apply(lambda session: edits.judge(session, session.items[1:3], "rejected"))
+    tuner.document.apply(lambda session: edits.judge(session, session.findings[1:3], "rejected"))
     assert present.getData()[0].mean() > start.getData()[0].mean() + 1
 
 
 def test_the_diary_shows_seizures_suitability_and_verdicts_left_out(tuner):
-    tuner.document.apply(lambda session: edits.judge(session, session.items[1:2], "unsure"))
-    tuner.document.apply(lambda session: edits.judge(session, session.items[2:4], "rejected"))
+    tuner.document.apply(lambda session: edits.judge(session, session.findings[1:2], "unsure"))
+    tuner.document.apply(lambda session: edits.judge(session, session.findings[2:4], "rejected"))
     page = show(tuner, "diary")
     assert sorted(page.seizures.getData()[0] * 3600) == pytest.approx([200, 300, 600])
     assert "in 2 of 3 seizures" in page.suitability.text()
@@ -118,7 +118,7 @@ def test_the_diary_shows_seizures_suitability_and_verdicts_left_out(tuner):
 
 
 def test_a_model_is_named_exported_reset_imported_and_rolled_back(tuner, tmp_path):
-    tuner.document.apply(lambda session: edits.judge(session, session.items[1:2], "rejected"))
+    tuner.document.apply(lambda session: edits.judge(session, session.findings[1:2], "rejected"))
     page, learned = show(tuner, "models"), tuner.session.learning.model
     tuner.click(page.buttons["Rename"])
     tuner.type("After one night")
@@ -129,7 +129,7 @@ def test_a_model_is_named_exported_reset_imported_and_rolled_back(tuner, tmp_pat
     tuner.click(page.buttons["Reset"])
     tuner.press("Return")
     assert tuner.session.learning.model is shipped_model("adaptive")
-    assert len(tuner.session.record.verdicts) == 1
+    assert len(tuner.session.review.verdicts) == 1
     tuner.click(page.buttons["Import"])
     tuner.name_file(tmp_path / "mine.json")
     assert tuner.session.learning.model.bias == learned.bias
@@ -173,7 +173,7 @@ def test_the_eeg_detector_marks_the_heart_alarms_it_agrees_with(start, tmp_path)
     assert [rows.index(row, 3).data() for row in range(rows.rowCount())] == ["EEG too", "EEG only"]
     assert user.lanes.score.isVisible()
     user.press("N", "A")
-    assert (user.session.items[1].state, user.session.items[1].is_eeg_only) == ("accepted", True)
+    assert (user.session.findings[1].state, user.session.findings[1].is_eeg_only) == ("accepted", True)
 
 
 def test_the_diary_follows_a_change_of_method(tuner):

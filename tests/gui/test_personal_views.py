@@ -11,7 +11,7 @@ from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.gui.lanes.hrv import HrvLane, RrSpectrogramLane
 from ecg_review.gui.lanes.score import ScoreLane
-from ecg_review.gui.patient.fit_summary import findings_widget
+from ecg_review.gui.patient.fit_summary import fit_summary_widget
 from ecg_review.gui.theme import LIGHT
 from ecg_review.gui.widgets import Table
 from ecg_review.review.session import Session
@@ -94,21 +94,21 @@ def test_findings_of_the_index_and_none_from_a_model_without_usable_ones(qtbot):
     beats = simulated_beats({900: 120, 2400: 120}, 3000)
     patient = replace(annotated(3000, labels=("Cz",), beats=beats), seizures=[(900, 960), (2400, 2460)])
     model = fit_hrv_index([patient])
-    qtbot.addWidget(widget := findings_widget(model, LIGHT))
+    qtbot.addWidget(widget := fit_summary_widget(model, LIGHT))
     choice = widget.findChild(QComboBox)
     curve = choice.parent().findChild(pg.PlotWidget).listDataItems()[0]
     choice.setCurrentText("Mean RR (ms)")
     assert curve.getData()[1][0] == pytest.approx(1000, abs=5)
     assert (len(widget.findChildren(pg.PlotWidget)), widget.findChild(Table).rows.rowCount()) == (4, 17)
     assert "of 2 seizures" in widget.findChild(QLabel).text()
-    assert findings_widget(shipped_model(), LIGHT) is None
+    assert fit_summary_widget(shipped_model(), LIGHT) is None
     for key in ("ranking", "statistics", "course"):
-        assert findings_widget(replace(model, about=model.about | {key: [3]}), LIGHT) is None
+        assert fit_summary_widget(replace(model, about=model.about | {key: [3]}), LIGHT) is None
 
 
 @pytest.mark.parametrize(("seizures", "plots", "words"), [(1, 2, "takes two seizures"), (2, 3, "100%")])
 def test_findings_of_the_epoch_classifier(qtbot, seizures, plots, words):
     model = fit_eeg_ecg([annotated(100, [(20, 30), (70, 80)][:seizures])])
-    qtbot.addWidget(widget := findings_widget(model, LIGHT))
+    qtbot.addWidget(widget := fit_summary_widget(model, LIGHT))
     assert len(widget.findChildren(pg.PlotWidget)) == plots
     assert words in widget.findChild(QLabel).text()

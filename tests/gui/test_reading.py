@@ -36,8 +36,8 @@ def test_a_click_on_the_overview_or_the_tachogram_goes_there(user):
     assert user.viewport.cursor == pytest.approx(800, abs=2)
     user.click_at(user.lanes.tachogram, 750)
     assert user.lanes.ecg.span == pytest.approx((745, 755), abs=1)
-    user.click_at(user.lanes.overview, user.session.items[2].time, y=8)
-    assert user.document.item == user.session.items[2]
+    user.click_at(user.lanes.overview, user.session.findings[2].time, y=8)
+    assert user.document.finding == user.session.findings[2]
 
 
 def test_negative_is_up_at_the_stated_sensitivity(user):
@@ -88,11 +88,11 @@ def test_bad_channels_are_marked_or_hidden_and_the_ecg_can_be_overridden(user):
     user.dialog.bad[0].setChecked(True)
     user.dialog.kinds[-1].setCurrentText("Other")
     user.click(user.dialog.ok)
-    assert (user.session.items, user.lanes.ecg.isHidden(), len(user.lanes.eeg.rows)) == ([], True, 18)
+    assert (user.session.findings, user.lanes.ecg.isHidden(), len(user.lanes.eeg.rows)) == ([], True, 18)
     user.choose("Hide bad channels")
     assert len(user.lanes.eeg.rows) == 16
     user.press("Ctrl+Z")
-    assert (len(user.session.items), len(user.lanes.eeg.rows)) == (3, 18)
+    assert (len(user.session.findings), len(user.lanes.eeg.rows)) == (3, 18)
 
 
 def test_calipers_measure_by_dragging(user):

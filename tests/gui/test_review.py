@@ -23,13 +23,13 @@ def test_the_whole_story_on_a_real_seizure(start, data):
     user = start()
     user.press("Ctrl+O")
     user.name_file(data / "szdb/p1/sz01.edf")
-    while user.document.item.time < 876 - 30:
+    while user.document.finding.time < 876 - 30:
         user.press("N")
-    assert user.document.item.time < 876 + 90
-    assert user.viewport.page[0] < user.document.item.time < user.viewport.page[1]
+    assert user.document.finding.time < 876 + 90
+    assert user.viewport.page[0] < user.document.finding.time < user.viewport.page[1]
     user.press("A", "R")
     assert user.status.startswith("Rejected")
-    verdicts, model = user.session.record.verdicts, model_text(user.session.learning.model)
+    verdicts, model = user.session.review.verdicts, model_text(user.session.learning.model)
     user.window.close()
 
     again = start()
@@ -37,14 +37,14 @@ def test_the_whole_story_on_a_real_seizure(start, data):
     again.window.welcome.recent.setFocus()
     again.press("Return")
     assert [verdict.kind for verdict in verdicts] == ["accepted", "rejected"]
-    assert again.session.record.verdicts == verdicts
+    assert again.session.review.verdicts == verdicts
     assert model_text(again.session.learning.model) == model != model_text(shipped_model())
     assert again.window.header.detector.text() == "Detector: adaptive, 2 verdicts"
 
 
 def test_each_verdict_moves_on_and_says_what_it_changed(judge):
     judge.press("A")
-    assert judge.document.item == judge.session.items[1]
+    assert judge.document.finding == judge.session.findings[1]
     judge.press("R")
     assert "suppressed" in judge.status
     assert judge.window.status.saved.text() == "✓ Saved"
@@ -59,26 +59,26 @@ def test_each_verdict_moves_on_and_says_what_it_changed(judge):
 
 def test_undo_returns_to_the_alarm_and_redo_judges_it_again(judge):
     judge.press("A", "R", "Ctrl+Z")
-    assert judge.document.item == judge.session.items[1]
-    assert judge.document.item.state == "unjudged"
+    assert judge.document.finding == judge.session.findings[1]
+    assert judge.document.finding.state == "unjudged"
     judge.press("Ctrl+Shift+Z")
-    assert judge.document.item.state == "rejected"
+    assert judge.document.finding.state == "rejected"
     judge.press("Backspace")
-    assert judge.document.item.verdict is None
+    assert judge.document.finding.verdict is None
 
 
 def test_several_alarms_are_judged_at_once_and_undone_at_once(judge):
     judge.press("N", "Shift+N", "Shift+N", "U")
     assert states(judge.session) == ["unjudged", *["unsure"] * 3, "unjudged", "unjudged"]
     judge.press("Ctrl+Z")
-    assert judge.session.record.verdicts == []
+    assert judge.session.review.verdicts == []
 
 
 def test_the_list_is_filtered_and_sorted_by_keys(judge):
     judge.press("U", "F")
-    assert [item.state for item in judge.side.alarms.list.shown] == ["unjudged"] * 5
+    assert [finding.state for finding in judge.side.alarms.list.shown] == ["unjudged"] * 5
     judge.press("Ctrl+A", "R", "F", "F", "Shift+F")
-    scores = [item.score for item in judge.side.alarms.list.shown]
+    scores = [finding.score for finding in judge.side.alarms.list.shown]
     assert len(scores) == 5
     assert scores == sorted(scores, reverse=True)
 
@@ -88,23 +88,23 @@ def test_a_row_and_the_buttons_can_be_clicked(judge):
     QTest.mouseClick(
         table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.rows.index(2, 1)).center()
     )
-    assert judge.viewport.cursor == judge.session.items[2].time
+    assert judge.viewport.cursor == judge.session.findings[2].time
     judge.click(judge.side.alarms.buttons["accepted"])
-    assert judge.session.items[2].state == "accepted"
+    assert judge.session.findings[2].state == "accepted"
     assert "Press E" in judge.status
 
 
 def test_an_alarm_out_of_sight_is_shown_before_it_can_be_judged(judge):
     judge.press("End", "R")
-    assert judge.session.record.verdicts == []
-    assert judge.viewport.cursor == judge.session.items[0].time
+    assert judge.session.review.verdicts == []
+    assert judge.viewport.cursor == judge.session.findings[0].time
 
 
 def test_done_asks_first_while_alarms_wait(judge):
     judge.press("D")
     assert "6 alarms" in judge.dialog.text()
     judge.press("Esc")
-    assert not judge.session.record.is_done
+    assert not judge.session.review.is_done
 
 
 def test_the_why_panel_lays_the_rise_over_the_seizures(judge):
@@ -127,7 +127,7 @@ def test_a_recording_is_filed_under_a_typed_patient(judge):
     judge.press("Return")
     assert judge.window.header.title.text().startswith("<b>bed 4</b> & co")
     assert judge.window.header.title.textFormat() == Qt.TextFormat.PlainText
-    assert judge.session.items[0].state == "accepted"
+    assert judge.session.findings[0].state == "accepted"
 
 
 def test_an_empty_window_says_what_to_do_and_takes_a_dropped_file(start, night):
@@ -145,7 +145,7 @@ def test_an_empty_window_says_what_to_do_and_takes_a_dropped_file(start, night):
             Qt.KeyboardModifier.NoModifier,
         )
     )
-    assert user.wait().session.items
+    assert user.wait().session.findings
     user.press("Ctrl+W")
     assert user.window.welcome.advice.isVisible()
 
@@ -157,7 +157,7 @@ def test_a_bad_file_gets_its_cause_and_the_open_review_stays(judge, tmp_path, co
     if content is not None:
         (tmp_path / "bad.edf").write_bytes(content)
     assert cause in judge.open(tmp_path / "bad.edf").read_message()
-    assert len(judge.session.items) == 6
+    assert len(judge.session.findings) == 6
 
 
 def test_a_file_without_ecg_opens_for_viewing_and_says_why_it_has_no_alarms(start, tmp_path):
@@ -196,7 +196,7 @@ def test_pages_turn_during_analysis_and_it_can_be_cancelled_and_run_again(
     assert "has not been analysed" in user.side.alarms.empty.text()
     monkeypatch.setattr(measurements, "measure_heart", measure_heart)
     user.press("F5")
-    assert len(user.session.items) == 3
+    assert len(user.session.findings) == 3
 
 
 def test_closing_during_analysis_is_clean(start, simulated_edf, endless):
@@ -220,12 +220,12 @@ def test_the_public_seizures_are_downloaded_and_opened_or_the_window_says_it_is_
         user.window.files.sample_url = server.url
         user.choose("Download public seizures")
         user.press("Return")
-    assert (user.session.facts.path.name, len(user.session.record.seizures)) == ("sz01.edf", 2)
+    assert (user.session.facts.path.name, len(user.session.review.seizures)) == ("sz01.edf", 2)
 
 
 def test_a_verdict_goes_to_the_alarm_that_the_reader_has_gone_to(judge):
     judge.press("Shift+N")
-    judge.go_to(round(judge.session.items[3].time) - 5)
+    judge.go_to(round(judge.session.findings[3].time) - 5)
     judge.press("U")
     assert [state == "unsure" for state in states(judge.session)] == [index == 3 for index in range(6)]
 
@@ -240,14 +240,14 @@ def test_a_batch_that_overrules_a_verdict_or_rejects_a_seizure_asks_first(judge)
 
 def test_an_alarm_that_the_filter_hides_is_not_left_selected(judge):
     judge.press("A", "F", "F", "Home", "N", "Backspace")
-    assert (judge.side.alarms.list.shown, judge.document.items) == ([], [])
+    assert (judge.side.alarms.list.shown, judge.document.findings) == ([], [])
 
 
 def test_a_review_under_another_patient_is_moved_and_not_hidden(judge, night):
     judge.press("A")
     assert "reviewed under p" in judge.open(night, "q").dialog.text()
     judge.click(judge.dialog.buttons()[0])
-    assert (judge.session.patient, judge.session.items[0].state) == ("q", "accepted")
+    assert (judge.session.patient, judge.session.findings[0].state) == ("q", "accepted")
 
 
 def test_a_dialog_does_not_outlive_its_recording(judge, simulated_edf):

@@ -3,13 +3,13 @@ import pytest
 
 from ecg_review.arrays import overlap
 from ecg_review.heart.measure import Heart, measure_heart
-from ecg_review.heart.pauses import Finding, cardiac_findings
+from ecg_review.heart.pauses import SlowSpell, slow_spells
 from tests.heart.public import labelled_ecg, wearable_run
 from tests.heart.simulated import RATE, ArrayRecording, during, ecg, muscle_noise, steady_beats, waves
 
 
 def findings_of(intervals, noisy=(), absent=()):
-    return cardiac_findings(Heart(0, np.cumsum([0.0, *intervals]), list(noisy), list(absent)))
+    return slow_spells(Heart(0, np.cumsum([0.0, *intervals]), list(noisy), list(absent)))
 
 
 def measured(samples, rate=RATE):
@@ -17,22 +17,22 @@ def measured(samples, rate=RATE):
 
 
 def test_a_pause_is_an_interval_over_three_seconds():
-    assert findings_of([1, 3, 1, 4, 1]) == [Finding("pause", 5, 4, 15)]
+    assert findings_of([1, 3, 1, 4, 1]) == [SlowSpell("pause", 5, 4, 15)]
 
 
 @pytest.mark.parametrize("kind", ["noisy", "absent"])
 def test_bad_signal_hides_a_pause_only_where_it_overlaps(kind):
     assert findings_of([1, 4, 1], **{kind: [(2, 3)]}) == []
-    assert findings_of([1, 4, 1], **{kind: [(0, 1), (5, 6)]}) == [Finding("pause", 1, 4, 15)]
+    assert findings_of([1, 4, 1], **{kind: [(0, 1), (5, 6)]}) == [SlowSpell("pause", 1, 4, 15)]
 
 
 def test_a_pause_that_runs_into_noise_lasts_until_then():
-    assert findings_of([1, 20, 1], noisy=[(7, 21)]) == [Finding("pause", 1, 6, 10)]
+    assert findings_of([1, 20, 1], noisy=[(7, 21)]) == [SlowSpell("pause", 1, 6, 10)]
 
 
 def test_a_bradycardia_outlasts_an_early_beat():
     slow = [2, 2, 2.5, 0.75, 2, 2, 2]
-    assert findings_of([1] * 5 + slow + [1] * 5) == [Finding("bradycardia", 5, sum(slow), 24)]
+    assert findings_of([1] * 5 + slow + [1] * 5) == [SlowSpell("bradycardia", 5, sum(slow), 24)]
 
 
 @pytest.mark.parametrize("intervals", [[], [1.4] * 60, [1, 2, 2, 2, 2, 1], [0.6, 1.7] * 30])
@@ -55,7 +55,7 @@ def test_findings_come_in_order():
 
 def test_a_simulated_bradycardia_is_found():
     beats = np.concatenate([steady_beats(70, 0, 30), steady_beats(28, 30, 60), steady_beats(70, 60, 90)])
-    (finding,) = cardiac_findings(measured(ecg(beats, 90)))
+    (finding,) = slow_spells(measured(ecg(beats, 90)))
     assert (finding.kind, finding.lowest_bpm) == ("bradycardia", pytest.approx(28, abs=2))
 
 
@@ -67,7 +67,7 @@ def test_a_simulated_asystole_is_a_pause(pause_s, p_wave, noise):
     duration = beats[-1] + 0.5
     blocked = np.arange(before[-1] + 0.7, before[-1] + pause_s - 0.6, 0.85)
     heart = measured(ecg(beats, duration, noise=noise) + waves(blocked, p_wave, 0.022, duration))
-    (finding,) = cardiac_findings(heart)
+    (finding,) = slow_spells(heart)
     assert (finding.kind, finding.onset) == ("pause", pytest.approx(before[-1], abs=0.02))
     assert finding.duration == pytest.approx(pause_s, abs=0.02)
     assert heart.absent == heart.noisy == []
@@ -75,13 +75,13 @@ def test_a_simulated_asystole_is_a_pause(pause_s, p_wave, noise):
 
 def test_escape_beats_divide_an_asystole_into_pauses():
     beats = np.concatenate([steady_beats(70, 0, 30), [37, 46, 52], steady_beats(70, 60, 90)])
-    assert [each.kind for each in cardiac_findings(measured(ecg(beats, 90)))] == ["pause"] * 4
+    assert [each.kind for each in slow_spells(measured(ecg(beats, 90)))] == ["pause"] * 4
 
 
 def test_an_asystole_that_ends_in_jerks_is_still_a_pause():
     samples = ecg(np.concatenate([steady_beats(70, 0, 30), steady_beats(70, 45, 90)]), 90)
     samples[during(40, 55)] += 2 * muscle_noise(15)
-    first = cardiac_findings(measured(samples))[0]
+    first = slow_spells(measured(samples))[0]
     assert (first.kind, first.onset) == ("pause", pytest.approx(29.5, abs=0.5))
     assert first.duration > 9
 
@@ -103,7 +103,7 @@ def test_a_fault_of_the_lead_is_no_pause(kind):
         "shrunk": 0.08 * samples[during(30, 40)],
     }[kind]
     heart = measured(samples)
-    assert cardiac_findings(heart) == []
+    assert slow_spells(heart) == []
     assert kind == "shrunk" or overlap(heart.noisy + heart.absent, 30, 40) > 5
 
 
@@ -114,7 +114,7 @@ def test_an_asystole_spliced_into_real_ecg_is_a_pause(data, record, pause_s):
     cut = int((beats[60] + 0.65 * (beats[61] - beats[60])) * rate)
     baseline = samples[cut] + np.random.default_rng(0).normal(0, 0.01, int(pause_s * rate))
     baseline += waves(np.arange(0.3, pause_s - 0.3, 0.8), 0.12, 0.022, pause_s, rate)
-    (finding,) = cardiac_findings(measured(np.insert(samples[: 2 * cut], cut, baseline), rate))
+    (finding,) = slow_spells(measured(np.insert(samples[: 2 * cut], cut, baseline), rate))
     assert finding.onset == pytest.approx(beats[60], abs=0.05)
     assert finding.duration == pytest.approx(beats[61] - beats[60] + pause_s, abs=0.05)
 
@@ -127,17 +127,17 @@ def test_a_real_p_wave_repeated_through_a_spliced_asystole_is_no_beat(data, reco
     cycle = np.pad(p_wave - np.linspace(p_wave[0], p_wave[-1], len(p_wave)), (0, int(rate / 2)))
     count = int(30 * rate)
     baseline = samples[cut] + np.resize(cycle, count) + np.random.default_rng(0).normal(0, 0.005, count)
-    (finding,) = cardiac_findings(measured(np.insert(samples[: 2 * cut], cut, baseline), rate))
+    (finding,) = slow_spells(measured(np.insert(samples[: 2 * cut], cut, baseline), rate))
     assert finding.duration > 30
 
 
 def test_real_pauses_are_found(data):
     samples, rate, beats = labelled_ecg(data / "mitdb" / "201.hea")
-    onsets = [each.onset for each in cardiac_findings(measured(samples, rate)) if each.kind == "pause"]
+    onsets = [each.onset for each in slow_spells(measured(samples, rate)) if each.kind == "pause"]
     assert onsets == pytest.approx(beats[:-1][np.diff(beats) > 3], abs=0.05)
     assert len(onsets) == 2
 
 
 @pytest.mark.parametrize(("subject", "run"), [("066", "01"), ("066", "05"), ("090", "03"), ("002", "07")])
 def test_a_failing_wearable_gives_no_finding(data, subject, run):
-    assert cardiac_findings(measure_heart(wearable_run(data, subject, run))) == []
+    assert slow_spells(measure_heart(wearable_run(data, subject, run))) == []

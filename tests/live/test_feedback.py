@@ -36,7 +36,7 @@ def warned(hook, simulated_edf, expected):
 
 
 def verdicts(session):
-    return [(each.kind, each.is_unattended) for each in session.record.verdicts]
+    return [(each.kind, each.is_unattended) for each in session.review.verdicts]
 
 
 def model_of(rig):
@@ -92,7 +92,7 @@ def test_a_late_cancel_overrules_the_verdict_and_tells_the_caregivers(warned, ho
 def test_a_reviewer_elsewhere_overrules_it_and_the_running_model_follows(warned):
     warned.step(10)
     before, review = model_of(warned), warned.review()
-    edits.judge(review, review.items[:1], "rejected")
+    edits.judge(review, review.findings[:1], "rejected")
     warned.step(1)
     warned.step()
     assert model_of(warned) != before
@@ -144,7 +144,7 @@ def test_a_missed_seizure_makes_the_last_hours_rises_possible_seizures(simulated
         rig.monitor.report_missed()
         rig.step()
         assert not rig.soundings
-        assert [(each.kind, each.onset, each.end) for each in rig.review().record.marks] == [
+        assert [(each.kind, each.onset, each.end) for each in rig.review().review.marks] == [
             ("suspicion", 0, 400)
         ]
         assert model_of(rig)["bias"] > before["bias"]
@@ -173,7 +173,7 @@ def test_with_nobody_to_cancel_alarms_are_raised_at_once_and_teach_nothing(hook,
 
 def test_a_replay_borrows_the_patients_model_and_leaves_it_alone(hook, simulated_edf, expected):
     own = Session.analysed(Workspace(), open_recording(simulated_edf), "p")
-    edits.judge(own, own.items[:1], "rejected")
+    edits.judge(own, own.findings[:1], "rejected")
     wanted = [alarm.time for alarm in own.learning.model.alarms(own.heart)]
     assert wanted != expected
     with Rig.replaying(simulated_edf, patient="p") as rig:

@@ -18,39 +18,39 @@ def session(night):
 
 
 def test_accepting_offers_a_seizure_that_goes_with_its_verdict(session):
-    edits.judge(session, [session.items[1]], "accepted")
-    offer = session.record.seizures[1]
+    edits.judge(session, [session.findings[1]], "accepted")
+    offer = session.review.seizures[1]
     assert offer.origin == "alarm"
     assert 590 < offer.onset < 612
     assert 640 < offer.end < 680
-    edits.judge(session, [session.items[1]], "rejected")
-    assert len(session.record.seizures) == 1
+    edits.judge(session, [session.findings[1]], "rejected")
+    assert len(session.review.seizures) == 1
 
 
 def test_accepting_the_alarm_of_an_annotated_seizure_adds_none(session):
-    edits.judge(session, [session.items[0]], "accepted")
-    assert [(each.onset, each.origin) for each in session.record.seizures] == [(300, "file")]
+    edits.judge(session, [session.findings[0]], "accepted")
+    assert [(each.onset, each.origin) for each in session.review.seizures] == [(300, "file")]
 
 
 def test_an_adjusted_offer_is_the_reviewers_own_and_deleting_it_clears_the_verdict(session):
-    edits.judge(session, [session.items[1]], "accepted")
-    edits.save_mark(session, replace(session.record.seizures[1], onset=598.0, seizure_type="sz_foc_ia"))
-    _, adjusted = session.record.seizures
+    edits.judge(session, [session.findings[1]], "accepted")
+    edits.save_mark(session, replace(session.review.seizures[1], onset=598.0, seizure_type="sz_foc_ia"))
+    _, adjusted = session.review.seizures
     assert (adjusted.onset, adjusted.origin, adjusted.reviewer) == (598, "reviewer", session.log.reviewer)
     edits.delete_mark(session, adjusted)
-    assert (len(session.record.seizures), session.record.verdicts) == (1, [])
-    edits.judge(session, [session.items[1]], "accepted")
-    assert len(session.record.seizures) == 2
+    assert (len(session.review.seizures), session.review.verdicts) == (1, [])
+    edits.judge(session, [session.findings[1]], "accepted")
+    assert len(session.review.seizures) == 2
 
 
 def test_a_files_seizure_can_be_changed_and_the_change_undone(session, night):
-    original = session.record.seizures[0]
+    original = session.review.seizures[0]
     edits.save_mark(session, replace(original, onset=290.0, eeg_onset=295.0))
-    (changed,) = session_of(night).record.seizures
+    (changed,) = session_of(night).review.seizures
     assert (changed.onset, changed.reference_onset) == (290, 295)
-    assert session.tally.outcomes[0].delay == pytest.approx(session.items[0].time - 295)
+    assert session.tally.outcomes[0].delay == pytest.approx(session.findings[0].time - 295)
     session.step("undo")
-    assert session.record.seizures == [original]
+    assert session.review.seizures == [original]
 
 
 def test_importing_adds_and_neither_replaces_nor_doubles(session):
@@ -61,7 +61,7 @@ def test_importing_adds_and_neither_replaces_nor_doubles(session):
     ]
     assert "1 seizure and 1 note" in edits.import_events(session, events)
     assert "Nothing to import" in edits.import_events(session, events)
-    assert [(mark.onset, mark.origin) for mark in session.record.marks] == [
+    assert [(mark.onset, mark.origin) for mark in session.review.marks] == [
         (5, "import"),
         (300, "file"),
         (1000, "import"),
@@ -78,7 +78,7 @@ def test_missed_seizures_are_given_their_reason(session):
 
 def test_the_tally_follows_the_verdicts(session):
     assert (session.tally.found, session.tally.false_alarms) == (1, 5)
-    edits.judge(session, session.items[1:3], "accepted")
+    edits.judge(session, session.findings[1:3], "accepted")
     assert (session.tally.found, session.tally.judged) == (3, 2)
     assert session.tally.false_alarms_per_hour == pytest.approx(
         session.tally.false_alarms * 3600 / session.facts.duration
@@ -90,7 +90,7 @@ def test_excluding_a_stretch_removes_its_alarm_until_that_is_undone(session):
     edits.correct_beats(session, Correction(exclude=(590, 680)))
     assert session.needs_analysis
     catch_up(session)
-    assert len(session.items) == 5
+    assert len(session.findings) == 5
     assert session.tally.analysable_s == pytest.approx(session.facts.duration - 90)
     session.step("undo")
     catch_up(session)
@@ -113,7 +113,7 @@ def test_beats_are_added_moved_and_deleted_in_order(session):
 def test_a_mark_outside_the_recording_is_refused(session):
     with pytest.raises(InputError, match="outside the recording"):
         edits.mark_missed(session, 9000)
-    assert len(session.record.marks) == 1
+    assert len(session.review.marks) == 1
 
 
 @pytest.mark.parametrize(
@@ -140,6 +140,6 @@ def test_a_time_that_is_none_or_outside_is_refused(session, text):
 
 
 def test_turning_an_accepted_alarms_seizure_into_artefact_clears_the_verdict(session):
-    edits.judge(session, [session.items[1]], "accepted")
-    edits.save_mark(session, replace(session.record.seizures[1], kind="artefact"))
-    assert session.record.verdicts == []
+    edits.judge(session, [session.findings[1]], "accepted")
+    edits.save_mark(session, replace(session.review.seizures[1], kind="artefact"))
+    assert session.review.verdicts == []

@@ -25,13 +25,13 @@ import itertools, os, sys
 from ecg_review.review import edits
 from tests.support import session_of
 session = session_of(sys.argv[1])
-edits.judge(session, session.items[:1], "rejected")
+edits.judge(session, session.findings[:1], "rejected")
 for _ in sys.stdin:
     if (child := os.fork()) == 0:
         os.write(1, f"{os.getpid()}\\n".encode())
         for number in itertools.count():
             session.log.reviewer = f"{os.getpid()}-{number}"
-            edits.judge(session, session.items[:1], ("accepted", "rejected", "unsure")[number % 3])
+            edits.judge(session, session.findings[:1], ("accepted", "rejected", "unsure")[number % 3])
             os.write(1, f"{session.log.reviewer}\\n".encode())
     os.waitpid(child, 0)
     session.catch_up()
@@ -55,13 +55,13 @@ def test_every_verdict_shown_as_saved_survives_a_hundred_kills(night):
                 shown.append(line)
     assert len(set(shown)) >= 100
     assert set(shown) <= {entry.reviewer for entry in Log(Workspace(), "p").entries}
-    assert len(session_of(night).record.verdicts) == 1
+    assert len(session_of(night).review.verdicts) == 1
 
 
 @pytest.fixture
 def judged(night):
     session = session_of(night, model=small_model())
-    edits.judge(session, [session.items[1]], "rejected")
+    edits.judge(session, [session.findings[1]], "rejected")
     return session
 
 
@@ -77,10 +77,10 @@ def test_on_a_full_or_read_only_disk_an_edit_is_refused_and_not_shown(
     with monkeypatch.context() as patch:
         limit_connections(patch, pragma)
         with pytest.raises(InputError, match=cause):
-            edits.judge(judged, [judged.items[0]], "accepted")
+            edits.judge(judged, [judged.findings[0]], "accepted")
         assert states(judged) == states(session_of(night)) == before
-    edits.judge(judged, [judged.items[0]], "accepted")
-    assert session_of(night).items[0].state == "accepted"
+    edits.judge(judged, [judged.findings[0]], "accepted")
+    assert session_of(night).findings[0].state == "accepted"
 
 
 @posix_only
@@ -136,20 +136,20 @@ def test_damaged_beats_are_measured_again_and_a_recording_that_is_away_is_counte
 
 def test_two_sessions_on_one_patient_lose_nothing_and_double_nothing(judged, night):
     other = session_of(night)
-    stale = other.items[2]
-    edits.judge(judged, [judged.items[2]], "rejected")
-    edits.judge(judged, [judged.items[0]], "accepted")
+    stale = other.findings[2]
+    edits.judge(judged, [judged.findings[2]], "rejected")
+    edits.judge(judged, [judged.findings[0]], "accepted")
     edits.judge(other, [stale], "unsure")
     assert judged.catch_up()
     assert states(judged)[:3] == states(other)[:3] == ["accepted", "rejected", "unsure"]
-    assert len(judged.record.verdicts) == 3
+    assert len(judged.review.verdicts) == 3
 
 
 def test_a_patient_is_exported_imported_and_deleted(capsys, judged, night, home, tmp_path):
     edits.rename(judged, judged.choice, "Ours")
     edits.judge(
         keeper := session_of(write_beats(tmp_path / "b.tsv", {99: 140}, 300), "keeper"),
-        keeper.items,
+        keeper.findings,
         "unsure",
     )
     edits.import_events(judged, [Annotation(5, 0, "a private remark", False)])
@@ -165,7 +165,7 @@ def test_a_patient_is_exported_imported_and_deleted(capsys, judged, night, home,
     for name in ("p", "p (2)"):
         assert command(capsys, "workspace", "import", tmp_path / "p.json")[1] == f"{name}\n"
         again = session_of(night, name)
-        assert (states(again), again.choice.name, again.record) == (states(judged), "Ours", judged.record)
+        assert (states(again), again.choice.name, again.review) == (states(judged), "Ours", judged.review)
 
 
 @pytest.mark.parametrize(

@@ -32,25 +32,25 @@ def taught(session):
 
 def test_a_rejection_suppresses_later_alarms_and_they_stay_listed(session):
     assert states(session) == ["unjudged"] * 6
-    told = edits.judge(session, [session.items[1]], "rejected")
+    told = edits.judge(session, [session.findings[1]], "rejected")
     count = states(session).count("suppressed")
     assert count >= 2
     assert f"{count} later alarms suppressed" in told
-    assert len(session.items) == 6
-    assert session.items[0].state == "unjudged"
-    assert all(item.score < 0 for item in session.items if item.state == "suppressed")
+    assert len(session.findings) == 6
+    assert session.findings[0].state == "unjudged"
+    assert all(finding.score < 0 for finding in session.findings if finding.state == "suppressed")
 
 
 def test_undoing_every_verdict_restores_the_start_model_exactly(session):
-    before = [(item.time, item.score) for item in session.items]
+    before = [(finding.time, finding.score) for finding in session.findings]
     for index, kind in ((0, "accepted"), (1, "rejected"), (2, "rejected")):
-        edits.judge(session, [session.items[index]], kind)
+        edits.judge(session, [session.findings[index]], kind)
     learned = model_text(session.learning.model)
     assert learned != model_text(small_model())
     for _ in range(3):
         session.step("undo")
     assert model_text(session.learning.model) == model_text(small_model())
-    assert [(item.time, item.score) for item in session.items] == before
+    assert [(finding.time, finding.score) for finding in session.findings] == before
     for _ in range(3):
         session.step("redo")
     assert model_text(session.learning.model) == learned
@@ -63,13 +63,13 @@ def test_the_order_of_the_clicks_does_not_matter(night):
     ):
         session = session_of(night, f"p{number}", small_model())
         for index, kind in order:
-            edits.judge(session, [session.items[index]], kind)
+            edits.judge(session, [session.findings[index]], kind)
         models.add(model_text(session.learning.model))
     assert len(models) == 1
 
 
 def test_verdicts_and_the_model_are_there_after_moving_the_file(session, night, tmp_path):
-    edits.judge(session, [session.items[1]], "rejected")
+    edits.judge(session, [session.findings[1]], "rejected")
     again = session_of(shutil.move(night, tmp_path / "moved.tsv"), patient=None)
     assert again.patient == "p"
     assert states(again) == states(session)
@@ -78,14 +78,14 @@ def test_verdicts_and_the_model_are_there_after_moving_the_file(session, night, 
 
 def test_one_recording_teaches_the_patients_others_even_when_its_file_is_gone(session, night, tmp_path):
     other = write_beats(tmp_path / "day_beats.tsv", {300: 91, 700: 140}, 1000)
-    edits.judge(session, [session.items[1]], "rejected")
+    edits.judge(session, [session.findings[1]], "rejected")
     night.unlink()
     assert states(session_of(other)) == ["suppressed", "unjudged"]
     assert states(session_of(other, "someone else", small_model())) == ["unjudged", "unjudged"]
 
 
 def test_unsure_teaches_nothing(session):
-    edits.judge(session, session.items[1:3], "unsure")
+    edits.judge(session, session.findings[1:3], "unsure")
     assert session.learning.model is session.start_model
 
 
@@ -104,7 +104,7 @@ def test_a_missed_seizure_teaches_by_its_rise(session):
 
 def test_a_rise_marked_as_artefact_does_not_teach(session):
     edits.save_mark(session, Mark("a", "artefact", 595, 30))
-    assert "does not teach" in edits.judge(session, [session.items[1]], "rejected")
+    assert "does not teach" in edits.judge(session, [session.findings[1]], "rejected")
     assert taught(session) == {}
 
 
@@ -115,25 +115,25 @@ def test_a_rise_with_misdetected_beats_is_flagged_and_does_not_teach(tmp_path):
         path, np.delete(beats, np.searchsorted(beats, [304, 309, 314, 318, 322])), header="time", comments=""
     )
     session = session_of(path, model=small_model())
-    assert session.items[0].noisy
-    assert "its beats are noisy" in edits.judge(session, session.items, "rejected")
+    assert session.findings[0].noisy
+    assert "its beats are noisy" in edits.judge(session, session.findings, "rejected")
     assert session.learning.model is session.start_model
 
 
 def test_a_verdict_outlives_a_change_of_detector(session):
-    edits.judge(session, [session.items[0]], "accepted")
+    edits.judge(session, [session.findings[0]], "accepted")
     edits.choose(session, Choice.of_method("cusum"))
     catch_up(session)
     assert session.learning.model.method == "cusum"
-    assert [item.state for item in session.items if 250 < item.time < 400] == ["accepted"]
+    assert [finding.state for finding in session.findings if 250 < finding.time < 400] == ["accepted"]
 
 
 def test_the_pulls_and_the_bias_add_up_to_the_score(session):
-    edits.judge(session, [session.items[1]], "rejected")
-    item = session.items[0]
+    edits.judge(session, [session.findings[1]], "rejected")
+    finding = session.findings[0]
     assert sum(
-        each.pull for each in pulls(session, item.rise)
-    ) + session.learning.model.bias == pytest.approx(item.score)
+        each.pull for each in pulls(session, finding.rise)
+    ) + session.learning.model.bias == pytest.approx(finding.score)
 
 
 def test_on_nsr2db_half_a_day_of_rejections_cuts_the_next_half_days_alarms(data):
@@ -141,10 +141,10 @@ def test_on_nsr2db_half_a_day_of_rejections_cuts_the_next_half_days_alarms(data)
     for path in sorted(data.glob("nsr2db/*/*_rr.txt")):
         session = session_of(path, path.stem)
         half = session.facts.duration / 2
-        before += sum(item.time >= half for item in session.items)
-        if early := [item for item in session.items if item.time < half]:
+        before += sum(finding.time >= half for finding in session.findings)
+        if early := [finding for finding in session.findings if finding.time < half]:
             edits.judge(session, early, "rejected")
-        after += sum(item.state == "unjudged" for item in session.items if item.time >= half)
+        after += sum(finding.state == "unjudged" for finding in session.findings if finding.time >= half)
     assert before > 100
     assert after <= 0.85 * before
 

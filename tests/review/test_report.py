@@ -85,10 +85,10 @@ def write_eeg(path, channels):
 def test_a_reviewed_night_is_reported_in_full(night, tmp_path):
     session = analysed(night)
     session.log.reviewer = "reviewer-1"
-    _, arousal, unannotated = session.items
+    _, arousal, unannotated = session.findings
     edits.judge(session, [arousal], "rejected")
     edits.judge(session, [unannotated], "accepted")
-    first = replace(session.record.seizures[0], seizure_type="sz_foc_ia", eeg_onset=151, clinical_onset=160)
+    first = replace(session.review.seizures[0], seizure_type="sz_foc_ia", eeg_onset=151, clinical_onset=160)
     edits.save_mark(session, first)
     pages = printed_pages(session, tmp_path / "report.pdf")
 
@@ -217,7 +217,7 @@ def test_pauses_are_listed_and_the_worst_get_an_ecg_strip(tmp_path):
     write_simulated(tmp_path / "pauses.edf", Scenario(duration=240, eeg_channels=0, pauses=pauses))
     session = analysed(tmp_path / "pauses.edf")
     text = " ".join(pages_of(session))
-    onsets = [session.clock(finding.onset) for finding in session.analysis.findings]
+    onsets = [session.clock(finding.onset) for finding in session.analysis.slow_spells]
     assert re.search(r"Cardiac findings 4 pauses of up to [89]\.\d s", text)
     assert re.findall(r"Pause of [\d.]+ s at ([\d:]{8})", text) == [onsets[1], onsets[3], onsets[2]]
 

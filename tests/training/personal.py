@@ -4,7 +4,7 @@ import numpy as np
 
 from ecg_review.training.evaluation.reviewer import reviewed
 from tests.support import simulated_beats, small_model
-from tests.training.simulated import record_of
+from tests.training.simulated import member_of
 
 START = small_model()
 SEIZURE_BPM = 150
@@ -14,7 +14,7 @@ def patient(peaks, name="a", spacing_s=900):
     """A rise to each of these rates in turn. Those to `SEIZURE_BPM` are seizures."""
     rises = {spacing_s * (number + 0.5): peak for number, peak in enumerate(peaks)}
     onsets = [time for time, peak in rises.items() if peak == SEIZURE_BPM]
-    return record_of(simulated_beats(rises, spacing_s * len(peaks)), onsets, name)
+    return member_of(simulated_beats(rises, spacing_s * len(peaks)), onsets, name)
 
 
 def restless_peaks(count=24, seizures=(), seed=0):
@@ -24,5 +24,5 @@ def restless_peaks(count=24, seizures=(), seed=0):
     return peaks.tolist()
 
 
-def labelled(record, **options):
-    return reviewed(record, START.decide(record.rises), **options)
+def labelled(member, **options):
+    return reviewed(member, START.decide(member.rises), **options)

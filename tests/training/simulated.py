@@ -1,10 +1,10 @@
-"""Simulated heart rates with arousals and seizures, as beats, records and cohort folders."""
+"""Simulated heart rates with arousals and seizures, as beats, members and cohort folders."""
 
 import numpy as np
 
 from ecg_review.heart.measure import Heart
 from ecg_review.recording.annotation import Annotation
-from ecg_review.training import Cohort, Record
+from ecg_review.training import Cohort, Member
 
 SEIZURE_S = 60.0
 
@@ -31,11 +31,11 @@ def seizure_at(onset, text="sz"):
     return Annotation(onset, SEIZURE_S, text, True)
 
 
-def record_of(beats, onsets=(), patient="a", **spans):
-    return Record(patient, heart_of(beats, **spans), float(beats[-1]), [seizure_at(each) for each in onsets])
+def member_of(beats, onsets=(), patient="a", **spans):
+    return Member(patient, heart_of(beats, **spans), float(beats[-1]), [seizure_at(each) for each in onsets])
 
 
-def simulated_record(patient, seed, hours=2.0, seizures=2, *, seizure_bpm=(40, 70), arousal_bpm=(14, 30)):
+def simulated_member(patient, seed, hours=2.0, seizures=2, *, seizure_bpm=(40, 70), arousal_bpm=(14, 30)):
     """A rise about every ten minutes, of which some are seizures."""
     random = np.random.default_rng(seed)
     starts = np.arange(700, hours * 3600 - 300, 600.0)
@@ -50,24 +50,24 @@ def simulated_record(patient, seed, hours=2.0, seizures=2, *, seizure_bpm=(40, 7
         times += [start - 120, start, top, top + kept, top + kept + 40]
         bpm += [base, base, base + size, base + size, base]
     beats = beats_of([*times, hours * 3600], [*bpm, rest], scatter=random.uniform(0.008, 0.02), seed=seed)
-    return record_of(beats.round(3), starts[is_seizure].round().tolist(), patient)
+    return member_of(beats.round(3), starts[is_seizure].round().tolist(), patient)
 
 
 def simulated_cohort(patients=3, **options):
-    return Cohort([simulated_record(f"p{number}", number, **options) for number in range(1, patients + 1)])
+    return Cohort([simulated_member(f"p{number}", number, **options) for number in range(1, patients + 1)])
 
 
-def write_record(folder, record, name="night"):
+def write_member(folder, member, name="night"):
     folder.mkdir(parents=True, exist_ok=True)
     path = folder / f"{name}_beats.tsv"
-    path.write_text("time\n" + "".join(f"{time:.3f}\n" for time in record.heart.beats))
-    if record.seizures:
-        rows = "".join(f"{each.onset}\t{each.duration}\t{each.text}\n" for each in record.seizures)
+    path.write_text("time\n" + "".join(f"{time:.3f}\n" for time in member.heart.beats))
+    if member.seizures:
+        rows = "".join(f"{each.onset}\t{each.duration}\t{each.text}\n" for each in member.seizures)
         (folder / f"{name}_events.tsv").write_text("onset\tduration\teventType\n" + rows)
     return path
 
 
 def write_cohort(folder, cohort):
-    for record in cohort.records:
-        write_record(folder / record.patient, record)
+    for member in cohort.members:
+        write_member(folder / member.patient, member)
     return folder

@@ -13,10 +13,11 @@ from ecg_review.errors import InputError
 from ecg_review.progress import Cancelled
 from ecg_review.training import Cohort, evaluate, evaluate_model, train
 from ecg_review.training.evaluation import left_out as evaluation
+from ecg_review.training.evaluation.summary import summary_document, summary_text
 from ecg_review.training.fitting import selection
 from ecg_review.training.fitting.methods import HEART_RATE_METHODS, train_without
 from ecg_review.training.scoring.crossings import alarms_and_crossings
-from tests.training.simulated import record_of, seizure_at, seizure_beats, simulated_cohort, simulated_record
+from tests.training.simulated import member_of, seizure_at, seizure_beats, simulated_cohort, simulated_member
 
 COHORT = simulated_cohort(3)
 TRAINED = [name for name in HEART_RATE_METHODS if name not in ("hri", "sympathetic-index", "hri-svm")]
@@ -25,7 +26,7 @@ TRAINED = [name for name in HEART_RATE_METHODS if name not in ("hri", "sympathet
 @pytest.mark.parametrize("method", HEART_RATE_METHODS)
 def test_every_method_trains_to_a_file_that_finds_a_new_patients_seizure(method):
     text = model_text(train(COHORT, method))
-    new = Cohort([record_of(seizure_beats(65, 140, 20, onset=2400), [2400])])
+    new = Cohort([member_of(seizure_beats(65, 140, 20, onset=2400), [2400])])
     assert evaluate_model(new, parse_model(text, "model")).overall.detected == 1
     assert json.loads(text)["method"] == method
     assert not any(patient in text for patient in COHORT.patients)
@@ -37,19 +38,19 @@ def test_nothing_of_a_tested_patient_reaches_their_model(method, monkeypatch, ho
         seen = {}
         monkeypatch.setattr(evaluation, "score_cohort", lambda _, models, *rest, **more: seen.update(models))
         shutil.rmtree(home, ignore_errors=True)
-        evaluate(Cohort([first, *COHORT.records[1:]]), method)
+        evaluate(Cohort([first, *COHORT.members[1:]]), method)
         return {patient: model_text(model) for patient, model in seen.items()}
 
-    stranger = simulated_record("p1", 77, seizures=6, seizure_bpm=(22, 28), arousal_bpm=(15, 18))
-    before, after = models_with(COHORT.records[0]), models_with(stranger)
+    stranger = simulated_member("p1", 77, seizures=6, seizure_bpm=(22, 28), arousal_bpm=(15, 18))
+    before, after = models_with(COHORT.members[0]), models_with(stranger)
     assert before["p1"] == after["p1"]
     assert before["p2"] != after["p2"]
 
 
 @pytest.mark.parametrize("method", HEART_RATE_METHODS)
 def test_the_curves_own_threshold_gives_the_models_alarms(method):
-    alarms, crossings = alarms_and_crossings(shipped_model(method), COHORT.records[0])
-    assert alarms == shipped_model(method).alarms(COHORT.records[0].heart) != []
+    alarms, crossings = alarms_and_crossings(shipped_model(method), COHORT.members[0])
+    assert alarms == shipped_model(method).alarms(COHORT.members[0].heart) != []
     assert crossings.at(0).tolist() == [alarm.time for alarm in alarms]
 
 
@@ -66,7 +67,7 @@ def test_another_point_of_the_curve_is_the_model_with_another_bias(threshold):
 
 def test_the_figures_of_a_cohort_whose_answers_are_known():
     def lasting_an_hour(patient, beats, seizures):
-        return replace(record_of(beats, (), patient, absent=[(1800, 3600)]), duration=3600, seizures=seizures)
+        return replace(member_of(beats, (), patient, absent=[(1800, 3600)]), duration=3600, seizures=seizures)
 
     cohort = Cohort(
         [
@@ -92,16 +93,16 @@ def test_the_figures_of_a_cohort_whose_answers_are_known():
         "no tachycardia": (1, 2),
         "no heart rate": (0, 1),
     }
-    assert "2 of 4" in result.text()
+    assert "2 of 4" in summary_text(result)
 
 
 def test_a_recording_without_beats_gives_a_report_and_no_rates():
-    silent = replace(record_of(np.ones(1), [50], absent=[(0, 100)]), duration=100)
+    silent = replace(member_of(np.ones(1), [50], absent=[(0, 100)]), duration=100)
     result = evaluate_model(
         Cohort([replace(silent, heart=replace(silent.heart, beats=np.empty(0)))]), shipped_model()
     )
-    assert json.loads(json.dumps(result.document(), allow_nan=False))["false_alarms_per_hour"] is None
-    assert "0 of 1" in result.text()
+    assert json.loads(json.dumps(summary_document(result), allow_nan=False))["false_alarms_per_hour"] is None
+    assert "0 of 1" in summary_text(result)
 
 
 def test_the_default_recipe_meets_its_false_alarm_rate_on_its_training_patients():
@@ -110,7 +111,7 @@ def test_the_default_recipe_meets_its_false_alarm_rate_on_its_training_patients(
 
 
 def test_with_spliced_seizures_no_feature_reads_the_lead_in(monkeypatch):
-    cohort = Cohort([*COHORT.records, replace(simulated_record("s", 9), is_spliced=True)])
+    cohort = Cohort([*COHORT.members, replace(simulated_member("s", 9), is_spliced=True)])
     monkeypatch.setattr(selection, "select", lambda validate, width, progress: (tuple(range(width)), 3.0))
     assert VARIABILITY_BEFORE.keys() <= set(train(COHORT, "hri-svm").features)
     assert not VARIABILITY_BEFORE.keys() & set(train(cohort, "hri-svm").features)
@@ -131,9 +132,9 @@ def test_an_interrupted_selection_resumes_and_changed_labels_start_it_anew(monke
         evaluate(COHORT, "hri-svm")
     evaluate(COHORT, "hri-svm")
     assert len(calls) == 4
-    first = COHORT.records[0]
+    first = COHORT.members[0]
     train_without(
-        Cohort([replace(first, seizures=first.seizures[:1]), *COHORT.records[1:]]), "hri-svm", [["p3"]]
+        Cohort([replace(first, seizures=first.seizures[:1]), *COHORT.members[1:]]), "hri-svm", [["p3"]]
     )
     assert len(calls) == 5
 
@@ -154,24 +155,24 @@ def test_progress_only_grows_and_can_cancel():
 
 @pytest.mark.parametrize("job", [train, evaluate])
 @pytest.mark.parametrize(
-    ("records", "cause"),
+    ("members", "cause"),
     [
-        (COHORT.records[:1], "it has 1 patient"),
-        ([replace(each, seizures=[]) for each in COHORT.records], "no seizure is annotated"),
+        (COHORT.members[:1], "it has 1 patient"),
+        ([replace(each, seizures=[]) for each in COHORT.members], "no seizure is annotated"),
         (
-            [replace(each, seizures=[seizure_at(200)]) for each in COHORT.records],
+            [replace(each, seizures=[seizure_at(200)]) for each in COHORT.members],
             "no seizure to train on has",
         ),
-        ([record_of(seizure_beats(), [900], name) for name in "ab"], "no clean heart-rate rise outside"),
+        ([member_of(seizure_beats(), [900], name) for name in "ab"], "no clean heart-rate rise outside"),
     ],
 )
-def test_a_cohort_that_cannot_teach_says_why(job, records, cause):
+def test_a_cohort_that_cannot_teach_says_why(job, members, cause):
     with pytest.raises(InputError, match=f"^ward: .*{cause}"):
-        job(Cohort(records, "ward"), "fhri-svm")
+        job(Cohort(members, "ward"), "fhri-svm")
 
 
 def test_one_patient_with_seizures_can_train_but_not_evaluate():
-    cohort = Cohort([COHORT.records[0], replace(COHORT.records[1], seizures=[])])
+    cohort = Cohort([COHORT.members[0], replace(COHORT.members[1], seizures=[])])
     assert train(cohort, "adaptive").about["trained_on"]["seizures"] == 2
     with pytest.raises(InputError, match="with a patient left out, no seizure"):
         evaluate(cohort, "adaptive")

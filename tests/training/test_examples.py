@@ -8,11 +8,11 @@ import pytest
 from ecg_review.progress import unreported
 from ecg_review.training.fitting.examples import Examples
 from ecg_review.training.studies.splicing import is_clean_and_rising, with_lead_in
-from tests.training.simulated import beats_of, record_of, seizure_beats
+from tests.training.simulated import beats_of, member_of, seizure_beats
 
 
-def examples(record):
-    return Examples.of([record], ("peak_bpm",), False, unreported)
+def examples(member):
+    return Examples.of([member], ("peak_bpm",), False, unreported)
 
 
 def rises_to(peaks, every_s):
@@ -22,33 +22,33 @@ def rises_to(peaks, every_s):
 
 
 def test_a_seizure_teaches_once_by_its_largest_rise():
-    taught = examples(record_of(rises_to([100, 140], 55), [600]))
+    taught = examples(member_of(rises_to([100, 140], 55), [600]))
     assert (taught.seizures.round().tolist(), len(taught.others)) == ([[140]], 0)
 
 
 def test_rises_soon_after_a_seizure_are_of_neither_class():
-    taught = examples(record_of(rises_to([90, 140, 100, 110], 250), [850]))
+    taught = examples(member_of(rises_to([90, 140, 100, 110], 250), [850]))
     assert taught.others.round().ravel().tolist() == [90, 110]
 
 
 def test_artefact_never_teaches():
     beats = rises_to([140, 100], 1000)
-    taught = examples(record_of(beats, [600], noisy=[(590, 640), (1605, 1610)]))
+    taught = examples(member_of(beats, [600], noisy=[(590, 640), (1605, 1610)]))
     assert len(taught.seizures) == len(taught.others) == 0
 
 
 def test_a_seizure_teaches_up_to_where_artefact_begins():
-    taught = examples(record_of(seizure_beats(70, 160, 30), [900], noisy=[(920, 990)]))
+    taught = examples(member_of(seizure_beats(70, 160, 30), [900], noisy=[(920, 990)]))
     assert 110 < taught.seizures.item() < 130
 
 
 def test_a_patient_gives_100_ordinary_rises_from_first_to_last():
-    others = examples(record_of(rises_to(np.linspace(90, 120, 150), 120))).others
+    others = examples(member_of(rises_to(np.linspace(90, 120, 150), 120))).others
     assert (len(others), round(others.min()), round(others.max())) == (100, 90, 120)
 
 
 def clip(peak, **spans):
-    return record_of(beats_of([0, 8, 28, 60], [70, 70, peak, peak]), [1.0], **spans)
+    return member_of(beats_of([0, 8, 28, 60], [70, 70, peak, peak]), [1.0], **spans)
 
 
 def test_only_a_clean_clip_that_rises_20_bpm_is_spliced():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ecg_review.detectors import adaptive
+from ecg_review.detectors import adaptive_rules
 from ecg_review.training import Cohort
 from ecg_review.training.fitting import one_class
 from ecg_review.training.scoring.statistics import Figures
@@ -10,25 +10,25 @@ from ecg_review.training.studies.half_days import Trial, trials, with_one_seizur
 from ecg_review.training.studies.personal import adaptive_learner, choose, gain, one_class_learner, outcome
 from ecg_review.training.studies.shipped import public_cohorts
 from tests.training.personal import START, labelled, patient
-from tests.training.simulated import beats_of, record_of, seizure_beats, simulated_record
+from tests.training.simulated import beats_of, member_of, seizure_beats, simulated_member
 
 
 def test_a_splice_keeps_the_size_of_its_rise_and_leaves_the_rest_of_the_host_alone():
-    host = record_of(beats_of([0, 4000], [90, 90]), absent=[(1200.0, 1210.0)])
-    donor = record_of(seizure_beats(55, 105, scatter=0), [900.0])
+    host = member_of(beats_of([0, 4000], [90, 90]), absent=[(1200.0, 1210.0)])
+    donor = member_of(seizure_beats(55, 105, scatter=0), [900.0])
     times = places(host, 0, host.duration)
-    record = grafted(host, times, grafts_of(donor))
+    member = grafted(host, times, grafts_of(donor))
     assert times == [450, 2250, 3150]
-    assert [hri.peak_bpm for hri in record.rises.hris] == pytest.approx([140] * 3, abs=1)
-    assert record.rises.starts == pytest.approx(record.onsets, abs=6)
-    assert 60 / np.diff(record.heart.beats).max() > 88
+    assert [hri.peak_bpm for hri in member.rises.hris] == pytest.approx([140] * 3, abs=1)
+    assert member.rises.starts == pytest.approx(member.onsets, abs=6)
+    assert 60 / np.diff(member.heart.beats).max() > 88
     untouched = host.heart.beats[(host.heart.beats > 650) & (host.heart.beats < 2250)]
-    assert np.isin(untouched, record.heart.beats).all()
+    assert np.isin(untouched, member.heart.beats).all()
 
 
 def test_a_trial_learns_from_its_first_half_and_is_tested_on_its_second_by_other_seizures():
-    hosts = [simulated_record(f"h{number}", number, 1.5, 0) for number in range(2)]
-    donors = [simulated_record(f"d{number}", 9 + number, 1.0, 2) for number in range(2)]
+    hosts = [simulated_member(f"h{number}", number, 1.5, 0) for number in range(2)]
+    donors = [simulated_member(f"d{number}", 9 + number, 1.0, 2) for number in range(2)]
     without = trials({"nsr2db": Cohort(hosts), "szdb": Cohort(donors)})
     with_one = with_one_seizure(without)
     for trial, taught in zip(without + with_one, (0, 0, 1, 1), strict=True):
@@ -46,8 +46,8 @@ def test_a_trial_learns_from_its_first_half_and_is_tested_on_its_second_by_other
 
 
 def test_a_subject_has_no_say_in_its_own_constants():
-    record = patient([95] * 4)
-    subjects = [Trial(START, START, record, labelled(record), labelled(record))] * 3
+    member = patient([95] * 4)
+    subjects = [Trial(START, START, member, labelled(member), labelled(member))] * 3
     outcomes = {
         name: [[Figures(0, 0, count, 1.0) for count in counts]]
         for name, counts in (("suits the first", (0, 3, 3)), ("suits the others", (4, 2, 2)))
@@ -61,8 +61,8 @@ def test_on_nsr2db_subjects_left_out_half_a_day_cuts_false_alarms_at_a_bounded_c
     done, wrong, unlabelled = (
         gain(subjects, outcome(subjects, learner, runs))
         for learner, runs in (
-            (adaptive_learner(adaptive.RULES), 1),
-            (adaptive_learner(adaptive.RULES, wrong_share=0.1), 3),
+            (adaptive_learner(adaptive_rules.RULES), 1),
+            (adaptive_learner(adaptive_rules.RULES, wrong_share=0.1), 3),
             (one_class_learner(one_class.RULES), 1),
         )
     )

@@ -60,7 +60,7 @@ def test_bad_files_are_reported_and_the_rest_is_loaded(tmp_path):
     shutil.copy(folder / "p1" / "night_beats.tsv", folder / "p2" / "copy_beats.tsv")
     (folder / "p3" / "night_events.tsv").write_bytes(bytes(range(256)))
     cohort = load_cohort(folder)
-    assert [(record.patient, len(record.seizures)) for record in cohort.records] == [("p1", 1), ("p2", 1)]
+    assert [(member.patient, len(member.seizures)) for member in cohort.members] == [("p1", 1), ("p2", 1)]
     for problem, cause in zip(cohort.problems, ["not an EDF", "a copy of", "event table"], strict=True):
         assert cause in problem
         assert "left out" in problem
@@ -80,7 +80,7 @@ def ward(tmp_path, monkeypatch):
     monkeypatch.setattr(loading, "measure_heart", measure)
     for seconds, patient in enumerate("abc", 4):
         (tmp_path / "ward" / patient).mkdir(parents=True)
-        make_edf(tmp_path / "ward" / patient / "x.edf", records=seconds)
+        make_edf(tmp_path / "ward" / patient / "x.edf", members=seconds)
     return tmp_path / "ward", measured, faults
 
 
@@ -89,7 +89,7 @@ def test_an_interrupted_run_resumes_and_writes_nothing_into_the_cohort(ward):
     before, faults["c"] = sorted(folder.rglob("*")), Cancelled()
     with pytest.raises(Cancelled):
         load_cohort(folder)
-    heart = load_cohort(folder).records[0].heart
+    heart = load_cohort(folder).members[0].heart
     assert measured == ["a", "b", "c"]
     assert (heart.lead, heart.beats.tolist(), heart.noisy, heart.absent) == (0, [0, 1, 2], [(1, 2)], [])
     assert sorted(folder.rglob("*")) == before
@@ -111,5 +111,5 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(ward, home):
     load_cohort(folder)
     shutil.rmtree(home)
     home.touch()
-    assert len(load_cohort(folder).records) == 3
+    assert len(load_cohort(folder).members) == 3
     assert len(measured) == 9

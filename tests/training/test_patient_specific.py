@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ecg_review.detectors import adaptive
+from ecg_review.detectors import adaptive, adaptive_rules
 from ecg_review.errors import InputError
 from ecg_review.training.cohort.labelled import UNKNOWN
 from ecg_review.training.fitting.patient_specific import (
@@ -49,7 +49,7 @@ def test_false_alarms_as_large_as_seizures_cost_no_more_than_the_bound():
             mixed_svm(START, day, rules),
         )
     )
-    assert bounded <= adaptive.RULES.most_seizures_lost < unbounded
+    assert bounded <= adaptive_rules.RULES.most_seizures_lost < unbounded
 
 
 def test_one_seizure_in_a_short_recording_is_enough():

@@ -15,9 +15,10 @@ from ecg_review.detectors.registry import (
 from ecg_review.errors import InputError
 from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 from ecg_review.training import Cohort, evaluate, evaluate_model, load_cohort, train
+from ecg_review.training.evaluation.summary import summary_text
 from ecg_review.training.fitting.methods import train_without
 from tests.support import command
-from tests.training.simulated import record_of, seizure_beats
+from tests.training.simulated import member_of, seizure_beats
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +39,7 @@ def eeg_cohort(tmp_path_factory):
 def heart_cohort(peak_of_last=130):
     patients = zip("abc", (60, 75, 90), (110, 125, peak_of_last), strict=True)
     return Cohort(
-        [record_of(seizure_beats(base, peak, seed=base), [900], name) for name, base, peak in patients]
+        [member_of(seizure_beats(base, peak, seed=base), [900], name) for name, base, peak in patients]
     )
 
 
@@ -81,7 +82,7 @@ def test_a_trained_model_is_written_and_scored_on_another_patient(eeg_cohort, tm
     assert command(capsys, "train", tmp_path / "both", "--method", "eeg-ecg", "-o", target)[0] == 0
     result = evaluate_model(load_cohort(tmp_path / "lone", method="eeg-ecg"), load_model(target))
     assert (result.left_out, result.overall.detected) == (False, 1)
-    assert "Specificity %" in result.text()
+    assert "Specificity %" in summary_text(result)
 
 
 def test_a_cohort_of_beats_is_refused_by_the_epoch_classifier():

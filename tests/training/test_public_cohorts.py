@@ -42,8 +42,8 @@ def test_the_shipped_default_is_what_its_command_builds(default):
 
 
 def test_the_shipped_default_alarms_on_all_four_seizures_of_the_edf_files(cohorts):
-    records = [record for record in cohorts["szdb"].records if record.heart.lead is not None]
-    overall = evaluate_model(Cohort(records), shipped_model()).overall
+    members = [member for member in cohorts["szdb"].members if member.heart.lead is not None]
+    overall = evaluate_model(Cohort(members), shipped_model()).overall
     assert (overall.detected, overall.seizures) == (4, 4)
 
 

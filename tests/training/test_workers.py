@@ -7,15 +7,16 @@ import pytest
 from ecg_review.errors import InputError
 from ecg_review.progress import Cancelled
 from ecg_review.training import Workers, evaluate
+from ecg_review.training.evaluation.summary import summary_document
 from tests.training.simulated import simulated_cohort
 
 COHORT = simulated_cohort(3, hours=1, seizure_bpm=(20, 50), arousal_bpm=(18, 40))
 
 
 def assert_same_as_in_this_thread(workers, home):
-    expected = evaluate(COHORT, "fhri-svm").document()
+    expected = summary_document(evaluate(COHORT, "fhri-svm"))
     shutil.rmtree(home)
-    assert evaluate(COHORT, "fhri-svm", workers=workers).document() == expected
+    assert summary_document(evaluate(COHORT, "fhri-svm", workers=workers)) == expected
 
 
 def test_processes_give_the_same_figures_and_can_be_cancelled(home):

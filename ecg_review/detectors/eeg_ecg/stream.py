@@ -2,25 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from ecg_review.arrays import Floats
 from ecg_review.detectors.alarm import Alarm
+from ecg_review.detectors.eeg_ecg.classifier import Classifier, Scaling
 from ecg_review.detectors.eeg_ecg.events import EventFinder
-from ecg_review.detectors.eeg_ecg.inputs import HEART
+from ecg_review.detectors.eeg_ecg.inputs import HEART, Inputs
 from ecg_review.eeg.epochs import EpochCutter, fastest_rate
 from ecg_review.heart.epoch_figures import LOOK_BACK_S
 from ecg_review.recording import Channel
-
-if TYPE_CHECKING:
-    from ecg_review.detectors.eeg_ecg.model import EegEcg
 
 _NO_BEATS: Floats = np.empty(0)
 _MOST_DRIVERS = 4
 _DRIVER_SHARE = 0.5
 _EPOCH_S = 1.0
+
+
+class EpochModel(Protocol):
+    @property
+    def inputs(self) -> Inputs: ...
+    @property
+    def scaling(self) -> Scaling: ...
+    @property
+    def classifier(self) -> Classifier: ...
+    @property
+    def run_epochs(self) -> int: ...
+    def outputs(self, rows: Floats) -> Floats: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +47,7 @@ class Update:
 class EegEcgStream:
     """Any chunking gives the same scores and alarms. Only the features that the model uses are computed."""
 
-    def __init__(self, model: "EegEcg", channels: Sequence[Channel], source: object = "The stream") -> None:
+    def __init__(self, model: EpochModel, channels: Sequence[Channel], source: object = "The stream") -> None:
         """Raises `InputError` if a channel that the model needs is missing."""
         self.indices = model.inputs.indices(channels, source)
         """Which of the channels `feed` takes, in this order."""

@@ -28,7 +28,7 @@ class MarkCommands:
             return
         there = [
             each
-            for each in self._document.current.record.marks
+            for each in self._document.current.review.marks
             if each.kind == kind and each.onset <= cursor <= each.end
         ]
         if there:
@@ -40,7 +40,7 @@ class MarkCommands:
         mark = Mark(new_id(), kind, cursor, _USUAL_S.get(kind, edits.USUAL_SEIZURE_S))
         later = (
             each.onset
-            for each in self._document.current.record.marks
+            for each in self._document.current.review.marks
             if each.kind == kind and each.onset > cursor
         )
         if self._save(replace(mark, duration=min(mark.duration, next(later, math.inf) - cursor))):
@@ -98,7 +98,7 @@ class MarkCommands:
         def distance(mark: Mark) -> float:
             return 0.0 if mark.kind == "sleep" else max(mark.onset - cursor, cursor - mark.end, 0.0)
 
-        mark = min(self._document.current.record.seizures, key=distance, default=None)
+        mark = min(self._document.current.review.seizures, key=distance, default=None)
         mark = mark if mark and distance(mark) <= _NEAR_S else None
         if selected and distance(selected) <= _REACH_S and (selected.is_seizure or not seizures_only):
             mark = mark if mark and selected.is_seizure and distance(mark) == 0 else selected

@@ -17,7 +17,7 @@ from ecg_review.gui.dialogs.training import TrainingChoice, TrainingDialog
 from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress, portion
 from ecg_review.review import edits
-from ecg_review.review.jobs import Workup
+from ecg_review.review.jobs import AnalysisResult
 from ecg_review.review.learning.safety import loss_text, losses
 from ecg_review.review.store.models import EEG_METHOD, Choice, for_export
 
@@ -42,12 +42,12 @@ class ModelCommands:
             else:
                 self._document.run_errand("Checking", session.analysis_job(made), partial(decide, made))
 
-        def decide(made: Choice, workup: Workup) -> None:
+        def decide(made: Choice, result: AnalysisResult) -> None:
             if session is not self._document.session:
                 check(made)
                 return
             apply = partial(self._document.apply, partial(edits.choose, choice=made))
-            if lost := losses(session.learning, session.learning_with(made, workup)):
+            if lost := losses(session.learning, session.learning_with(made, result)):
                 text = f"This model would miss {loss_text(lost)} that the present one finds."
                 ask(parent or self._parent, text, "Use it anyway", apply, is_default=False)
             else:

@@ -10,7 +10,7 @@ from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.widgets import ask
 from ecg_review.review import edits
 from ecg_review.review.edits import latest_offer
-from ecg_review.review.findings.queue import Item, nearest
+from ecg_review.review.findings.queue import Finding, nearest
 from ecg_review.review.store.review import VerdictKind
 from ecg_review.wording import counted
 
@@ -21,43 +21,48 @@ class ReviewCommands:
         self._side, self._list = side, side.alarms.list
 
     def judge(self, kind: VerdictKind | None) -> None:
-        items, (start, stop) = self._document.items, self._viewport.span
-        if len(items) == 1 and not start <= items[0].time <= stop:
-            self.go_to(items[0])
+        findings, (start, stop) = self._document.findings, self._viewport.span
+        if len(findings) == 1 and not start <= findings[0].time <= stop:
+            self.go_to(findings[0])
             self._document.told.emit("The selected alarm was out of view. Here it is: judge it now.")
             return
         self._document.apply(
-            partial(edits.judge, items=items, kind=kind), kind and partial(self._move_on, items, kind)
+            partial(edits.judge, findings=findings, kind=kind),
+            kind and partial(self._move_on, findings, kind),
         )
 
-    def _move_on(self, items: list[Item], kind: VerdictKind) -> None:
+    def _move_on(self, findings: list[Finding], kind: VerdictKind) -> None:
         session = self._document.current
         if kind == "accepted" and latest_offer(session):
             self._document.added.emit("Press E to adjust its seizure.")
-        if following := self._list.next_to_judge(items[-1]):
+        if following := self._list.next_to_judge(findings[-1]):
             self.go_to(following)
             return
-        self._document.select([item for item in self._document.items[-1:] if item in self._list.shown])
-        if session.tally and not session.tally.unjudged and not session.record.is_done:
+        self._document.select(
+            [finding for finding in self._document.findings[-1:] if finding in self._list.shown]
+        )
+        if session.tally and not session.tally.unjudged and not session.review.is_done:
             self._document.added.emit("All alarms are judged: press D when the recording is done.")
 
     def step(self, step: int, *, extends: bool = False) -> None:
-        item = self._list.neighbour(step)
-        if item is None:
+        finding = self._list.neighbour(step)
+        if finding is None:
             self._document.told.emit(f"No {'further' if step > 0 else 'earlier'} alarm in the list.")
             return
-        chosen = self._document.items if extends else []
-        self.go_to(item, chosen[: chosen.index(item)] if item in chosen else chosen)
+        chosen = self._document.findings if extends else []
+        self.go_to(finding, chosen[: chosen.index(finding)] if finding in chosen else chosen)
 
-    def go_to(self, item: Item, along_with: list[Item] | None = None) -> None:
+    def go_to(self, finding: Finding, along_with: list[Finding] | None = None) -> None:
         self._side.tabs.setCurrentWidget(self._side.alarms)
         self._document.select_mark(None)
-        self._document.select([*(along_with or []), item])
-        self._viewport.go_to(item.time)
+        self._document.select([*(along_with or []), finding])
+        self._viewport.go_to(finding.time)
 
     def go_to_rise(self) -> None:
-        if item := self._document.item:
-            self._viewport.go_to(item.time if abs(self._viewport.cursor - item.start) < 1e-3 else item.start)
+        if finding := self._document.finding:
+            self._viewport.go_to(
+                finding.time if abs(self._viewport.cursor - finding.start) < 1e-3 else finding.start
+            )
 
     def select_all(self) -> None:
         self._side.tabs.setCurrentWidget(self._side.alarms)
@@ -65,22 +70,26 @@ class ReviewCommands:
 
     def step_history(self, undoes: bool) -> None:
         """Show the alarm whose verdict changes, so that a slip can be put right with the next key."""
-        before = {item.time: item.verdict for item in self._document.current.items if item.verdict}
+        before = {
+            finding.time: finding.verdict for finding in self._document.current.findings if finding.verdict
+        }
         if not self._document.apply(lambda session: session.step("undo" if undoes else "redo")):
             return
-        after = {item.time: item.verdict for item in self._document.current.items if item.verdict}
+        after = {
+            finding.time: finding.verdict for finding in self._document.current.findings if finding.verdict
+        }
         changed = [time for time in {*before, *after} if before.get(time) != after.get(time)]
         if (
             len(changed) == 1
-            and (item := nearest(self._list.shown, changed[0]))
-            and abs(item.time - changed[0]) < MERGE_S
+            and (finding := nearest(self._list.shown, changed[0]))
+            and abs(finding.time - changed[0]) < MERGE_S
         ):
-            self.go_to(item)
+            self.go_to(finding)
 
     def toggle_done(self) -> None:
         session = self._document.current
-        finish = partial(self._document.apply, partial(edits.set_done, is_done=not session.record.is_done))
-        if not session.record.is_done and session.tally and session.tally.unjudged:
+        finish = partial(self._document.apply, partial(edits.set_done, is_done=not session.review.is_done))
+        if not session.review.is_done and session.tally and session.tally.unjudged:
             text = (
                 f"Not judged yet: {counted(session.tally.unjudged, 'alarm')}. Unjudged alarms teach nothing."
             )

@@ -27,7 +27,7 @@ class ChannelDialog(FormDialog):
             kind.addItems(_KINDS.values())
             kind.setCurrentText(_KINDS[channel.kind])
             kind.setAccessibleName(channel.label)
-            bad.setChecked(index in session.record.bad_channels)
+            bad.setChecked(index in session.review.bad_channels)
             is_lead = session.heart is not None and session.heart.lead == index
             detail = f"{channel.rate:g} Hz, {channel.unit or 'no unit'}" + (
                 ", gives the beats" if is_lead else ""
@@ -44,7 +44,7 @@ class ChannelDialog(FormDialog):
         scroller.setWidgetResizable(True)
         self.method = QComboBox()
         self.method.addItems(BEAT_METHODS)
-        self.method.setCurrentText(session.record.recipe.beat_method)
+        self.method.setCurrentText(session.review.recipe.beat_method)
         self.form.addRow(
             plain_label("Of several ECG channels, the best gives the beats. To choose it, leave one as ECG.")
         )

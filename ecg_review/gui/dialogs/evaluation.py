@@ -12,6 +12,7 @@ from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.theme import Theme
 from ecg_review.gui.widgets import button
 from ecg_review.training.evaluation.left_out import Evaluation
+from ecg_review.training.evaluation.summary import summary_text
 
 
 class EvaluationDialog(ListingDialog):
@@ -19,7 +20,7 @@ class EvaluationDialog(ListingDialog):
         content = QWidget()
         super().__init__(parent, f"Evaluation of {evaluation.method}", content)
         self.text = QPlainTextEdit()
-        self.text.setPlainText(evaluation.text())
+        self.text.setPlainText(summary_text(evaluation))
         self.text.setReadOnly(True)
         self.text.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
         self.text.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))

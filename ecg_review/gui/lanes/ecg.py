@@ -130,7 +130,7 @@ class EcgLane(PageLane):
 
     def _paint_beats(self, painter: QPainter, session: Session) -> None:
         beats, top = self._beats().tolist(), self.area.top()
-        by_hand = {each.add for each in session.record.corrections} | {self._moving_to}
+        by_hand = {each.add for each in session.review.corrections} | {self._moving_to}
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
         for beat in beats if self._moving_to is None else [*beats, self._moving_to]:

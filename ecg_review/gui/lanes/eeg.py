@@ -90,7 +90,7 @@ class EegLane(PageLane):
             self.paint_scale_bar(painter, self.pixels_per_microvolt)
         font = painter.font()
         for trace, y in self.rows:
-            font.setStrikeOut(is_bad(trace, session.record.bad_channels))
+            font.setStrikeOut(is_bad(trace, session.review.bad_channels))
             painter.setFont(font)
             self.draw_label(painter, self.area.top() + y, trace.label, self._colour(trace, session))
 
@@ -110,7 +110,7 @@ class EegLane(PageLane):
         return bool(np.nansum(np.abs(np.diff(ys[::8]))) > len(ys))
 
     def _colour(self, trace: Trace, session: Session) -> str:
-        if is_bad(trace, session.record.bad_channels):
+        if is_bad(trace, session.review.bad_channels):
             return self.theme.raw_rate
         return {"left": self.theme.left, "right": self.theme.right}.get(trace.side, self.theme.ink)
 

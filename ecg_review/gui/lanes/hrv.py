@@ -159,7 +159,7 @@ class RrSpectrogramLane(_MeasuredLane):
             painter.drawLine(
                 QLineF(area.left(), round(self.y_of(hertz)), area.right(), round(self.y_of(hertz)))
             )
-        seizures = [edge for mark in session.record.seizures for edge in (mark.onset, mark.end)]
+        seizures = [edge for mark in session.review.seizures for edge in (mark.onset, mark.end)]
         self.draw_rules(painter, seizures, QPen(tint("#ffffff", 1.0), 1, Qt.PenStyle.DashLine))
         self.paint_limits(painter, "RR 0", f"{SPECTROGRAM_TOP_HZ:g} Hz")
         self.paint_state(painter, area.left() + 4)

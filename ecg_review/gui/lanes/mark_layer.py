@@ -105,7 +105,7 @@ class MarkLayer:
 
     def _save(self, mark: Mark) -> None:
         """A new seizure over an offered one is that one, adjusted. Over any other it would count twice."""
-        marks = self._document.current.record.marks
+        marks = self._document.current.review.marks
         under = [
             each for each in marks if each.is_seizure and each.onset < mark.end and mark.onset < each.end
         ]
@@ -123,7 +123,7 @@ class MarkLayer:
 
     def _in_view(self, session: Session) -> list[Mark]:
         start, stop = self._lane.span
-        marks = [mark for mark in session.record.marks if mark.onset <= stop and mark.end >= start]
+        marks = [mark for mark in session.review.marks if mark.onset <= stop and mark.end >= start]
         if dragged := self._dragged:
             marks = sorted(
                 [dragged, *(mark for mark in marks if mark.id != dragged.id)], key=lambda mark: mark.onset

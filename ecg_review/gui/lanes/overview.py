@@ -49,7 +49,7 @@ class Overview(RateLane):
     def paint_over(self, painter: QPainter, session: Session) -> None:
         # A minute in ten days is a fraction of a pixel, so each seizure also gets a bar that can be seen.
         area, least_s = self.area, 5 * self.span[1] / self.area.width()
-        spans = [(mark.onset, mark.onset + max(mark.duration, least_s)) for mark in session.record.seizures]
+        spans = [(mark.onset, mark.onset + max(mark.duration, least_s)) for mark in session.review.seizures]
         band = QRectF(area.left(), area.top() + SYMBOL_ROW_PX, area.width(), 4)
         self.fill_spans(painter, spans, QColor(self.theme.seizure), band)
         self._framed = place_of(self)

@@ -60,10 +60,10 @@ class PageLane(Lane):
         self.getPlotItem().layout.activate()
 
     def paint_alarms(self, painter: QPainter, session: Session) -> None:
-        for item in session.items:
-            if self.span[0] <= item.time <= self.span[1]:
-                colour = QColor(colour_of(item.state, self.theme))
-                self.draw_rules(painter, [item.time], QPen(colour, 1, Qt.PenStyle.DashLine))
+        for finding in session.findings:
+            if self.span[0] <= finding.time <= self.span[1]:
+                colour = QColor(colour_of(finding.state, self.theme))
+                self.draw_rules(painter, [finding.time], QPen(colour, 1, Qt.PenStyle.DashLine))
 
     def paint_scale_bar(self, painter: QPainter, pixels_per_microvolt: float) -> None:
         microvolts = next(

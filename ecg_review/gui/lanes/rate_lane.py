@@ -11,7 +11,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
 from ecg_review.gui.symbols import SIZE_PX, draw_symbol
-from ecg_review.review.findings.queue import Item, nearest
+from ecg_review.review.findings.queue import Finding, nearest
 from ecg_review.review.session import Session
 
 SYMBOL_ROW_PX = SIZE_PX + 6
@@ -70,20 +70,20 @@ class RateLane(Lane):
             if y > area.top() + SYMBOL_ROW_PX + 3:
                 self.draw_label(painter, y, str(bpm), self.theme.faint)
 
-    def items_in_view(self, session: Session) -> list[Item]:
-        return [item for item in session.items if self.span[0] <= item.time <= self.span[1]]
+    def findings_in_view(self, session: Session) -> list[Finding]:
+        return [finding for finding in session.findings if self.span[0] <= finding.time <= self.span[1]]
 
     def paint_symbols(self, painter: QPainter, session: Session) -> None:
         area, theme, (first, last) = self.area, self.theme, self.span
         y, scale = area.top() + SYMBOL_ROW_PX / 2, area.width() / (last - first)
         # Where symbols crowd, those that ask for attention lie on top.
         places = {
-            (item.state, int((item.time - first) * scale / _CROWD_PX)): item
-            for item in self.items_in_view(session)
+            (finding.state, int((finding.time - first) * scale / _CROWD_PX)): finding
+            for finding in self.items_in_view(session)
         }
-        for item in sorted(places.values(), key=lambda item: item.state in ("unjudged", "accepted")):
-            draw_symbol(painter, area.left() + (item.time - first) * scale, y, item.state, theme)
-        for finding in session.analysis.findings if session.analysis else ():
+        for finding in sorted(places.values(), key=lambda finding: finding.state in ("unjudged", "accepted")):
+            draw_symbol(painter, area.left() + (finding.time - first) * scale, y, finding.state, theme)
+        for finding in session.analysis.slow_spells if session.analysis else ():
             if first <= finding.onset <= last:
                 draw_symbol(
                     painter,
@@ -92,15 +92,19 @@ class RateLane(Lane):
                     "finding",
                     theme,
                 )
-        if (current := self.context.document.item) and first <= current.time <= last:
+        if (current := self.context.document.finding) and first <= current.time <= last:
             painter.setPen(QPen(QColor(theme.ink), 1))
             painter.drawRect(QRectF(round(self.x_of(current.time)) - 8, round(y) - 8, 15, 15))
 
     def pick_alarm(self, time: float, point: QPointF) -> bool:
         """Go to the alarm whose symbol is under the pointer, if there is one."""
-        item = nearest(self.context.document.current.items, time)
-        if not item or abs(self.x_of(item.time) - point.x()) > SIZE_PX / 2 or point.y() > SYMBOL_ROW_PX + 2:
+        finding = nearest(self.context.document.current.findings, time)
+        if (
+            not finding
+            or abs(self.x_of(finding.time) - point.x()) > SIZE_PX / 2
+            or point.y() > SYMBOL_ROW_PX + 2
+        ):
             return False
-        self.context.document.select([item])
-        self.context.viewport.go_to(item.time)
+        self.context.document.select([finding])
+        self.context.viewport.go_to(finding.time)
         return True

@@ -4,6 +4,7 @@ import numpy as np
 from PyQt6.QtCore import QPointF
 from PyQt6.QtGui import QPainter
 
+from ecg_review.detectors.teaching import rises_within
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.decimation import thin_series
 from ecg_review.gui.lanes.lane import Drag
@@ -12,7 +13,6 @@ from ecg_review.gui.lanes.shading import paint_frame, paint_quality
 from ecg_review.gui.qt import Signal
 from ecg_review.gui.symbols import SIZE_PX, colour_of
 from ecg_review.gui.theme import tint
-from ecg_review.review.learning.teaching import rises_within
 from ecg_review.review.session import Session
 
 _MOST_SCORES = 10
@@ -54,7 +54,7 @@ class TachogramLane(RateLane):
         self.marks.paint_spans(painter, session)
         if session.analysis:
             rises = session.analysis.rises
-            listed = {item.rise for item in session.items if item.state != "suppressed"}
+            listed = {finding.rise for finding in session.findings if finding.state != "suppressed"}
             hris = rises.hris[rises_within(rises, *self.span)]
             for is_listed, brush in (
                 (False, tint(self.theme.faint, 0.14)),
@@ -75,14 +75,14 @@ class TachogramLane(RateLane):
         self.paint_symbols(painter, session)
 
     def _paint_scores(self, painter: QPainter, session: Session) -> None:
-        items = self.items_in_view(session)
+        findings = self.items_in_view(session)
         scores = [
-            (item.time, SIZE_PX, item.score, colour_of(item.state, self.theme))
-            for item in items
-            if item.score is not None
+            (finding.time, SIZE_PX, finding.score, colour_of(finding.state, self.theme))
+            for finding in findings
+            if finding.score is not None
         ]
         if decisions := session.decisions:
-            listed, rises = {item.rise for item in session.items}, decisions.rises
+            listed, rises = {finding.rise for finding in session.findings}, decisions.rises
             indices = range(len(rises))[rises_within(rises, *self.span)]
             unlisted = [index for index in indices[: 4 * _MOST_SCORES] if rises.hris[index] not in listed]
             scores += [

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPalette
@@ -11,9 +11,6 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayou
 from ecg_review.gui.context import Context
 from ecg_review.gui.widgets import ElidedLabel, button, plain_label
 
-if TYPE_CHECKING:
-    from ecg_review.gui.live.commands import LiveCommands
-
 CANCEL_KEY, CONFIRM_KEY, MISSED_KEY = "F9", "F8", "F6"
 # The same in light and dark. The words differ too, so that colour alone carries nothing.
 _PREWARNING = ("#ffb000", "#000000")
@@ -21,8 +18,19 @@ _RAISED = ("#b00020", "#ffffff")
 _TECHNICAL = ("#00509e", "#ffffff")
 
 
+class Buttons(Protocol):
+    """What the bar's buttons do."""
+
+    def answer(self, is_seizure: bool) -> None: ...
+    def silence(self) -> None: ...
+    def report_missed(self) -> None: ...
+    def return_to_present(self) -> None: ...
+    def set_up_notification(self) -> None: ...
+    def stop(self) -> None: ...
+
+
 class LiveBar(QWidget):
-    def __init__(self, context: Context, commands: "LiveCommands") -> None:
+    def __init__(self, context: Context, commands: Buttons) -> None:
         super().__init__()
         self._context = context
         self.state, self.alerts, self.alarm = (

@@ -39,7 +39,9 @@ class LiveCommands:
     def start(self, source: "Source", options: "Options") -> None:
         from ecg_review.gui.live.watching import Watching
 
-        self.watching = Watching(self._window, self._context, source, options, self)
+        self.watching = Watching(
+            self._window, self._context, source, options, self.bar, self.sound, self.clock
+        )
         self.watching.ended.connect(self._forget)
 
     def answer(self, is_seizure: bool) -> None:

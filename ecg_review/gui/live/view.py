@@ -8,7 +8,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.qt import Owned
 from ecg_review.gui.worker import Worker
 from ecg_review.live.session import LiveSession, Picture
-from ecg_review.review.jobs import Workup, warm_up
+from ecg_review.review.jobs import AnalysisResult, warm_up
 
 _REST_PER_WORK = 5
 """A long recording takes longer to analyse, and is then analysed less often."""
@@ -60,9 +60,9 @@ class LiveView(Owned):
             job, self._began = session.analysis_job(), time.monotonic()
             self.worker.submit("Analysing", lambda progress: warm_up(job(progress)), self._adopt)
 
-    def _adopt(self, workup: Workup) -> None:
+    def _adopt(self, result: AnalysisResult) -> None:
         if self.session and self.is_shown:
-            self.session.adopt(workup)
+            self.session.adopt(result)
             self._document.refresh()
         now = time.monotonic()
         self._rests_until = now + min(_REST_PER_WORK * (now - self._began), _LONGEST_REST_S)

@@ -2,9 +2,10 @@
 
 import math
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from PyQt6.QtCore import QEvent, QObject, Qt, QTimer
 from PyQt6.QtGui import QKeyEvent, QKeySequence
@@ -12,7 +13,8 @@ from PyQt6.QtWidgets import QApplication
 
 from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
-from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY
+from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, LiveBar
+from ecg_review.gui.live.sound import Sound
 from ecg_review.gui.live.view import LiveView
 from ecg_review.gui.qt import Owned, Signal
 from ecg_review.live.alerts import URGENT
@@ -20,9 +22,6 @@ from ecg_review.live.monitor import Listener, Monitor, Options, Status
 from ecg_review.live.pipeline import Sounding
 from ecg_review.live.stream import Source
 from ecg_review.wording import length_text
-
-if TYPE_CHECKING:
-    from ecg_review.gui.live.commands import LiveCommands
 
 
 @dataclass(frozen=True)
@@ -43,12 +42,19 @@ class Watching(Owned, Listener):
     _stopped = Signal(object)
 
     def __init__(
-        self, parent: QObject, context: Context, source: Source, options: Options, commands: "LiveCommands"
+        self,
+        parent: QObject,
+        context: Context,
+        source: Source,
+        options: Options,
+        bar: LiveBar,
+        sound: Sound,
+        clock: Callable[[], float],
     ) -> None:
-        monitor = Monitor(context.document.workspace, source, options, self, commands.clock)
+        monitor = Monitor(context.document.workspace, source, options, self, clock)
         super().__init__(parent)
         self.monitor, self.view = monitor, LiveView(self, context)
-        self._document, self._bar, self._sound = context.document, commands.bar, commands.sound
+        self._document, self._bar, self._sound = context.document, bar, sound
         self._silenced: Sounding | None = None
         self._toned: tuple[object, float] = (None, 0.0)
         self._takes_keys = self._is_over = False

@@ -61,14 +61,14 @@ class AlarmPanel(QWidget):
             return
         tally = session.tally
         total = tally.judged + tally.unjudged if tally else 0
-        parts = [f"{tally.judged} of {total} judged"] if tally and session.items else ["Alarms"]
+        parts = [f"{tally.judged} of {total} judged"] if tally and session.findings else ["Alarms"]
         parts += [f"{tally.suppressed} suppressed"] if tally and tally.suppressed else []
-        self.heading.setText(", ".join(parts + ["done"] * session.record.is_done))
+        self.heading.setText(", ".join(parts + ["done"] * session.review.is_done))
         self.progress.set_share(tally.judged / total if tally and total else 0.0)
-        if not session.items:
+        if not session.findings:
             is_waiting = not tally and document.analyst.activity
             hint = "" if tally else " Press F5 to analyse it."
             self.empty.setText("Analysing…" if is_waiting else why_no_alarms(session) + hint)
         for widget in (self.progress, self.filter, self.order, self.list, self.why):
-            widget.setVisible(bool(session.items))
-        self.empty.setVisible(not session.items)
+            widget.setVisible(bool(session.findings))
+        self.empty.setVisible(not session.findings)

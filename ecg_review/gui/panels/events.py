@@ -15,7 +15,7 @@ from ecg_review.wording import length_text
 
 
 @dataclass(frozen=True)
-class Event:
+class MarkRow:
     onset: float
     duration: float
     symbol: str
@@ -23,19 +23,19 @@ class Event:
     mark: Mark | None = None
 
 
-def events_of(session: Session) -> list[Event]:
+def events_of(session: Session) -> list[MarkRow]:
     outcomes = {each.seizure.id: each for each in session.tally.outcomes} if session.tally else {}
     events = []
-    for mark in session.record.marks:
+    for mark in session.review.marks:
         outcome = outcomes.get(mark.id)
         symbol = (
             "note" if not mark.is_seizure else "missed" if outcome and outcome.delay is None else "seizure"
         )
         text = outcome.text.capitalize().replace("ecg", "ECG") if outcome else mark.title
-        events.append(Event(mark.onset, mark.duration, symbol, text, mark))
-    for each in session.analysis.findings if session.analysis else ():
+        events.append(MarkRow(mark.onset, mark.duration, symbol, text, mark))
+    for each in session.analysis.slow_spells if session.analysis else ():
         text = "Pause" if each.kind == "pause" else f"Bradycardia, {each.lowest_bpm:.0f} bpm"
-        events.append(Event(each.onset, each.duration, "finding", text))
+        events.append(MarkRow(each.onset, each.duration, "finding", text))
     return sorted(events, key=lambda event: event.onset)
 
 
@@ -45,8 +45,8 @@ class EventPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context, self._document = context, context.document
-        self.shown: list[Event] = []
-        self._last: Event | None = None
+        self.shown: list[MarkRow] = []
+        self._last: MarkRow | None = None
         self.table = Table("Seizures, findings and notes", ("Onset", "Length", "Event"))
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.details = plain_label()
@@ -84,7 +84,7 @@ class EventPanel(QWidget):
     def _picked(self, index: QModelIndex) -> None:
         self._go_to(self.shown[index.row()])
 
-    def _go_to(self, event: Event) -> None:
+    def _go_to(self, event: MarkRow) -> None:
         self._last = event
         self._context.viewport.go_to(event.onset)
         self._document.select_mark(event.mark.id if event.mark else None)
@@ -122,7 +122,7 @@ class EventPanel(QWidget):
             self.details.setText(_details(self._document.current, self.shown[row]))
 
 
-def _details(session: Session, event: Event) -> str:
+def _details(session: Session, event: MarkRow) -> str:
     mark = event.mark
     if mark is None:
         return f"{event.text}.\nFound from the beats: check it on the ECG."

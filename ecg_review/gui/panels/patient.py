@@ -43,7 +43,7 @@ class PatientPanel(QWidget):
             known = []
         by_print = {facts.fingerprint: facts for facts in (*known, session.facts)}
         recordings = self._recordings = sorted(by_print.values(), key=lambda facts: facts.order)
-        verdicts = {case.facts.fingerprint: len(case.record.verdicts) for case in session.learning.cases}
+        verdicts = {case.facts.fingerprint: len(case.review.verdicts) for case in session.learning.cases}
 
         def cells(row: int) -> tuple[str, ...]:
             facts = recordings[row]

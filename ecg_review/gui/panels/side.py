@@ -37,8 +37,8 @@ class SidePanel(QWidget):
     def _count(self) -> None:
         if session := self._document.session:
             seizures, findings = (
-                len(session.record.seizures),
-                len(session.analysis.findings) if session.analysis else 0,
+                len(session.review.seizures),
+                len(session.analysis.slow_spells) if session.analysis else 0,
             )
             self.tabs.setTabText(1, f"Seizures ({seizures})" + (f" ◆{findings}" if findings else ""))
             self.tally.setText("\n".join(tally_lines(session)))

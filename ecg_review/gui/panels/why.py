@@ -40,11 +40,14 @@ class WhyPanel(QWidget):
         return self.fontMetrics().height() + 1
 
     def _explain(self) -> None:
-        session, item = self._context.document.session, self._context.document.item
+        session, finding = self._context.document.session, self._context.document.finding
         self.pulls, self.own, self.seizures = [], None, []
-        if session and session.analysis and item:
-            self.pulls = pulls(session, item.rise) if item.rise else []
-            self.own, self.seizures = course(session.analysis, item.start), seizure_courses(session, item)
+        if session and session.analysis and finding:
+            self.pulls = pulls(session, finding.rise) if finding.rise else []
+            self.own, self.seizures = (
+                course(session.analysis, finding.start),
+                seizure_courses(session, finding),
+            )
         # It keeps its height without an alarm, so that the list above does not jump.
         self._row_count = len(self.pulls) or self._row_count
         self.setAccessibleDescription("; ".join(f"{each.title} {_value(each)}" for each in self.pulls))
@@ -52,10 +55,10 @@ class WhyPanel(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        theme, item = self._context.preferences.theme, self._context.document.item
+        theme, finding = self._context.preferences.theme, self._context.document.finding
         with QPainter(self) as painter:
             painter.setPen(QColor(theme.faint))
-            if item is None or self.own is None:
+            if finding is None or self.own is None:
                 painter.drawText(
                     self.rect(), Qt.AlignmentFlag.AlignCenter, "Select an alarm to see why it sounded."
                 )
@@ -67,15 +70,15 @@ class WhyPanel(QWidget):
             font = self.font()
             font.setBold(True)
             painter.setFont(font)
-            score = "No alarm here now" if item.score is None else f"Why: score {item.score:+.2f}"
-            painter.drawText(heading, _LEFT, score + (", raised in noise" if item.noisy else ""))
+            score = "No alarm here now" if finding.score is None else f"Why: score {finding.score:+.2f}"
+            painter.drawText(heading, _LEFT, score + (", raised in noise" if finding.noisy else ""))
             painter.setFont(self.font())
             self._paint_pulls(painter)
             top = (len(self.pulls) + 1) * self._line + 4
-            if item.eeg_channels is not None:
+            if finding.eeg_channels is not None:
                 painter.setPen(QColor(theme.seizure))
-                text = (
-                    f"{'EEG event' if item.is_eeg_only else 'The EEG agrees'}: {', '.join(item.eeg_channels)}"
+                text = ("EEG event: " if finding.is_eeg_only else "The EEG agrees: ") + ", ".join(
+                    finding.eeg_channels
                 )
                 painter.drawText(
                     QRectF(0, top - 4, self.width(), self._line),

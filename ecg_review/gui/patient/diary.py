@@ -11,10 +11,10 @@ from ecg_review.detectors.features import FEATURES
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.gui.charts import add_legend, chart
 from ecg_review.gui.context import Context
-from ecg_review.gui.patient.page import Page, place_text
+from ecg_review.gui.patient.page import PatientPage, place_text
 from ecg_review.gui.widgets import Table, plain_label
 from ecg_review.review import diary
-from ecg_review.review.learning.forecast import Outlook
+from ecg_review.review.learning.forecast import Forecast
 from ecg_review.review.learning.patient import Case
 from ecg_review.review.learning.safety import is_found
 from ecg_review.review.session import Session
@@ -26,7 +26,7 @@ _MOST_COURSE_POINTS = 600
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 
 
-class DiaryPage(Page):
+class DiaryPage(PatientPage):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         theme = self.theme
@@ -72,13 +72,13 @@ class DiaryPage(Page):
     def draw(self, session: Session) -> None:
         learning = session.learning
         own, start = (
-            Outlook.of(learning.cases, model) for model in (learning.model, session.choice.reference)
+            Forecast.of(learning.cases, model) for model in (learning.model, session.choice.reference)
         )
         self.suitability.setText(diary.suitability(learning.cases))
         self._draw_diary(own)
         highest = 1.0
-        for curve, outlook in ((self.start_rates, start), (self.own_rates, own)):
-            edges, counts = diary.false_alarms_by_period(outlook)
+        for curve, forecast in ((self.start_rates, start), (self.own_rates, own)):
+            edges, counts = diary.false_alarms_by_period(forecast)
             curve.setData(edges / DAY_S, counts)
             highest = counts.max(initial=highest)
         self.rates.setYRange(0, 1.35 * highest, padding=0)
@@ -90,16 +90,16 @@ class DiaryPage(Page):
             lambda row: (rows[row][1].kind, rows[row][2], place_text(rows[row][0], rows[row][1].time)),
         )
 
-    def _draw_diary(self, outlook: Outlook) -> None:
+    def _draw_diary(self, forecast: Forecast) -> None:
         days, alarms, spots = (
-            diary.days_of(outlook.cases),
-            dict(zip(outlook.cases, outlook.alarms, strict=True)),
+            diary.days_of(forecast.cases),
+            dict(zip(forecast.cases, forecast.alarms, strict=True)),
             [],
         )
         titles = list(dict.fromkeys(day.title for day in days))
         rows = [titles.index(day.title) for day in days]
         for row, day in zip(rows, days, strict=True):
-            for seizure in day.case.record.seizures:
+            for seizure in day.case.review.seizures:
                 if 0 <= (hour := (seizure.onset - day.midnight) / 3600) < 24:
                     colour = self.theme.seizure if is_found(alarms[day.case], seizure) else self.theme.paper
                     spots.append({"pos": (hour, row), "brush": colour, "data": (day.case, seizure.onset)})

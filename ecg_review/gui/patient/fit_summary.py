@@ -20,7 +20,7 @@ _MOST_BARS = 22
 _SIGNIFICANT = 0.05
 
 
-def findings_widget(model: Model, theme: Theme) -> QWidget | None:
+def fit_summary_widget(model: Model, theme: Theme) -> QWidget | None:
     """None for a model that holds no findings."""
     try:
         if "ranking" in model.about:

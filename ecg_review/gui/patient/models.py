@@ -21,8 +21,8 @@ from ecg_review.gui.commands.models import ModelCommands
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.dialogs.name import NameDialog
-from ecg_review.gui.patient.fit_summary import findings_widget
-from ecg_review.gui.patient.page import Page
+from ecg_review.gui.patient.fit_summary import fit_summary_widget
+from ecg_review.gui.patient.page import PatientPage
 from ecg_review.gui.widgets import Table, button, plain_label, present
 from ecg_review.review import edits
 from ecg_review.review.explanation import learning_text
@@ -32,7 +32,7 @@ from ecg_review.review.store.models import Choice, eeg_choice
 from ecg_review.training.evaluation.comparison import Comparison, compare_on_patient
 
 
-class ModelPage(Page):
+class ModelPage(PatientPage):
     def __init__(self, context: Context, commands: ModelCommands) -> None:
         super().__init__(context)
         self._commands = commands
@@ -139,7 +139,7 @@ class ModelPage(Page):
         present(dialog)
 
     def _show_findings(self) -> None:
-        if content := findings_widget(self._selected.model, self.theme):
+        if content := fit_summary_widget(self._selected.model, self.theme):
             dialog = ListingDialog(self, self._selected.name, content)
             dialog.resize(1150, 680)
             present(dialog)

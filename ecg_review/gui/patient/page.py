@@ -9,7 +9,7 @@ from ecg_review.review.learning.patient import Case
 from ecg_review.review.session import Session
 
 
-class Page(QWidget):
+class PatientPage(QWidget):
     """It is drawn only while it shows, so that a hidden one costs a verdict nothing."""
 
     chosen = Signal(object, float)

@@ -9,13 +9,13 @@ from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSlider, QVBoxL
 
 from ecg_review.detectors.tuning import HIGHEST, LOWEST, UNTUNED, RiseModel, Tuning, tuned, untuned
 from ecg_review.gui.context import Context
-from ecg_review.gui.patient.page import Page, place_text
+from ecg_review.gui.patient.page import PatientPage, place_text
 from ecg_review.gui.patient.scatter import Scatter
 from ecg_review.gui.widgets import Table, button, plain_label
 from ecg_review.gui.worker import Worker
 from ecg_review.review.explanation import cost_text
 from ecg_review.review.learning.analysis import Candidates
-from ecg_review.review.learning.forecast import Outlook, Shift, loosened, with_candidates
+from ecg_review.review.learning.forecast import Forecast, Shift, loosened, with_candidates
 from ecg_review.review.session import Session
 from ecg_review.review.store.models import Choice
 
@@ -29,12 +29,12 @@ _SLIDERS = {
 }
 
 
-class TunePage(Page):
+class TunePage(PatientPage):
     def __init__(self, context: Context, propose: Callable[[Choice], object]) -> None:
         super().__init__(context)
         self._propose = propose
         self._applied: Tuning | None = None
-        self._present: Outlook | None = None
+        self._present: Forecast | None = None
         self._loose: dict[object, Candidates] = {}
         self._finder = Worker(self)
         self.shifts: list[Shift] = []
@@ -67,7 +67,7 @@ class TunePage(Page):
         )
 
     def draw(self, session: Session) -> None:
-        self._present = Outlook.of(session.learning.cases, session.learning.model)
+        self._present = Forecast.of(session.learning.cases, session.learning.model)
         self.scatter.draw(session)
         for slider in self.sliders.values():
             slider.setEnabled(isinstance(session.start_model, RiseModel))
@@ -114,10 +114,10 @@ class TunePage(Page):
                     self._finder.submit("Finding rises", partial(loosened, cases), self._found)
                 return
             cases = [with_candidates(case, self._loose[case.analysis.heart]) for case in cases]
-        outlook = Outlook.of(cases, model) if is_changed else present
-        self.figures.setText(_figures(present, outlook if is_changed else None))
+        forecast = Forecast.of(cases, model) if is_changed else present
+        self.figures.setText(_figures(present, forecast if is_changed else None))
         self.cost.setText(f"On recordings that the model may have learned from. {cost_text(session, model)}")
-        shifts = self.shifts = present.shifts_to(outlook) if is_changed else []
+        shifts = self.shifts = present.shifts_to(forecast) if is_changed else []
         self.table.rows.fill(len(shifts), lambda row: _cells(shifts[row]))
 
     def _found(self, candidates: dict[object, Candidates]) -> None:
@@ -136,7 +136,7 @@ class TunePage(Page):
         self.chosen.emit(self.shifts[index.row()].case, self.shifts[index.row()].time)
 
 
-def _figures(present: Outlook, preview: Outlook | None) -> str:
+def _figures(present: Forecast, preview: Forecast | None) -> str:
     both = [present, preview] if preview else [present]
     found = " → ".join(str(each.found) for each in both)
     rates = " → ".join(

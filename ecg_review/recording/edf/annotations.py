@@ -10,7 +10,7 @@ _STAMP = re.compile(rb"([+-]" + _NUMBER + rb")(?:\x15(" + _NUMBER + rb")?)?")
 
 
 @dataclass(frozen=True)
-class Entry:
+class TimedText:
     onset: float
     duration: float
     text: str
@@ -28,7 +28,7 @@ def record_onset(raw: bytes) -> float | None:
     return _seconds(stamp[1]) if stamp and is_bare else None
 
 
-def parse_lists(raw: bytes) -> tuple[list[Entry], int]:
+def parse_lists(raw: bytes) -> tuple[list[TimedText], int]:
     """The annotations in one record's bytes, and the number of texts that had no readable time."""
     entries, unreadable = [], 0
     for listing in re.findall(rb"[^\0]+", raw):
@@ -44,7 +44,7 @@ def parse_lists(raw: bytes) -> tuple[list[Entry], int]:
                 continue
             awaits_text = False
             if part and stamp:
-                entries.append(Entry(_seconds(stamp[1]), _seconds(stamp[2]), decode_text(part)))
+                entries.append(TimedText(_seconds(stamp[1]), _seconds(stamp[2]), decode_text(part)))
             elif part.strip():
                 unreadable += 1
     return entries, unreadable

@@ -11,9 +11,9 @@ from ecg_review.detectors import Alarm
 from ecg_review.detectors.alarm import MERGE_S, merged
 from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.rises import Decisions
+from ecg_review.detectors.teaching import rise_at
 from ecg_review.heart.hri import Hri
 from ecg_review.review.learning.analysis import Analysis
-from ecg_review.review.learning.teaching import rise_at
 from ecg_review.review.store.review import Verdict
 from ecg_review.wording import counted
 
@@ -21,7 +21,7 @@ State = Literal["unjudged", "suppressed", "accepted", "rejected", "unsure"]
 
 
 @dataclass(frozen=True)
-class Item:
+class Finding:
     time: float
     score: float | None
     """By the patient's model. None for a verdict that no longer has a rise or an alarm near it."""
@@ -39,53 +39,53 @@ class Item:
     def start(self) -> float:
         return self.rise.start if self.rise else self.time
 
-    def is_same(self, other: "Item") -> bool:
+    def is_same(self, other: "Finding") -> bool:
         """Whether both stand for one event. Its time moves as the model learns."""
         return (self.rise is not None and self.rise is other.rise) or abs(self.time - other.time) < MERGE_S
 
 
-def list_items(
+def list_findings(
     analysis: Analysis, decisions: Decisions | None, verdicts: Sequence[Verdict], eeg: Reading | None = None
-) -> list[Item]:
+) -> list[Finding]:
     """`decisions` are those of the patient's model, and `eeg` is their EEG detector's reading."""
     current = _unmerged(decisions) if decisions else analysis.start_alarms
     original = _unmerged(analysis.start_decisions) if analysis.start_decisions else []
     raised = sorted([*current, *original], key=lambda alarm: alarm.time)
     times = [alarm.time for alarm in raised]
-    items = [_judged(analysis, decisions, each, _near(raised, times, each.time)) for each in verdicts]
-    items += [_item(alarm, "unjudged") for alarm in merged(_unclaimed(current, items))]
-    for alarm in merged(_unclaimed(original, items)):
+    findings = [_judged(analysis, decisions, each, _near(raised, times, each.time)) for each in verdicts]
+    findings += [_item(alarm, "unjudged") for alarm in merged(_unclaimed(current, findings))]
+    for alarm in merged(_unclaimed(original, findings)):
         index = rise_at(analysis.rises, alarm.time)
         score = float(decisions.scores[index]) if decisions and index is not None else alarm.score
-        items.append(replace(_item(alarm, "suppressed"), score=score))
-    return sorted(_with_eeg(items, eeg) if eeg else items, key=lambda item: item.time)
+        findings.append(replace(_item(alarm, "suppressed"), score=score))
+    return sorted(_with_eeg(findings, eeg) if eeg else findings, key=lambda finding: finding.time)
 
 
-def _with_eeg(items: list[Item], eeg: Reading) -> list[Item]:
+def _with_eeg(findings: list[Finding], eeg: Reading) -> list[Finding]:
     """An event marks the heart alarms that it agrees with, or else gets a row of its own."""
-    items = sorted(items, key=lambda item: item.time)
-    times, alone = [item.time for item in items], []
+    findings = sorted(findings, key=lambda finding: finding.time)
+    times, alone = [finding.time for finding in findings], []
     for alarm in eeg.alarms:
         channels, stop = eeg.channels.get(alarm.time, ()), alarm.time + eeg.lengths.get(alarm.time, 0.0)
         near = range(
             bisect_left(times, alarm.time - MERGE_S), bisect_left(times, max(stop, alarm.time + MERGE_S))
         )
         for index in near:
-            item = replace(items[index], eeg_channels=channels)
-            if not item.is_raised:
-                item = replace(item, is_raised=True, is_eeg_only=True, score=alarm.score)
-            items[index] = replace(item, state="unjudged") if item.state == "suppressed" else item
+            finding = replace(findings[index], eeg_channels=channels)
+            if not finding.is_raised:
+                finding = replace(finding, is_raised=True, is_eeg_only=True, score=alarm.score)
+            findings[index] = replace(finding, state="unjudged") if finding.state == "suppressed" else finding
         if not near:
             alone.append(replace(_item(alarm, "unjudged"), eeg_channels=channels, is_eeg_only=True))
-    return items + alone
+    return findings + alone
 
 
-def nearest(items: Sequence[Item], time: float) -> Item | None:
-    return min(items, key=lambda item: abs(item.time - time), default=None)
+def nearest(findings: Sequence[Finding], time: float) -> Finding | None:
+    return min(findings, key=lambda finding: abs(finding.time - time), default=None)
 
 
-def _item(alarm: Alarm, state: State) -> Item:
-    return Item(alarm.time, alarm.score, alarm.noisy, alarm.rise, state)
+def _item(alarm: Alarm, state: State) -> Finding:
+    return Finding(alarm.time, alarm.score, alarm.noisy, alarm.rise, state)
 
 
 def _unmerged(decisions: Decisions) -> list[Alarm]:
@@ -96,8 +96,11 @@ def _near(alarms: list[Alarm], times: list[float], time: float) -> list[Alarm]:
     return alarms[bisect_left(times, time - MERGE_S) : bisect_left(times, time + MERGE_S)]
 
 
-def _unclaimed(alarms: list[Alarm], items: list[Item]) -> list[Alarm]:
-    times, rises = sorted(item.time for item in items), {item.rise for item in items if item.rise}
+def _unclaimed(alarms: list[Alarm], findings: list[Finding]) -> list[Alarm]:
+    times, rises = (
+        sorted(finding.time for finding in findings),
+        {finding.rise for finding in findings if finding.rise},
+    )
 
     def is_claimed(alarm: Alarm) -> bool:
         after = bisect_left(times, alarm.time)
@@ -107,33 +110,35 @@ def _unclaimed(alarms: list[Alarm], items: list[Item]) -> list[Alarm]:
     return [alarm for alarm in alarms if not is_claimed(alarm)]
 
 
-def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, near: list[Alarm]) -> Item:
-    item = Item(verdict.time, None, False, None, verdict.kind, verdict, is_raised=bool(near))
+def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, near: list[Alarm]) -> Finding:
+    finding = Finding(verdict.time, None, False, None, verdict.kind, verdict, is_raised=bool(near))
     if near:
         alarm = min(near, key=lambda alarm: abs(alarm.time - verdict.time))
-        item = replace(item, score=alarm.score, noisy=alarm.noisy, rise=alarm.rise)
+        finding = replace(finding, score=alarm.score, noisy=alarm.noisy, rise=alarm.rise)
     if (index := rise_at(analysis.rises, verdict.time)) is not None:
-        score = float(decisions.scores[index]) if decisions else item.score
-        item = replace(
-            item, score=score, noisy=bool(analysis.rises.noisy[index]), rise=analysis.rises.hris[index]
+        score = float(decisions.scores[index]) if decisions else finding.score
+        finding = replace(
+            finding, score=score, noisy=bool(analysis.rises.noisy[index]), rise=analysis.rises.hris[index]
         )
-    return item
+    return finding
 
 
-def effects(before: list[Item], after: list[Item]) -> list[str]:
+def effects(before: list[Finding], after: list[Finding]) -> list[str]:
     """What happened to the alarms that nobody touched."""
-    times = np.array([item.time for item in before])
+    times = np.array([finding.time for finding in before])
 
-    def former(item: Item) -> Item | None:
-        position = int(np.searchsorted(times, item.time))
+    def former(finding: Finding) -> Finding | None:
+        position = int(np.searchsorted(times, finding.time))
         return next(
-            (each for each in before[max(position - 1, 0) : position + 1] if each.is_same(item)), None
+            (each for each in before[max(position - 1, 0) : position + 1] if each.is_same(finding)), None
         )
 
-    pairs = [(earlier.state if (earlier := former(item)) else None, item) for item in after]
-    touched = [item.time for state, item in pairs if item.verdict and state != item.state]
-    suppressed = [item.time for state, item in pairs if (state, item.state) == ("unjudged", "suppressed")]
-    raised = sum(item.state == "unjudged" and state in (None, "suppressed") for state, item in pairs)
+    pairs = [(earlier.state if (earlier := former(finding)) else None, finding) for finding in after]
+    touched = [finding.time for state, finding in pairs if finding.verdict and state != finding.state]
+    suppressed = [
+        finding.time for state, finding in pairs if (state, finding.state) == ("unjudged", "suppressed")
+    ]
+    raised = sum(finding.state == "unjudged" and state in (None, "suppressed") for state, finding in pairs)
     told = []
     if suppressed:
         are_later = bool(touched) and min(suppressed) > max(touched)

@@ -7,9 +7,9 @@ from statistics import median
 
 from ecg_review.arrays import overlap
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
-from ecg_review.review.findings.queue import Item
+from ecg_review.detectors.teaching import rises_within
+from ecg_review.review.findings.queue import Finding
 from ecg_review.review.learning.analysis import Analysis
-from ecg_review.review.learning.teaching import rises_within
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.review import window_of
 
@@ -53,34 +53,40 @@ class Tally:
         return median(delays) if delays else None
 
 
-def tally_of(analysis: Analysis, items: Sequence[Item], seizures: Sequence[Mark], duration: float) -> Tally:
+def tally_of(
+    analysis: Analysis, findings: Sequence[Finding], seizures: Sequence[Mark], duration: float
+) -> Tally:
     """Judged alarms count as they were raised: rescoring them by what they taught would flatter the model."""
-    raised = [item for item in items if item.is_raised]
-    times = [item.time for item in raised]
+    raised = [finding for finding in findings if finding.is_raised]
+    times = [finding.time for finding in raised]
     owned = [
         raised[bisect_left(times, start) : bisect_right(times, stop)]
         for start, stop in map(window_of, seizures)
     ]
-    ictal = {item.time for own in owned for item in own}
+    ictal = {finding.time for own in owned for finding in own}
     false = [
-        item
-        for item in raised
-        if item.state == "rejected" or (item.state == "unjudged" and item.time not in ictal)
+        finding
+        for finding in raised
+        if finding.state == "rejected" or (finding.state == "unjudged" and finding.time not in ictal)
     ]
     return Tally(
         outcomes=[_outcome(analysis, own, seizure) for own, seizure in zip(owned, seizures, strict=True)],
         false_alarms=len(false),
-        judged=sum(item.verdict is not None for item in items),
-        unjudged=sum(item.state == "unjudged" for item in items),
-        suppressed=sum(item.state == "suppressed" for item in items),
+        judged=sum(finding.verdict is not None for finding in findings),
+        unjudged=sum(finding.state == "unjudged" for finding in findings),
+        suppressed=sum(finding.state == "suppressed" for finding in findings),
         analysable_s=max(duration - analysis.absent_s, 0.0),
     )
 
 
-def _outcome(analysis: Analysis, own: Sequence[Item], seizure: Mark) -> Outcome:
+def _outcome(analysis: Analysis, own: Sequence[Finding], seizure: Mark) -> Outcome:
     onset = seizure.reference_onset
     start, stop = onset - ALARM_BEFORE_ONSET_S, onset + ALARM_AFTER_ONSET_S
-    sounded = [item for item in own if item.state not in ("suppressed", "rejected") and item.time >= start]
+    sounded = [
+        finding
+        for finding in own
+        if finding.state not in ("suppressed", "rejected") and finding.time >= start
+    ]
     if sounded and sounded[0].time <= stop:
         return Outcome(seizure, sounded[0].time - onset)
     if sounded:

@@ -12,14 +12,14 @@ from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.rises import Decisions, Rises
 from ecg_review.detectors.tuning import UNTUNED, Gate, RiseModel, Tuning, decisions_of, step_scores, untuned
 from ecg_review.heart.measure import Heart
-from ecg_review.heart.pauses import Finding, cardiac_findings
+from ecg_review.heart.pauses import SlowSpell, slow_spells
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.memo import remembered
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
 from ecg_review.review.store.corrections import Correction, corrected
 from ecg_review.review.store.models import Choice
-from ecg_review.review.store.review import Recipe, Record
+from ecg_review.review.store.review import Recipe, Review
 
 _REMEMBERED_MODELS = 4
 """The start model, the present one, and a previewed or proposed one are each asked for again and again."""
@@ -94,18 +94,18 @@ class Analysis:
     def of(
         cls,
         measured: Heart,
-        record: Record,
+        review: Review,
         choice: Choice,
         last: "Analysis | None" = None,
         recording: Recording | None = None,
         progress: Progress = unreported,
     ) -> "Analysis":
         """What still holds of the last one is reused."""
-        if last and last.measured is measured and last.fits(record, choice):
+        if last and last.measured is measured and last.fits(review, choice):
             return last
         thresholds, model = loosest(UNTUNED, choice.tuning), choice.model
-        is_same = last is not None and last.measured is measured and last.corrections == record.corrections
-        heart = last.heart if last and is_same else corrected(measured, record.corrections)
+        is_same = last is not None and last.measured is measured and last.corrections == review.corrections
+        heart = last.heart if last and is_same else corrected(measured, review.corrections)
         is_found = last and is_same and last.candidates.thresholds == thresholds
         candidates = last.candidates if last and is_found else Candidates.of(heart, thresholds)
         reading = (
@@ -115,11 +115,11 @@ class Analysis:
         alarms = own.alarms() if own else reading.alarms if reading else model.alarms(heart)
         reference = candidates.decide(choice.reference)
         return cls(
-            record.recipe, measured, record.corrections, heart, candidates, model, reference, alarms, reading
+            review.recipe, measured, review.corrections, heart, candidates, model, reference, alarms, reading
         )
 
-    def fits(self, record: Record, choice: Choice) -> bool:
-        same_beats = self.recipe == record.recipe and self.corrections == record.corrections
+    def fits(self, review: Review, choice: Choice) -> bool:
+        same_beats = self.recipe == review.recipe and self.corrections == review.corrections
         same_rises = self.candidates.thresholds == loosest(UNTUNED, choice.tuning)
         return same_beats and same_rises and self.start_model is choice.model
 
@@ -132,8 +132,8 @@ class Analysis:
         return Tachogram.of(self.heart.beats, self.heart.absent)
 
     @cached_property
-    def findings(self) -> list[Finding]:
-        return cardiac_findings(self.heart)
+    def slow_spells(self) -> list[SlowSpell]:
+        return slow_spells(self.heart)
 
     @cached_property
     def absent_s(self) -> float:

@@ -7,12 +7,12 @@ from ecg_review.review.learning.patient import load_cases, reviewed
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.models import Choice
 from ecg_review.review.store.workspace import Workspace
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 
 
 def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Cohort:
     """Only recordings marked as done count, since in the others an unmarked rise may be a seizure."""
-    records: dict[str, Record] = {}
+    members: dict[str, Member] = {}
     problems, patients = [], workspace.patients()
     for number, patient in enumerate(patients):
         part = portion(progress, number / len(patients), (number + 1) / len(patients))
@@ -21,12 +21,12 @@ def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Co
             workspace, reviewed(workspace, patient, entries), entries, Choice.of_method(), part
         ):
             facts = case.facts
-            if facts.is_simulated or not case.record.is_done or facts.fingerprint in records:
+            if facts.is_simulated or not case.review.is_done or facts.fingerprint in members:
                 why = (
                     "simulated"
                     if facts.is_simulated
                     else "filed twice"
-                    if case.record.is_done
+                    if case.review.is_done
                     else "not marked as done"
                 )
                 problems.append(f"{facts.path.name}: left out, as it is {why}.")
@@ -35,11 +35,11 @@ def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Co
                 Annotation(
                     mark.reference_onset, max(mark.end - mark.reference_onset, 0.0), mark.seizure_type, True
                 )
-                for mark in case.record.seizures
+                for mark in case.review.seizures
             ]
-            records[facts.fingerprint] = Record(
+            members[facts.fingerprint] = Member(
                 patient, case.analysis.heart, facts.duration, seizures, path=facts.path
             )
-    if not records:
+    if not members:
         raise InputError("No real recording is marked as done. Review some, and press D at the end of each.")
-    return Cohort(list(records.values()), "The reviewed patients", problems)
+    return Cohort(list(members.values()), "The reviewed patients", problems)

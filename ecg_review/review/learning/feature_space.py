@@ -8,10 +8,10 @@ from contourpy import contour_generator
 
 from ecg_review.arrays import Floats, Ints, Span
 from ecg_review.detectors import Model
+from ecg_review.detectors.teaching import rise_at, rises_within
 from ecg_review.detectors.tuning import RiseModel, untuned
 from ecg_review.memo import remembered
 from ecg_review.review.learning.patient import Case
-from ecg_review.review.learning.teaching import rise_at, rises_within
 from ecg_review.review.store.review import window_of
 
 KINDS = ("other", "noisy", "rejected", "seizure")
@@ -67,9 +67,9 @@ class FeatureSpace:
 def _kinds(case: Case) -> Ints:
     rises = case.analysis.rises
     kinds = np.where(rises.noisy, KINDS.index("noisy"), KINDS.index("other"))
-    for seizure in case.record.seizures:
+    for seizure in case.review.seizures:
         kinds[rises_within(rises, *window_of(seizure))] = KINDS.index("seizure")
-    for verdict in case.record.verdicts:
+    for verdict in case.review.verdicts:
         if verdict.kind == "rejected" and (index := rise_at(rises, verdict.time)) is not None:
             kinds[index] = KINDS.index("rejected")
     return kinds

@@ -28,7 +28,7 @@ class Shift:
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Forecast:
     cases: Sequence[Case]
     alarms: list[Floats]
     false_alarms: list[Floats]
@@ -36,14 +36,14 @@ class Outlook:
     found: int
 
     @classmethod
-    def of(cls, cases: Sequence[Case], model: Model) -> "Outlook":
+    def of(cls, cases: Sequence[Case], model: Model) -> "Forecast":
         alarms, false_alarms, found = [], [], 0
         for case in cases:
             times = case.alarm_times(model)
-            found += sum(is_found(times, seizure) for seizure in case.record.seizures)
+            found += sum(is_found(times, seizure) for seizure in case.review.seizures)
             times = _merged(times)
             is_false = np.ones(len(times), bool)
-            for start, stop in map(window_of, case.record.seizures):
+            for start, stop in map(window_of, case.review.seizures):
                 is_false &= (times < start) | (times > stop)
             alarms.append(times)
             false_alarms.append(times[is_false])
@@ -51,14 +51,14 @@ class Outlook:
 
     @property
     def seizures(self) -> int:
-        return sum(len(case.record.seizures) for case in self.cases)
+        return sum(len(case.review.seizures) for case in self.cases)
 
     @property
     def false_alarms_per_day(self) -> float | None:
         seconds = sum(case.analysable_s for case in self.cases)
         return DAY_S * sum(map(len, self.false_alarms)) / seconds if seconds >= 1 else None
 
-    def shifts_to(self, other: "Outlook") -> list[Shift]:
+    def shifts_to(self, other: "Forecast") -> list[Shift]:
         """Seizures first."""
         shifts = []
         for source, target in ((self, other), (other, self)):

@@ -10,15 +10,16 @@ from ecg_review.arrays import Bools, Floats, Ints
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import Adaptation, Lessons, adapt, can_adapt
 from ecg_review.detectors.svm import SvmModel
+from ecg_review.detectors.teaching import rise_at
 from ecg_review.detectors.tuning import tuned
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.review.learning.analysis import Analysis
-from ecg_review.review.learning.teaching import lessons_of, rise_at
+from ecg_review.review.learning.lessons import lessons_of
 from ecg_review.review.store.log import Entry
 from ecg_review.review.store.marks import marks_of
 from ecg_review.review.store.measurements import recalled
 from ecg_review.review.store.models import Choice
-from ecg_review.review.store.review import Record, Verdict, replay
+from ecg_review.review.store.review import Review, Verdict, replay
 from ecg_review.review.store.workspace import Facts, Workspace
 
 Teaching = tuple[Lessons, Ints]
@@ -29,7 +30,7 @@ class Case:
     """One recording as reviewed. It needs no file."""
 
     facts: Facts
-    record: Record
+    review: Review
     analysis: Analysis
     _taught: dict[tuple[SvmModel, datetime | None], Teaching] = field(default_factory=dict, init=False)
 
@@ -41,7 +42,7 @@ class Case:
         if (start, since) not in self._taught:
             decisions = self.analysis.candidates.decide(start)
             assert decisions is not None
-            self._taught[start, since] = lessons_of(self.record, start.features, decisions, since)
+            self._taught[start, since] = lessons_of(self.review, start.features, decisions, since)
         return self._taught[start, since]
 
     def alarm_times(self, model: Model) -> Floats:
@@ -83,7 +84,7 @@ def learn(choice: Choice, cases: Sequence[Case], earlier: Learning | None = None
     An earlier result from the same lessons spares their replay.
     """
     ordered, start = sorted(cases, key=lambda case: case.facts.order), choice.model
-    count = sum(not choice.since or each.at > choice.since for case in cases for each in case.record.verdicts)
+    count = sum(not choice.since or each.at > choice.since for case in cases for each in case.review.verdicts)
     if not (cases and isinstance(start, SvmModel) and can_adapt(start)):
         return Learning(tuned(start, choice.tuning), count, cases=ordered)
     teachings = [case.teaching(start, choice.since) for case in ordered]
@@ -108,11 +109,11 @@ def load_cases(
     for number, facts in enumerate(recordings):
         progress(number / len(recordings))
         own = [entry for entry in entries if entry.fingerprint == facts.fingerprint]
-        record, last = replay(own, marks_of(facts.annotations, "file")), analyses.get(facts.fingerprint)
+        review, last = replay(own, marks_of(facts.annotations, "file")), analyses.get(facts.fingerprint)
         part = portion(progress, number / len(recordings), (number + 1) / len(recordings))
-        is_known = last and last.recipe == record.recipe
-        if heart := last.measured if last and is_known else recalled(workspace, facts, record.recipe, part):
-            cases.append(Case(facts, record, Analysis.of(heart, record, choice, last)))
+        is_known = last and last.recipe == review.recipe
+        if heart := last.measured if last and is_known else recalled(workspace, facts, review.recipe, part):
+            cases.append(Case(facts, review, Analysis.of(heart, review, choice, last)))
     return cases
 
 

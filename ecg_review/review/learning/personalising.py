@@ -47,7 +47,7 @@ def general_choice(choices: Sequence[Choice]) -> Choice:
 def as_complete(case: Case) -> Case:
     """Had the reviewer said that every seizure in it is marked."""
     return replace(
-        case, record=replace(case.record, is_done=True, is_complete=True, done_at=datetime.now(UTC))
+        case, review=replace(case.review, is_done=True, is_complete=True, done_at=datetime.now(UTC))
     )
 
 
@@ -85,7 +85,7 @@ def labelled(start: SvmModel, cases: Sequence[Case]) -> list[Labelled]:
         (lessons, indices), rises = case.teaching(start), case.analysis.rises
         labels = np.full(len(rises), UNKNOWN)
         labels[indices] = lessons.is_seizure
-        onsets = [seizure.reference_onset for seizure in case.record.seizures]
+        onsets = [seizure.reference_onset for seizure in case.review.seizures]
         recordings.append(Labelled(rises, labels, case.facts.duration, case.analysis.heart.absent, onsets))
     return recordings
 
@@ -98,7 +98,7 @@ def _annotated(case: Case) -> Annotated:
         )
 
     def spans(kind: MarkKind) -> list[tuple[float, float]]:
-        return [(mark.onset, mark.end) for mark in case.record.marks if mark.kind == kind]
+        return [(mark.onset, mark.end) for mark in case.review.marks if mark.kind == kind]
 
     marked = (spans(kind) for kind in ("seizure", "artefact", "sleep", "baseline"))
-    return Annotated(with_kinds(recording, case.record.recipe), case.analysis.heart, *marked)
+    return Annotated(with_kinds(recording, case.review.recipe), case.analysis.heart, *marked)

@@ -20,7 +20,7 @@ class Loss:
     @property
     def is_reviewed(self) -> bool:
         """False for a seizure that only came with the file."""
-        accepted = (each.time for each in self.case.record.verdicts if each.kind == "accepted")
+        accepted = (each.time for each in self.case.review.verdicts if each.kind == "accepted")
         return self.seizure.origin == "reviewer" or any(belongs_to(time, self.seizure) for time in accepted)
 
 
@@ -33,7 +33,7 @@ def losses(before: Learning, after: Learning) -> list[Loss]:
     """The seizures that the patient's model finds before, and not after."""
     earlier, lost = {case.facts.fingerprint: case for case in before.cases}, []
     for case in after.cases:
-        if seizures := case.record.seizures:
+        if seizures := case.review.seizures:
             then = earlier.get(case.facts.fingerprint, case).alarm_times(before.model)
             now = case.alarm_times(after.model)
             lost += [
@@ -54,5 +54,5 @@ def loss_text(lost: Sequence[Loss]) -> str:
 
 def _is_confirmed(case: Case, seizure: Mark) -> bool:
     """Not if its alarm was rejected, nor if only an unanswered prewarning stands for it."""
-    doubted = (each.time for each in case.record.verdicts if each.kind == "rejected" or each.is_unattended)
+    doubted = (each.time for each in case.review.verdicts if each.kind == "rejected" or each.is_unattended)
     return not any(belongs_to(time, seizure) for time in doubted)

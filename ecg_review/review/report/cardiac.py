@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecg_review.arrays import Span
-from ecg_review.heart.pauses import RULES, Finding
+from ecg_review.heart.pauses import RULES, SlowSpell
 from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, small_print, space, table
 from ecg_review.review.report.signal_plots import PAGE_S, ecg_strip, page_from
 from ecg_review.review.report.snapshot import AFTER_S, Snapshot
@@ -18,7 +18,7 @@ _LONGEST_STRIP_S = 60.0
 
 
 def cardiac_section(snapshot: Snapshot) -> list[Block]:
-    blocks, findings = heading("Cardiac findings"), snapshot.analysis.findings
+    blocks, findings = heading("Cardiac findings"), snapshot.analysis.slow_spells
     if not snapshot.has_heart_rate:
         return blocks + paragraph("Pauses and bradycardia were not looked for: there is no heart rate.")
     if not findings:
@@ -39,7 +39,7 @@ def cardiac_section(snapshot: Snapshot) -> list[Block]:
     return blocks
 
 
-def findings_in_brief(findings: Sequence[Finding]) -> str:
+def findings_in_brief(findings: Sequence[SlowSpell]) -> str:
     parts = []
     if pauses := [each.duration for each in findings if each.kind == "pause"]:
         parts.append(f"{counted(len(pauses), 'pause')} of up to {length_text(max(pauses))}")
@@ -55,10 +55,10 @@ def _criteria(snapshot: Snapshot) -> str:
     return f"The program looks for pauses of over {RULES.pause_s:g} s and for {slow}, in clean signal only."
 
 
-def _row(snapshot: Snapshot, finding: Finding) -> Row:
+def _row(snapshot: Snapshot, finding: SlowSpell) -> Row:
     near = [
         f"seizure {number}"
-        for number, seizure in enumerate(snapshot.record.seizures, start=1)
+        for number, seizure in enumerate(snapshot.review.seizures, start=1)
         if seizure.onset - finding.duration <= finding.onset <= seizure.end + AFTER_S
     ]
     when = (snapshot.clock(finding.onset), finding.kind, length_text(finding.duration))
@@ -66,7 +66,7 @@ def _row(snapshot: Snapshot, finding: Finding) -> Row:
     return Row((*when, rate, ", ".join(near) or "–"))
 
 
-def _strip_span(snapshot: Snapshot, finding: Finding) -> Span:
+def _strip_span(snapshot: Snapshot, finding: SlowSpell) -> Span:
     """Around its longest interval, with beats on either side."""
     beats = snapshot.analysis.heart.beats
     first, last = finding.onset, finding.onset + finding.duration

@@ -92,16 +92,16 @@ def _scale(rates: Floats) -> Span:
 
 def _events(snapshot: Snapshot) -> dict[Symbol, list[float]]:
     alarms = {
-        symbol: [item.time for item in snapshot.items if item.state == state]
+        symbol: [finding.time for finding in snapshot.findings if finding.state == state]
         for state, symbol in ALARM_SYMBOLS.items()
     }
-    onsets = [seizure.reference_onset for seizure in snapshot.record.seizures]
-    return {SEIZURE_ONSET: onsets, **alarms, FINDING: [each.onset for each in snapshot.analysis.findings]}
+    onsets = [seizure.reference_onset for seizure in snapshot.review.seizures]
+    return {SEIZURE_ONSET: onsets, **alarms, FINDING: [each.onset for each in snapshot.analysis.slow_spells]}
 
 
 def _stretches(snapshot: Snapshot) -> dict[Shading, list[Span]]:
     heart = snapshot.analysis.heart
-    seizures = [(seizure.onset, seizure.end) for seizure in snapshot.record.seizures]
+    seizures = [(seizure.onset, seizure.end) for seizure in snapshot.review.seizures]
     return {IN_SEIZURE: seizures, NOISY: heart.noisy, ABSENT: heart.absent}
 
 
@@ -151,7 +151,7 @@ def _draw_rates(snapshot: Snapshot, panel: Panel, scale: Span, shows_beats: bool
 
 def _number_seizures(snapshot: Snapshot, panel: Panel, baseline: float) -> None:
     """As in the table, where there is room before the next."""
-    xs = panel.xs([seizure.reference_onset for seizure in snapshot.record.seizures]).tolist()
+    xs = panel.xs([seizure.reference_onset for seizure in snapshot.review.seizures]).tolist()
     for number, (x, following) in enumerate(pairwise([*xs, math.inf]), start=1):
         if PLOT_LEFT <= x <= RIGHT and following - x > width_of(str(number), SMALL_PT) + 2.6:
             panel.sheet.text(x + 1.5, baseline, str(number), SMALL_PT, SEIZURE)

@@ -55,7 +55,7 @@ def eeg_page(snapshot: Snapshot, span: Span, title: str, onset: float) -> list[B
     """Nothing for a recording without EEG."""
     channels = snapshot.recording.channels
     name = default_montage(channels)
-    montage = build_montage(name, channels, snapshot.record.bad_channels)
+    montage = build_montage(name, channels, snapshot.review.bad_channels)
     traces = montage.traces[:_MOST_TRACES]
     if not traces:
         return []
@@ -87,7 +87,7 @@ def _draw_eeg(snapshot: Snapshot, panel: Panel, traces: Sequence[Trace], spacing
     """Returns the settings that it chose."""
     recording = snapshot.recording
     page, filters = _read(recording, traces, panel, Filters())
-    is_bad = [bool(trace.channels & snapshot.record.bad_channels) for trace in traces]
+    is_bad = [bool(trace.channels & snapshot.review.bad_channels) for trace in traces]
     good = [samples for samples, bad in zip(page, is_bad, strict=True) if not bad] or page
     needed = float(np.percentile([_swing(samples) for samples in good], 85)) / (1.5 * spacing)
     in_microvolts = all(recording.channels[trace.plus].unit in MICROVOLTS_PER_UNIT for trace in traces)

@@ -9,14 +9,14 @@ from ecg_review.arrays import overlap
 from ecg_review.errors import InputError
 from ecg_review.recording import Recording
 from ecg_review.review.explanation import why_no_alarms
-from ecg_review.review.findings.queue import Item
+from ecg_review.review.findings.queue import Finding
 from ecg_review.review.findings.tally import Tally
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Learning
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import Choice
-from ecg_review.review.store.review import Record
+from ecg_review.review.store.review import Review
 from ecg_review.wording import DAY_S, clock_text
 
 BEFORE_S = 60.0
@@ -39,9 +39,9 @@ class Rates:
 class Snapshot:
     patient: str
     recording: Recording
-    record: Record
+    review: Review
     analysis: Analysis
-    items: tuple[Item, ...]
+    findings: tuple[Finding, ...]
     tally: Tally
     choice: Choice
     learning: Learning
@@ -52,7 +52,7 @@ class Snapshot:
     @classmethod
     def of(cls, session: Session) -> "Snapshot":
         analysis, tally = session.analysis, session.tally
-        if analysis is None or tally is None or not analysis.fits(session.record, session.choice):
+        if analysis is None or tally is None or not analysis.fits(session.review, session.choice):
             raise InputError(
                 f"{session.facts.path}: the analysis is not complete. Make the report once it has finished."
             )
@@ -60,9 +60,9 @@ class Snapshot:
         return cls(
             patient=session.patient,
             recording=session.recording,
-            record=session.record,
+            review=session.review,
             analysis=analysis,
-            items=tuple(session.items),
+            findings=tuple(session.findings),
             tally=tally,
             choice=session.choice,
             learning=session.learning,

@@ -79,18 +79,18 @@ def _analysable(snapshot: Snapshot, recorded_s: float) -> str:
 
 
 def _review(snapshot: Snapshot) -> list[tuple[str, str]]:
-    state = "Marked as done" if snapshot.record.is_done else "Not marked as done: this report is provisional"
-    if snapshot.record.is_done and snapshot.tally.unjudged:
+    state = "Marked as done" if snapshot.review.is_done else "Not marked as done: this report is provisional"
+    if snapshot.review.is_done and snapshot.tally.unjudged:
         state += f", with {counted(snapshot.tally.unjudged, 'alarm')} unjudged"
     rows = [
         ("State", state),
         ("Reviewed by", ", ".join(snapshot.reviewers) or "Nobody yet"),
-        ("Seizures marked", str(len(snapshot.record.seizures))),
+        ("Seizures marked", str(len(snapshot.review.seizures))),
     ]
     if not snapshot.has_heart_rate:
         return rows
     # A pause must not wait for the reader behind pages of seizures.
-    findings = findings_in_brief(snapshot.analysis.findings)
+    findings = findings_in_brief(snapshot.analysis.slow_spells)
     return [*rows, ("Cardiac findings", findings), ("Model", _model(snapshot)), ("Alarms", _alarms(snapshot))]
 
 
@@ -101,7 +101,7 @@ def _model(snapshot: Snapshot) -> str:
         text += f", sensitivity {tuning.sensitivity:+.2f}" + ", own thresholds for a rise" * (
             tuning.rules != UNTUNED.rules
         )
-    if any(item.eeg_channels is not None for item in snapshot.items):
+    if any(finding.eeg_channels is not None for finding in snapshot.findings):
         text += ", beside the patient's EEG detector"
     if learning.adaptation is None:
         return f"{text}, which does not learn from verdicts"
@@ -109,11 +109,11 @@ def _model(snapshot: Snapshot) -> str:
 
 
 def _alarms(snapshot: Snapshot) -> str:
-    if not snapshot.items:
+    if not snapshot.findings:
         return snapshot.why_no_alarms
-    counts = Counter[str](item.state for item in snapshot.items)
+    counts = Counter[str](finding.state for finding in snapshot.findings)
     parts = ", ".join(f"{counts[state]} {state}" for state in _STATES)
-    return f"{snapshot.tally.judged} of {len(snapshot.items)} judged: {parts}"
+    return f"{snapshot.tally.judged} of {len(snapshot.findings)} judged: {parts}"
 
 
 def _performance(snapshot: Snapshot) -> list[tuple[str, str]]:
@@ -122,7 +122,7 @@ def _performance(snapshot: Snapshot) -> list[tuple[str, str]]:
     found = (
         f"{tally.found} of {counted(total, 'marked seizure')} ({tally.found / total:.0%})" if total else ""
     )
-    rejected = sum(item.state == "rejected" and item.is_raised for item in snapshot.items)
+    rejected = sum(finding.state == "rejected" and finding.is_raised for finding in snapshot.findings)
     false = f"{tally.false_alarms} in all" if hourly is None else f"{hourly:.2f} per analysable hour"
     if tally.false_alarms:
         false += f": {rejected} rejected, and {tally.false_alarms - rejected} unjudged outside every seizure"
@@ -135,7 +135,7 @@ def _performance(snapshot: Snapshot) -> list[tuple[str, str]]:
 
 def _caveats(snapshot: Snapshot) -> str:
     text = "A seizure that does not raise the heart rate gives no alarm, and counts only if someone marks it."
-    if offered := sum(seizure.origin == "alarm" for seizure in snapshot.record.seizures):
+    if offered := sum(seizure.origin == "alarm" for seizure in snapshot.review.seizures):
         text += f" For {counted(offered, 'seizure')} the delay counts from the start of the rise."
     if snapshot.tally.suppressed:
         text += " A suppressed alarm is one that the start model raised and the patient's model dropped."

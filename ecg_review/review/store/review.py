@@ -39,7 +39,7 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class Record:
+class Review:
     verdicts: list[Verdict]
     marks: list[Mark]
     corrections: tuple[Correction, ...]
@@ -72,13 +72,13 @@ def offer_id(verdict_key: str) -> str:
     return f"alarm@{verdict_key}"
 
 
-def replay(entries: Sequence[Entry], file_marks: Sequence[Mark]) -> Record:
+def replay(entries: Sequence[Entry], file_marks: Sequence[Mark]) -> Review:
     judged = [(key, value, entry) for key, (value, entry) in replayed(entries, "verdict").items() if value]
     judged.sort(key=lambda each: each[1]["time"])
     logged = replayed(entries, "setting")
     settings = {key: value for key, (value, _) in logged.items()}
     kinds = settings.get("kinds")
-    return Record(
+    return Review(
         verdicts=[
             Verdict(
                 key, value["time"], value["kind"], entry.reviewer, entry.at, value.get("unattended", False)

@@ -13,7 +13,7 @@ from ecg_review.recording import open_recording
 from ecg_review.recording.annotation import Annotation
 from ecg_review.training.cohort import cache
 from ecg_review.training.cohort.discovery import find_recordings
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
 
 _OPENING_SHARE = 0.15
@@ -53,14 +53,14 @@ def load_cohort(
     workers.run(
         _measure, [file.path.absolute() for file in pending], keep, portion(progress, _OPENING_SHARE, 1)
     )
-    records = [
-        Record(file.patient, file.heart, file.duration, file.seizures, path=file.path)
+    members = [
+        Member(file.patient, file.heart, file.duration, file.seizures, path=file.path)
         for file in files
         if file.heart
     ]
-    if not records:
+    if not members:
         raise InputError(f"{folder}: none of its recordings can be used. {problems[-1]}")
-    return Cohort(records, str(folder), sorted(problems), [path for file in files for path in file.sources])
+    return Cohort(members, str(folder), sorted(problems), [path for file in files for path in file.sources])
 
 
 def _open_all(

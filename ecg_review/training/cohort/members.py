@@ -16,7 +16,7 @@ from ecg_review.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class Member:
     patient: str
     heart: Heart
     duration: float
@@ -48,7 +48,7 @@ class Record:
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
-    records: Sequence[Record]
+    members: Sequence[Member]
     name: str = "The cohort"
     """What a message calls it."""
     problems: Sequence[str] = ()
@@ -56,10 +56,10 @@ class Cohort:
     sources: Sequence[Path] = ()
 
     @cached_property
-    def patients(self) -> dict[str, list[Record]]:
-        grouped: dict[str, list[Record]] = {}
-        for record in self.records:
-            grouped.setdefault(record.patient, []).append(record)
+    def patients(self) -> dict[str, list[Member]]:
+        grouped: dict[str, list[Member]] = {}
+        for member in self.members:
+            grouped.setdefault(member.patient, []).append(member)
         return dict(sorted(grouped.items()))
 
     def check_trainable(self) -> None:
@@ -68,7 +68,7 @@ class Cohort:
                 f"{self.name}: it has {counted(len(self.patients), 'patient')}, and leaving one patient out "
                 "needs at least two. Add patients, each in a folder of their own."
             )
-        if not any(record.seizures for record in self.records):
+        if not any(member.seizures for member in self.members):
             raise InputError(
                 f"{self.name}: no seizure is annotated in it. Mark seizures in the recordings, "
                 "or put a NAME_events.tsv beside each."

@@ -9,7 +9,7 @@ from typing import TypeVar
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion, unreported
 
-_Item = TypeVar("_Item")
+_Finding = TypeVar("_Finding")
 _Result = TypeVar("_Result")
 
 
@@ -23,8 +23,8 @@ class Workers:
 
     def run(
         self,
-        job: Callable[[_Item, Progress], _Result],
-        items: Sequence[_Item],
+        job: Callable[[_Finding, Progress], _Result],
+        items: Sequence[_Finding],
         keep: Callable[[int, _Result], None],
         progress: Progress,
     ) -> None:
@@ -41,7 +41,7 @@ class Workers:
                     progress(done / len(items))
 
     def _in_processes(
-        self, job: Callable[[_Item, Progress], _Result], items: Sequence[_Item]
+        self, job: Callable[[_Finding, Progress], _Result], items: Sequence[_Finding]
     ) -> Generator[tuple[int, _Result]]:
         from joblib import Parallel, cpu_count, delayed
 
@@ -57,7 +57,7 @@ class Workers:
                 results.close()
 
     def _on_cluster(
-        self, job: Callable[[_Item, Progress], _Result], items: Sequence[_Item]
+        self, job: Callable[[_Finding, Progress], _Result], items: Sequence[_Finding]
     ) -> Generator[tuple[int, _Result]]:
         try:
             from distributed import Client, as_completed
@@ -77,7 +77,9 @@ class Workers:
                 yield future.result()
 
 
-def _numbered(job: Callable[[_Item, Progress], _Result], index: int, item: _Item) -> tuple[int, _Result]:
+def _numbered(
+    job: Callable[[_Finding, Progress], _Result], index: int, item: _Finding
+) -> tuple[int, _Result]:
     return index, job(item, unreported)
 
 

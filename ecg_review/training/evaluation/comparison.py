@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ecg_review.detectors import adaptive
+from ecg_review.detectors import adaptive, adaptive_rules
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import RiseModel
 from ecg_review.errors import InputError
@@ -56,7 +56,9 @@ def compare_on_patient(
 
 
 def adapted(
-    start: SvmModel, recordings: Sequence[Labelled], rules: adaptive.AdaptiveRules = adaptive.RULES
+    start: SvmModel,
+    recordings: Sequence[Labelled],
+    rules: adaptive_rules.AdaptiveRules = adaptive_rules.RULES,
 ) -> SvmModel:
     return adaptive.adapt(start, lessons_from(start, recordings), rules).model
 

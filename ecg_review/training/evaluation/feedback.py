@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ecg_review.detectors.tuning import decisions_of
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.training.cohort.labelled import UNKNOWN, Labelled
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
 from ecg_review.training.evaluation.comparison import START, lessons_from, one_class_or_start
 from ecg_review.training.evaluation.reviewer import reviewed, wrong_labels
@@ -32,13 +32,13 @@ _TRAINING_SHARE = 0.3
 
 
 @dataclass(frozen=True)
-class FeedbackRules:
+class ReplayRules:
     runs: int = 40
     retrainings: int = 12
     """How often the plain SVM is fitted afresh in one patient's replay."""
 
 
-RULES = FeedbackRules()
+RULES = ReplayRules()
 Runs = Mapping[str, Sequence[Figures]]
 """For each patient, the figures of each run."""
 _Scorer = Callable[[Sequence[Labelled]], Figures]
@@ -53,17 +53,6 @@ class Replay:
     arms: Mapping[str, Runs]
     """The start model, the method and, where verdicts teach, a plain retrained SVM."""
     problems: Sequence[str]
-
-    def text(self) -> str:
-        from ecg_review.training.evaluation.feedback_summary import replay_text
-
-        return replay_text(self)
-
-    def document(self) -> dict[str, Any]:
-        """As JSON values."""
-        from ecg_review.training.evaluation.feedback_summary import replay_document
-
-        return replay_document(self)
 
 
 def check_feedback(method: str, wrong_share: float, start: Model | None) -> None:
@@ -102,24 +91,24 @@ def replay_cohort(
 
 @dataclass(frozen=True, eq=False)
 class _Patient:
-    records: Sequence[Record]
+    members: Sequence[Member]
     start: SvmModel
     reference: SvmModel | None = None
 
     @cached_property
     def decisions(self) -> list[Decisions]:
-        return [self.start.decide(record.rises) for record in self.records]
+        return [self.start.decide(member.rises) for member in self.members]
 
     def reviewed(self, wrong_share: float = 0.0, run: int = 0) -> list[Labelled]:
         return [
-            reviewed(record, decisions, wrong=wrong_labels(record, wrong_share, run))
-            for record, decisions in zip(self.records, self.decisions, strict=True)
+            reviewed(member, decisions, wrong=wrong_labels(member, wrong_share, run))
+            for member, decisions in zip(self.members, self.decisions, strict=True)
         ]
 
 
 def _patients(cohort: Cohort, method: str, start: SvmModel | None, progress: Progress) -> list[_Patient]:
     if start is not None:
-        return [_Patient(records, start) for records in cohort.patients.values()]
+        return [_Patient(members, start) for members in cohort.patients.values()]
     groups = [(patient,) for patient in cohort.patients]
     starts = cast(list[SvmModel], train_without(cohort, "adaptive", groups, progress))
     references = references_without(cohort, groups) if method == "one-class" else [None] * len(groups)

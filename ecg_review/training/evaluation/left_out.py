@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ecg_review.heart.tachogram import Tachogram
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.events.szcore import seizure_type
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
 from ecg_review.training.fitting.eeg_ecg.cohort import score_patients
 from ecg_review.training.fitting.eeg_ecg.left_out import EpochFigures
@@ -77,17 +76,6 @@ class Evaluation:
             "each of their seizures left out in turn" if self.epochs else "each left out of training in turn"
         )
 
-    def text(self) -> str:
-        from ecg_review.training.evaluation.summary import summary_text
-
-        return summary_text(self)
-
-    def document(self) -> dict[str, Any]:
-        """As JSON values."""
-        from ecg_review.training.evaluation.summary import summary_document
-
-        return summary_document(self)
-
 
 def evaluate(
     cohort: Cohort,
@@ -117,24 +105,24 @@ def evaluate_model(cohort: Cohort, model: Model, progress: Progress = unreported
 
 @dataclass(frozen=True, eq=False)
 class _Outcome:
-    record: Record
+    member: Member
     matches: scoring.Matches
     crossings: Crossings
     szcore: Figures
 
     @classmethod
-    def of(cls, record: Record, alarms: Sequence[Alarm], crossings: Crossings) -> "_Outcome":
+    def of(cls, member: Member, alarms: Sequence[Alarm], crossings: Crossings) -> "_Outcome":
         times = np.array([alarm.time for alarm in alarms])
-        spans = [(seizure.onset, seizure.end) for seizure in record.seizures]
-        seizures, detected, false_alarms = scoring.szcore_counts(times, spans, record.duration)
+        spans = [(seizure.onset, seizure.end) for seizure in member.seizures]
+        seizures, detected, false_alarms = scoring.szcore_counts(times, spans, member.duration)
         szcore = Figures(seizures, detected, 0, 0.0)
-        if not record.is_spliced:  # SzCORE divides by the whole length, readable or not.
-            szcore = Figures(seizures, detected, false_alarms, record.duration / 3600)
-        return cls(record, Truth.of(record).match(times), crossings, szcore)
+        if not member.is_spliced:  # SzCORE divides by the whole length, readable or not.
+            szcore = Figures(seizures, detected, false_alarms, member.duration / 3600)
+        return cls(member, Truth.of(member).match(times), crossings, szcore)
 
     @property
     def figures(self) -> Figures:
-        return _figures(self.matches.delays, self.matches.false_alarms, self.record.hours)
+        return _figures(self.matches.delays, self.matches.false_alarms, self.member.hours)
 
 
 def score_cohort(
@@ -142,9 +130,9 @@ def score_cohort(
 ) -> Evaluation:
     """`models` has the model for each patient."""
     outcomes = []
-    for index, record in enumerate(cohort.records):
-        progress(0.7 * index / len(cohort.records))
-        outcomes.append(_Outcome.of(record, *alarms_and_crossings(models[record.patient], record)))
+    for index, member in enumerate(cohort.members):
+        progress(0.7 * index / len(cohort.members))
+        outcomes.append(_Outcome.of(member, *alarms_and_crossings(models[member.patient], member)))
     used = [models[patient] for patient in cohort.patients]
     features = [name for model in used if isinstance(model, SvmModel) for name in model.features]
     curve = _curve(outcomes, lowest_threshold(used[0]), portion(progress, 0.7, 1))
@@ -158,9 +146,9 @@ def _evaluate_epochs(cohort: Cohort, model: eeg_ecg.EegEcg | None, progress: Pro
     """Without a finished model, each patient's own are fitted, with one seizure left out of each."""
     scores, problems = score_patients(cohort, model, portion(progress, 0, 0.95))
     outcomes = [
-        _Outcome.of(replace(record, eeg_hours=hours), alarms, Crossings.of_alarms(alarms))
+        _Outcome.of(replace(member, eeg_hours=hours), alarms, Crossings.of_alarms(alarms))
         for patient, own in scores.items()
-        for record, alarms, hours in zip(cohort.patients[patient], own.alarms, own.hours, strict=True)
+        for member, alarms, hours in zip(cohort.patients[patient], own.alarms, own.hours, strict=True)
     ]
     curve = _curve(outcomes, 0.0, portion(progress, 0.95, 1))
     return replace(
@@ -178,8 +166,8 @@ def _summed_up(
     left_out: bool,
 ) -> Evaluation:
     by_patient: dict[str, list[_Outcome]] = {}
-    for outcome in sorted(outcomes, key=lambda each: each.record.patient):
-        by_patient.setdefault(outcome.record.patient, []).append(outcome)
+    for outcome in sorted(outcomes, key=lambda each: each.member.patient):
+        by_patient.setdefault(outcome.member.patient, []).append(outcome)
     patients = {patient: summed([each.figures for each in own]) for patient, own in by_patient.items()}
     return Evaluation(
         method=method,
@@ -196,11 +184,11 @@ def _summed_up(
     )
 
 
-def heart_response(record: Record, seizure: Annotation) -> str:
+def heart_response(member: Member, seizure: Annotation) -> str:
     """Whether the rate passes 100 bpm, and rises by over 10, in the time that an alarm has."""
     opens, closes = seizure.onset - scoring.RULES.before_onset_s, seizure.onset + scoring.RULES.after_onset_s
-    first, last = np.searchsorted(record.heart.beats, [opens - RULES.base_s, closes])
-    course = Tachogram.of(record.heart.beats[first:last], record.heart.absent)
+    first, last = np.searchsorted(member.heart.beats, [opens - RULES.base_s, closes])
+    course = Tachogram.of(member.heart.beats[first:last], member.heart.absent)
     known = np.isfinite(course.filtered)
     before, during = (course.filtered[known & part] for part in (course.times < opens, course.times >= opens))
     if not len(during):
@@ -215,21 +203,21 @@ def _figures(delays: Floats, false_alarms: int = 0, hours: float = 0.0) -> Figur
     return Figures(len(delays), len(found), false_alarms, hours, found)
 
 
-def _grouped(outcomes: Sequence[_Outcome], key: Callable[[Record, Annotation], str]) -> dict[str, Figures]:
+def _grouped(outcomes: Sequence[_Outcome], key: Callable[[Member, Annotation], str]) -> dict[str, Figures]:
     delays: dict[str, list[float]] = {}
     for outcome in outcomes:
-        for seizure, delay in zip(outcome.record.seizures, outcome.matches.delays.tolist(), strict=True):
-            delays.setdefault(key(outcome.record, seizure), []).append(delay)
+        for seizure, delay in zip(outcome.member.seizures, outcome.matches.delays.tolist(), strict=True):
+            delays.setdefault(key(outcome.member, seizure), []).append(delay)
     return {name: summed([_figures(np.array(delays[name]))]) for name in sorted(delays)}
 
 
 def _curve(outcomes: Sequence[_Outcome], lowest: float, progress: Progress) -> list[CurvePoint]:
-    records = [(each.crossings, Truth.of(each.record)) for each in outcomes]
-    hours = sum(truth.hours for _, truth in records)
+    members = [(each.crossings, Truth.of(each.member)) for each in outcomes]
+    hours = sum(truth.hours for _, truth in members)
     thresholds, points = _CURVE_THRESHOLDS[lowest <= _CURVE_THRESHOLDS].tolist(), []
     for index, threshold in enumerate(thresholds):
         progress(index / len(thresholds))
-        matches = matches_at(threshold, records)
+        matches = matches_at(threshold, members)
         delays = np.concatenate([each.delays for each in matches])
         total = _figures(delays, sum(each.false_alarms for each in matches), hours)
         points.append(CurvePoint(threshold, total.sensitivity, total.false_alarms_per_hour))

@@ -9,7 +9,7 @@ from ecg_review.arrays import Bools, Floats, Ints
 from ecg_review.heart import hri as extraction
 from ecg_review.heart.tachogram import jumps
 from ecg_review.progress import Progress
-from ecg_review.training.cohort.members import Record
+from ecg_review.training.cohort.members import Member
 from ecg_review.training.scoring import matching as scoring
 from ecg_review.training.scoring.crossings import Truth, deciding_steps
 
@@ -26,7 +26,7 @@ RULES = ExampleRules()
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """Every moment of one record at which the model would decide."""
+    """Every moment of one member at which the model would decide."""
 
     times: Floats
     rows: Floats
@@ -38,20 +38,20 @@ class Steps:
 class Examples:
     seizures: Floats
     others: Floats
-    records: list[Steps]
+    members: list[Steps]
 
     @classmethod
     def of(
-        cls, records: Sequence[Record], features: tuple[str, ...], early: bool, progress: Progress
+        cls, members: Sequence[Member], features: tuple[str, ...], early: bool, progress: Progress
     ) -> "Examples":
         seizures, others, steps = [np.empty((0, len(features)))], [np.empty((0, len(features)))], []
-        for index, record in enumerate(records):
-            progress(index / len(records))
-            rows = record.rises.rows(features)
-            seizures.append(rows[list(_seizure_steps(record))])
-            others.append(rows[_other_steps(record)])
-            deciding, firsts = deciding_steps(record, early=early)
-            steps.append(Steps(record.rises.step_times[deciding], rows[deciding], firsts, Truth.of(record)))
+        for index, member in enumerate(members):
+            progress(index / len(members))
+            rows = member.rises.rows(features)
+            seizures.append(rows[list(_seizure_steps(member))])
+            others.append(rows[_other_steps(member)])
+            deciding, firsts = deciding_steps(member, early=early)
+            steps.append(Steps(member.rises.step_times[deciding], rows[deciding], firsts, Truth.of(member)))
         return cls(np.concatenate(seizures), spread(np.concatenate(others), RULES.others_per_patient), steps)
 
 
@@ -68,34 +68,34 @@ def stacked(patients: Sequence[Examples]) -> tuple[Floats, Bools, Ints]:
     return rows, parts % 2 == 0, parts // 2
 
 
-def _seizure_steps(record: Record) -> Iterator[int]:
+def _seizure_steps(member: Member) -> Iterator[int]:
     """For each seizure, the step in time to detect it at which the rate has risen most, free of artefact."""
-    rises = record.rises
-    for onset in record.onsets.tolist():
+    rises = member.rises
+    for onset in member.onsets.tolist():
         in_time = scoring.detecting(rises.step_times, onset)
         sizes: dict[int, float] = {}
         for index in np.unique(np.searchsorted(rises.lasts, np.flatnonzero(in_time))).tolist():
             hri, first = rises.hris[index], int(rises.firsts[index])
-            usable = np.flatnonzero(in_time[first : rises.lasts[index] + 1] & _clean_steps(record, hri))
+            usable = np.flatnonzero(in_time[first : rises.lasts[index] + 1] & _clean_steps(member, hri))
             if len(usable):
                 sizes[first + int(usable[-1])] = hri.step_peak_bpm[usable[-1]] - hri.start_bpm
         if sizes:
             yield max(sizes, key=sizes.__getitem__)
 
 
-def _clean_steps(record: Record, hri: extraction.Hri) -> Bools:
+def _clean_steps(member: Member, hri: extraction.Hri) -> Bools:
     """A convulsion buries the ECG sooner or later. The rise up to then is still a true example."""
-    noise_begins = min((start for start, stop in record.heart.noisy if stop > hri.start), default=np.inf)
+    noise_begins = min((start for start, stop in member.heart.noisy if stop > hri.start), default=np.inf)
     first = int(np.searchsorted(hri.beats, hri.start))
     counts = np.searchsorted(hri.beats, hri.step_times) - first
     jumped = np.cumsum(jumps(60 / np.diff(hri.beats))[first:])[counts - 1]
     return np.asarray((hri.step_times < noise_begins) & (jumped < extraction.RULES.clean_jump_share * counts))
 
 
-def _other_steps(record: Record) -> Ints:
-    rises = record.rises
-    ordinary = ~rises.noisy & (not record.is_spliced)
-    for seizure in record.seizures:
+def _other_steps(member: Member) -> Ints:
+    rises = member.rises
+    ordinary = ~rises.noisy & (not member.is_spliced)
+    for seizure in member.seizures:
         before = rises.ends < seizure.onset - scoring.RULES.before_onset_s
         ordinary &= before | (rises.starts > seizure.end + RULES.after_seizure_s)
     return rises.lasts[ordinary]

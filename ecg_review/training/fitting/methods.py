@@ -85,12 +85,12 @@ def train_without(
     check_choice(method, kernel)
     check_cohort_method(method)
     if reads_lead_in(method):
-        cohort = replace(cohort, records=[record for record in cohort.records if not record.is_spliced])
+        cohort = replace(cohort, members=[member for member in cohort.members if not member.is_spliced])
     cohort.check_trainable()
     recipe, prepared = _recipe(cohort, method, kernel), {}
-    for index, (patient, records) in enumerate(cohort.patients.items()):
+    for index, (patient, members) in enumerate(cohort.patients.items()):
         start, stop = (_PREPARING_SHARE * done / len(cohort.patients) for done in (index, index + 1))
-        prepared[patient] = recipe.prepare(records, portion(progress, start, stop))
+        prepared[patient] = recipe.prepare(members, portion(progress, start, stop))
     kept = [[patient for patient in prepared if patient not in group] for group in left_out]
     parts = [[prepared[patient] for patient in patients] for patients in kept]
     models = []
@@ -111,7 +111,7 @@ def short_name(method: str) -> str:
 
 
 def reads_lead_in(method: str) -> bool:
-    """Whether it depends on the variability before a rise, which a spliced record only simulates."""
+    """Whether it depends on the variability before a rise, which a spliced member only simulates."""
     recipe = _RECIPES[method][1]
     if isinstance(recipe, FixedSvm):
         return any(name in VARIABILITY_BEFORE for name in recipe.features)
@@ -141,7 +141,7 @@ def _recipe(cohort: Cohort, method: str, kernel: str | None) -> Recipe:
     if not isinstance(recipe, SelectedSvm):
         return recipe
     # Selection would soon find that a simulated lead-in gives its seizure away.
-    barred = VARIABILITY_BEFORE if any(record.is_spliced for record in cohort.records) else {}
+    barred = VARIABILITY_BEFORE if any(member.is_spliced for member in cohort.members) else {}
     return SelectedSvm(tuple(name for name in recipe.pool if name not in barred), kernel or recipe.kernel)
 
 
@@ -178,14 +178,14 @@ def _described(model: Model, method: str, cohort: Cohort, patients: Sequence[str
     name, recipe = _RECIPES[method]
     about = dict(model.about) | {"name": name}
     if not isinstance(recipe, Untrained):
-        records = [record for patient in patients for record in cohort.patients[patient]]
+        members = [member for patient in patients for member in cohort.patients[patient]]
         about["name"] = f"{name}, {counted(len(patients), 'patient')}"
         about["trained_on"] = {
             "patients": len(patients),
-            "recordings": len(records),
-            "hours": round(sum(record.hours for record in records), 1),
-            "seizures": sum(len(record.seizures) for record in records),
-            "semi_synthetic_seizures": sum(len(record.seizures) for record in records if record.is_spliced),
+            "recordings": len(members),
+            "hours": round(sum(member.hours for member in members), 1),
+            "seizures": sum(len(member.seizures) for member in members),
+            "semi_synthetic_seizures": sum(len(member.seizures) for member in members if member.is_spliced),
         }
     # The fast variant is the same classifier, asked at every beat of the rise.
     changes = {"early": True} if method == "fhri-svm" else {}

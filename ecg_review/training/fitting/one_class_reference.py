@@ -18,8 +18,8 @@ _TOTAL_COST = 35.0
 def references_without(cohort: Cohort, left_out: Sequence[Sequence[str]]) -> list[SvmModel]:
     """For each group of patients, a reference that was trained on all the others."""
     examples = {
-        patient: Examples.of(records, OWN_FEATURES, False, unreported)
-        for patient, records in cohort.patients.items()
+        patient: Examples.of(members, OWN_FEATURES, False, unreported)
+        for patient, members in cohort.patients.items()
     }
     return [_fit([own for patient, own in examples.items() if patient not in group]) for group in left_out]
 

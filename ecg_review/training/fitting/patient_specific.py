@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats
-from ecg_review.detectors import adaptive
+from ecg_review.detectors import adaptive, adaptive_rules
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
 from ecg_review.training.cohort.labelled import SEIZURE, UNKNOWN, Labelled
@@ -93,7 +93,9 @@ def mixed_svm(start: SvmModel, recordings: Sequence[Labelled], rules: MixingRule
     model = svm_of_rows(start, *labelled_rows(start.features, recordings), rules)
     # As in adaptation: many false alarms beside a seizure or two must not talk the model out of seizures.
     if len(found := adaptive.found_seizures(start)):
-        weakest_kept = np.sort(model.outputs(found))[int(adaptive.RULES.most_seizures_lost * len(found))]
+        weakest_kept = np.sort(model.outputs(found))[
+            int(adaptive_rules.RULES.most_seizures_lost * len(found))
+        ]
         model = replace(model, bias=model.bias + max(10.0**-_DECIMALS - float(weakest_kept), 0.0))
     return model
 

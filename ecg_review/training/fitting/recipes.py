@@ -16,7 +16,7 @@ from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.threshold import ThresholdModel
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress
-from ecg_review.training.cohort.members import Record
+from ecg_review.training.cohort.members import Member
 from ecg_review.training.fitting import selection
 from ecg_review.training.fitting.examples import Examples
 from ecg_review.training.fitting.svm import fit_svm
@@ -29,7 +29,7 @@ _THRESHOLDS_TRIED = 41
 
 
 class Recipe(Protocol):
-    def prepare(self, records: Sequence[Record], progress: Progress) -> Any:
+    def prepare(self, members: Sequence[Member], progress: Progress) -> Any:
         """All that `fit` needs of one patient."""
 
     def fit(self, patients: Sequence[Any], progress: Progress) -> Model: ...
@@ -39,7 +39,7 @@ class Recipe(Protocol):
 class Untrained:
     model: Model
 
-    def prepare(self, records: Sequence[Record], progress: Progress) -> None:
+    def prepare(self, members: Sequence[Member], progress: Progress) -> None:
         return None
 
     def fit(self, patients: Sequence[None], progress: Progress) -> Model:
@@ -54,21 +54,21 @@ class BestThreshold:
     lowest: float
     highest: float
 
-    def prepare(self, records: Sequence[Record], progress: Progress) -> list[tuple[Crossings, Truth]]:
+    def prepare(self, members: Sequence[Member], progress: Progress) -> list[tuple[Crossings, Truth]]:
         prepared = []
-        for index, record in enumerate(records):
-            progress(index / len(records))
-            crossings = Crossings.of_course(record.heart.beats, self.model.course(record.heart), self.lowest)
-            prepared.append((crossings, Truth.of(record)))
+        for index, member in enumerate(members):
+            progress(index / len(members))
+            crossings = Crossings.of_course(member.heart.beats, self.model.course(member.heart), self.lowest)
+            prepared.append((crossings, Truth.of(member)))
         return prepared
 
     def fit(self, patients: Sequence[list[tuple[Crossings, Truth]]], progress: Progress) -> Model:
-        records = [record for patient in patients for record in patient]
+        members = [member for patient in patients for member in patient]
         thresholds = np.geomspace(self.lowest, self.highest, _THRESHOLDS_TRIED).round(3)
         scores = np.empty(len(thresholds))
         for index, threshold in enumerate(thresholds.tolist()):
             progress(index / len(thresholds))
-            scores[index] = pooled_f_score(matches_at(threshold, records))
+            scores[index] = pooled_f_score(matches_at(threshold, members))
         if not scores.any():
             raise InputError("no seizure to train on raises the heart rate")
         best = thresholds[scores == scores.max()]
@@ -82,8 +82,8 @@ class SelectedSvm:
     pool: tuple[str, ...]
     kernel: str
 
-    def prepare(self, records: Sequence[Record], progress: Progress) -> Examples:
-        return Examples.of(records, self.pool, False, progress)
+    def prepare(self, members: Sequence[Member], progress: Progress) -> Examples:
+        return Examples.of(members, self.pool, False, progress)
 
     def fit(self, patients: Sequence[Examples], progress: Progress) -> Model:
         _check_both_classes(patients)
@@ -96,7 +96,7 @@ class SelectedSvm:
         digest = hashlib.sha256(repr((SELECTION_VERSION, self, selection.RULES)).encode())
         for patient in patients:
             arrays = [patient.seizures, patient.others]
-            for steps in patient.records:
+            for steps in patient.members:
                 arrays += [
                     steps.times,
                     steps.rows,
@@ -119,8 +119,8 @@ class FixedSvm:
     false_alarms_per_hour: float | None = None
     """If given, the bias is the highest at which the training patients have no more than this."""
 
-    def prepare(self, records: Sequence[Record], progress: Progress) -> Examples:
-        return Examples.of(records, self.features, self.early, progress)
+    def prepare(self, members: Sequence[Member], progress: Progress) -> Examples:
+        return Examples.of(members, self.features, self.early, progress)
 
     def fit(self, patients: Sequence[Examples], progress: Progress) -> Model:
         _check_both_classes(patients)
@@ -136,21 +136,21 @@ class FixedSvm:
 def _least_threshold(
     model: SvmModel, patients: Sequence[Examples], per_hour: float, progress: Progress
 ) -> float:
-    records = [
+    members = [
         (
             Crossings.of_steps(steps.times, model.outputs(model.standardised(steps.rows)), steps.firsts),
             steps.truth,
         )
         for patient in patients
-        for steps in patient.records
+        for steps in patient.members
     ]
-    allowed = per_hour * sum(truth.hours for _, truth in records)
-    low, high = -1.0, max(crossings.above.max(initial=0.0) for crossings, _ in records)
+    allowed = per_hour * sum(truth.hours for _, truth in members)
+    low, high = -1.0, max(crossings.above.max(initial=0.0) for crossings, _ in members)
     rounds = 16
     for index in range(rounds):
         progress(index / rounds)
         middle = (low + high) / 2
-        too_many = sum(each.false_alarms for each in matches_at(middle, records)) > allowed
+        too_many = sum(each.false_alarms for each in matches_at(middle, members)) > allowed
         low, high = (middle, high) if too_many else (low, middle)
     return float(high)
 

@@ -73,17 +73,17 @@ class Validation:
         count = min(len(patients), RULES.most_folds)
         self._fold_of = owners % count
         self._folds = [
-            [steps for patient in patients[fold::count] for steps in patient.records] for fold in range(count)
+            [steps for patient in patients[fold::count] for steps in patient.members] for fold in range(count)
         ]
         self._fold_points = [
-            self._standardised(np.concatenate([steps.rows for steps in records])) for records in self._folds
+            self._standardised(np.concatenate([steps.rows for steps in members])) for members in self._folds
         ]
 
     def __call__(self, columns: Columns, seizure_weight: float) -> float:
         matches: list[Matches] = []
-        for records, outputs in zip(self._folds, self.outputs(columns, seizure_weight), strict=True):
-            parts = np.split(outputs, np.cumsum([len(steps.times) for steps in records])[:-1])
-            for steps, part in zip(records, parts, strict=True):
+        for members, outputs in zip(self._folds, self.outputs(columns, seizure_weight), strict=True):
+            parts = np.split(outputs, np.cumsum([len(steps.times) for steps in members])[:-1])
+            for steps, part in zip(members, parts, strict=True):
                 matches.append(steps.truth.match(merged_times(steps.times[part > 0])))
         return pooled_f_score(matches)
 

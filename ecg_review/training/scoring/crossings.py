@@ -10,7 +10,7 @@ from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.threshold import ThresholdModel
-from ecg_review.training.cohort.members import Record
+from ecg_review.training.cohort.members import Member
 from ecg_review.training.scoring.matching import Matches, match, merged_times
 
 _LOWEST_INDEX_SCORE = -0.75
@@ -55,19 +55,19 @@ class Crossings:
         return cls(times[kept], below[kept], outputs[kept])
 
 
-def alarms_and_crossings(model: Model, record: Record) -> tuple[list[Alarm], Crossings]:
+def alarms_and_crossings(model: Model, member: Member) -> tuple[list[Alarm], Crossings]:
     if isinstance(model, ThresholdModel):
-        crossings = Crossings.of_course(record.heart.beats, model.scores(record.heart), _LOWEST_INDEX_SCORE)
-        return model.alarms(record.heart), crossings
-    rises = record.rises
+        crossings = Crossings.of_course(member.heart.beats, model.scores(member.heart), _LOWEST_INDEX_SCORE)
+        return model.alarms(member.heart), crossings
+    rises = member.rises
     if isinstance(model, EveryRise):
         decisions = model.decide(rises)
         sounds = np.isfinite(decisions.times)
         return decisions.alarms(), Crossings.of_moments(decisions.times[sounds], decisions.scores[sounds])
     if not isinstance(model, SvmModel):
-        alarms = model.alarms(record.heart)
+        alarms = model.alarms(member.heart)
         return alarms, Crossings.of_alarms(alarms)
-    steps, firsts = deciding_steps(record, early=model.early)
+    steps, firsts = deciding_steps(member, early=model.early)
     outputs = model.outputs(model.standardised(rises.rows(model.features)[steps]))
     return model.decide(rises).alarms(), Crossings.of_steps(rises.step_times[steps], outputs, firsts)
 
@@ -78,9 +78,9 @@ def lowest_threshold(model: Model) -> float:
     return _LOWEST_SVM_SCORE if isinstance(model, SvmModel) else 0.0
 
 
-def deciding_steps(record: Record, *, early: bool) -> tuple[Ints, Ints]:
+def deciding_steps(member: Member, *, early: bool) -> tuple[Ints, Ints]:
     """The rows of the rises at which an SVM decides, and where among them each rise begins."""
-    rises = record.rises
+    rises = member.rises
     if early:
         return np.arange(len(rises.step_times)), rises.firsts
     lasts = rises.lasts[rises.step_times[rises.lasts] == rises.ends]
@@ -89,20 +89,20 @@ def deciding_steps(record: Record, *, early: bool) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """All that scoring needs of a record."""
+    """All that scoring needs of a member."""
 
     onsets: Floats
     hours: float
     is_spliced: bool
 
     @classmethod
-    def of(cls, record: Record) -> "Truth":
-        return cls(record.onsets, record.hours, record.is_spliced)
+    def of(cls, member: Member) -> "Truth":
+        return cls(member.onsets, member.hours, member.is_spliced)
 
     def match(self, alarm_times: Floats) -> Matches:
         matches = match(alarm_times, self.onsets)
         return Matches(matches.delays, 0) if self.is_spliced else matches
 
 
-def matches_at(threshold: float, records: Sequence[tuple[Crossings, Truth]]) -> list[Matches]:
-    return [truth.match(crossings.at(threshold)) for crossings, truth in records]
+def matches_at(threshold: float, members: Sequence[tuple[Crossings, Truth]]) -> list[Matches]:
+    return [truth.match(crossings.at(threshold)) for crossings, truth in members]

@@ -8,7 +8,7 @@ import numpy as np
 from ecg_review.arrays import Floats, overlap
 from ecg_review.heart.measure import Heart
 from ecg_review.recording.annotation import Annotation
-from ecg_review.training.cohort.members import Record
+from ecg_review.training.cohort.members import Member
 from ecg_review.training.scoring.matching import RULES as MATCH_RULES
 
 
@@ -39,24 +39,24 @@ class Graft:
     """From its first beat."""
 
 
-def grafts_of(record: Record) -> list[Graft]:
-    beats, grafts = record.heart.beats, []
-    lead = RULES.real_before_spliced_onset_s if record.is_spliced else RULES.before_onset_s
-    for onset in record.onsets.tolist():
+def grafts_of(member: Member) -> list[Graft]:
+    beats, grafts = member.heart.beats, []
+    lead = RULES.real_before_spliced_onset_s if member.is_spliced else RULES.before_onset_s
+    for onset in member.onsets.tolist():
         own = beats[(beats >= onset - lead) & (beats <= onset + MATCH_RULES.after_onset_s)]
         if len(own) > RULES.level_intervals:
-            grafts.append(Graft(record.patient, np.diff(own), onset - float(own[0])))
+            grafts.append(Graft(member.patient, np.diff(own), onset - float(own[0])))
     return grafts
 
 
-def places(host: Record, start: float, stop: float) -> list[float]:
+def places(host: Member, start: float, stop: float) -> list[float]:
     """Evenly spaced times at which a seizure fits, whatever the host's heart does then."""
     spans, margin = [*host.heart.absent, *host.heart.noisy], RULES.clean_host_s
     times = np.arange(start + RULES.spacing_s / 2, stop - RULES.spacing_s / 2, RULES.spacing_s)
     return [time for time in times.tolist() if not overlap(spans, time - margin, time + margin)]
 
 
-def grafted(host: Record, times: Sequence[float], grafts: Sequence[Graft]) -> Record:
+def grafted(host: Member, times: Sequence[float], grafts: Sequence[Graft]) -> Member:
     """The grafts in turn, one at each time. All other beats of the host stay where they are."""
     beats, pieces, seizures, resume = host.heart.beats, [], [], 0
     for number, time in enumerate(times):
@@ -70,7 +70,7 @@ def grafted(host: Record, times: Sequence[float], grafts: Sequence[Graft]) -> Re
         pieces.append(_ramp(own, beats[resume : resume + RULES.level_intervals + 1]))
         seizures.append(Annotation(onset, float(own[-1] - onset), "seizure", is_seizure=True))
     heart = Heart(None, np.concatenate([*pieces, beats[resume:]]), host.heart.noisy, host.heart.absent)
-    return Record(host.patient, heart, host.duration, seizures)
+    return Member(host.patient, heart, host.duration, seizures)
 
 
 def _shifted(graft: Graft, host_bpm: float) -> Floats:

@@ -13,7 +13,7 @@ from ecg_review.detectors.rises import Decisions
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import RiseModel
 from ecg_review.training.cohort.labelled import Labelled
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.evaluation.reviewer import reviewed, unlabelled, wrong_labels
 from ecg_review.training.fitting.methods import train_without
 from ecg_review.training.fitting.one_class_reference import references_without
@@ -29,7 +29,7 @@ _FOLDS = 5
 class Trial:
     start: SvmModel
     reference: SvmModel
-    teacher: Record
+    teacher: Member
     """Only its first half teaches."""
     plain: Labelled
     """The second half as it was recorded, which gives the false alarms."""
@@ -62,7 +62,7 @@ def trials(cohorts: Mapping[str, Cohort]) -> list[Trial]:
 
     A fold leaves out a fifth of every set.
     """
-    whole = Cohort([record for cohort in cohorts.values() for record in cohort.records])
+    whole = Cohort([member for cohort in cohorts.values() for member in cohort.members])
     groups = [
         [patient for cohort in cohorts.values() for patient in list(cohort.patients)[fold::_FOLDS]]
         for fold in range(_FOLDS)
@@ -72,7 +72,7 @@ def trials(cohorts: Mapping[str, Cohort]) -> list[Trial]:
     for group, start, reference in zip(groups, starts, references, strict=True):
         assert isinstance(start, SvmModel)
         donors = [[each for own in whole.patients[name] for each in grafts_of(own)] for name in group]
-        hosts = [record for record in cohorts[HOSTS].records if record.patient in group]
+        hosts = [member for member in cohorts[HOSTS].members if member.patient in group]
         for number, host in enumerate(hosts):
             spliced = _second_half(host, [graft for grafts in donors for graft in grafts])
             found.append(Trial(start, reference, host, _second_half(host), spliced, _in_turn(donors, number)))
@@ -99,7 +99,7 @@ def _in_turn(donors: Sequence[list[Graft]], number: int) -> list[Graft]:
     return repeaters[donor][first:] + repeaters[donor][:first]
 
 
-def _second_half(host: Record, grafts: Sequence[Graft] = ()) -> Labelled:
+def _second_half(host: Member, grafts: Sequence[Graft] = ()) -> Labelled:
     half = host.duration / 2
-    record = grafted(host, places(host, half, host.duration), grafts) if grafts else host
-    return during(unlabelled(record), half, host.duration)
+    member = grafted(host, places(host, half, host.duration), grafts) if grafts else host
+    return during(unlabelled(member), half, host.duration)

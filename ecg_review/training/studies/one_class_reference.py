@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     try:
         cohorts = public_cohorts(arguments.data)
         (model,) = references_without(
-            Cohort([each for own in cohorts.values() for each in own.records]), [()]
+            Cohort([each for own in cohorts.values() for each in own.members]), [()]
         )
         about = {"name": "Reference for one-class models", "data": {name: SETS[name] for name in cohorts}}
         write_text(arguments.resources / REFERENCE_FILE, model_text(replace(model, about=about)))

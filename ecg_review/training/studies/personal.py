@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ecg_review.detectors import adaptive
+from ecg_review.detectors import adaptive, adaptive_rules
 from ecg_review.detectors.tuning import RiseModel
 from ecg_review.errors import InputError
 from ecg_review.training.evaluation.comparison import adapted, one_class_or_start
@@ -100,7 +100,7 @@ def choose(subjects: Sequence[Trial], outcomes: Mapping[Any, Sequence[Outcome]])
 
 
 def adaptive_learner(
-    rules: adaptive.AdaptiveRules, *, done: bool = True, wrong_share: float = 0.0
+    rules: adaptive_rules.AdaptiveRules, *, done: bool = True, wrong_share: float = 0.0
 ) -> Learner:
     def learn(trial: Trial, run: int) -> RiseModel:
         taught = trial.first_half(done=done, wrong=trial.wrong_labels(wrong_share, run))
@@ -109,7 +109,7 @@ def adaptive_learner(
     return learn
 
 
-def complete_learner(rules: adaptive.AdaptiveRules) -> Learner:
+def complete_learner(rules: adaptive_rules.AdaptiveRules) -> Learner:
     """For a host with no seizure, whose marks are declared complete: every clean rise counts as judged."""
 
     def learn(trial: Trial, run: int) -> RiseModel:
@@ -147,7 +147,7 @@ def _choice_line(method: str, names: Sequence[str], best: Any, each: Sequence[An
 def _adaptive_study(without: Sequence[Trial], with_one: Sequence[Trial]) -> tuple[str, list[str]]:
     wrong = partial(adaptive_learner, wrong_share=RULES.wrong_share)
     candidates = [
-        replace(adaptive.RULES, weight_reach=reach, patient_weight=weight)
+        replace(adaptive_rules.RULES, weight_reach=reach, patient_weight=weight)
         for reach, weight in product(RULES.weight_reaches, RULES.patient_weights)
     ]
     outcomes = {

@@ -41,10 +41,10 @@ _TABLE_HEAD = (
 def public_cohorts(data: Path, workers: Workers = THIS_THREAD) -> dict[str, Cohort]:
     cohorts = {}
     for name in SETS:
-        records = load_cohort(data / name, workers=workers).records
+        members = load_cohort(data / name, workers=workers).members
         if name == _SPLICED_SET:
-            records = [with_lead_in(record) for record in records if is_clean_and_rising(record)]
-        cohorts[name] = Cohort([replace(each, patient=f"{name}/{each.patient}") for each in records], name)
+            members = [with_lead_in(member) for member in members if is_clean_and_rising(member)]
+        cohorts[name] = Cohort([replace(each, patient=f"{name}/{each.patient}") for each in members], name)
     return cohorts
 
 
@@ -55,7 +55,7 @@ def build(
 
     A fold leaves out a fifth of every set, and so one patient of szdb.
     """
-    whole = Cohort([record for cohort in cohorts.values() for record in cohort.records])
+    whole = Cohort([member for cohort in cohorts.values() for member in cohort.members])
     groups = [
         [patient for cohort in cohorts.values() for patient in list(cohort.patients)[fold::_FOLDS]]
         for fold in range(_FOLDS)

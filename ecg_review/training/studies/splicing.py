@@ -7,7 +7,7 @@ import numpy as np
 from ecg_review.arrays import overlap
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram, jumps
-from ecg_review.training.cohort.members import Record
+from ecg_review.training.cohort.members import Member
 from ecg_review.training.scoring.matching import RULES as MATCH_RULES
 
 
@@ -26,10 +26,10 @@ class SpliceRules:
 RULES = SpliceRules()
 
 
-def is_clean_and_rising(record: Record) -> bool:
+def is_clean_and_rising(member: Member) -> bool:
     """Whether the rate rises enough in the time that an alarm has, with little artefact on the way there."""
-    heart = record.heart
-    beats = heart.beats[heart.beats <= record.onsets[0] + MATCH_RULES.after_onset_s]
+    heart = member.heart
+    beats = heart.beats[heart.beats <= member.onsets[0] + MATCH_RULES.after_onset_s]
     if len(beats) <= RULES.first_intervals or beats[0] > RULES.latest_first_beat_s:
         return False
     course = Tachogram.of(beats, heart.absent)
@@ -44,9 +44,9 @@ def is_clean_and_rising(record: Record) -> bool:
     )
 
 
-def with_lead_in(record: Record) -> Record:
+def with_lead_in(member: Member) -> Member:
     """A level rate, that of the first real beats, with seeded scatter."""
-    heart, interval = record.heart, _first_interval(record.heart)
+    heart, interval = member.heart, _first_interval(member.heart)
     scatter = np.random.default_rng(len(heart.beats)).normal(
         1, RULES.lead_in_scatter, int(RULES.lead_in_s / interval)
     )
@@ -57,8 +57,8 @@ def with_lead_in(record: Record) -> Record:
         for spans in (heart.noisy, heart.absent)
     )
     spliced = Heart(heart.lead, np.append(lead_in[:-1], heart.beats + shift), noisy, absent)
-    seizures = [replace(seizure, onset=seizure.onset + shift) for seizure in record.seizures]
-    return Record(record.patient, spliced, record.duration + shift, seizures, is_spliced=True)
+    seizures = [replace(seizure, onset=seizure.onset + shift) for seizure in member.seizures]
+    return Member(member.patient, spliced, member.duration + shift, seizures, is_spliced=True)
 
 
 def _first_interval(heart: Heart) -> float:

@@ -8,7 +8,7 @@ from ecg_review.detectors.personal import Annotated
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion
 from ecg_review.recording import open_recording
-from ecg_review.training.cohort.members import Cohort, Record
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.fitting.eeg_ecg.fit import fit_eeg_ecg
 from ecg_review.training.fitting.eeg_ecg.left_out import PatientScores, leave_each_seizure_out, score_finished
 from ecg_review.wording import counted
@@ -16,7 +16,7 @@ from ecg_review.wording import counted
 
 def train_on_cohort(cohort: Cohort, progress: Progress) -> EegEcg:
     """Several patients are pooled as if they were one."""
-    model, patients = fit_eeg_ecg(_reopened(cohort, cohort.records), progress), len(cohort.patients)
+    model, patients = fit_eeg_ecg(_reopened(cohort, cohort.members), progress), len(cohort.patients)
     about = {
         "name": f"{model.about['name']} of {counted(patients, 'patient')}",
         "trained_on": model.about["trained_on"] | {"patients": patients},
@@ -29,9 +29,9 @@ def score_patients(
 ) -> tuple[dict[str, PatientScores], list[str]]:
     """The scores of each patient who can be scored, and a sentence for each of the others."""
     scores, problems = {}, []
-    for done, (patient, records) in enumerate(cohort.patients.items()):
+    for done, (patient, members) in enumerate(cohort.patients.items()):
         stage = portion(progress, done / len(cohort.patients), (done + 1) / len(cohort.patients))
-        recordings = _reopened(cohort, records)
+        recordings = _reopened(cohort, members)
         try:
             scores[patient] = (
                 score_finished(recordings, model, stage)
@@ -45,13 +45,13 @@ def score_patients(
     return scores, problems
 
 
-def _reopened(cohort: Cohort, records: Sequence[Record]) -> list[Annotated]:
+def _reopened(cohort: Cohort, members: Sequence[Member]) -> list[Annotated]:
     recordings = []
-    for record in records:
-        if record.path is None:
+    for member in members:
+        if member.path is None:
             raise InputError(
                 f"{cohort.name}: eeg-ecg needs the files. Name a folder with a folder a patient."
             )
-        seizures = [(seizure.onset, seizure.end) for seizure in record.seizures]
-        recordings.append(Annotated(open_recording(record.path), record.heart, seizures))
+        seizures = [(seizure.onset, seizure.end) for seizure in member.seizures]
+        recordings.append(Annotated(open_recording(member.path), member.heart, seizures))
     return recordings

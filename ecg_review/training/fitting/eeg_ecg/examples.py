@@ -18,7 +18,7 @@ from ecg_review.training.fitting.folds import INSTANT_S, Shares, called, share_o
 
 
 @dataclass(frozen=True)
-class ExampleRules:
+class EpochExampleRules:
     most_ictal: int = 1000
     most_background: int = 2500
     most_values: int = 5_000_000
@@ -32,11 +32,11 @@ class ExampleRules:
     """The edges of a seizure are uncertain, so what lies this near is neither class."""
 
 
-RULES = ExampleRules()
+RULES = EpochExampleRules()
 
 
 @dataclass(frozen=True, eq=False)
-class Examples:
+class EpochExamples:
     inputs: Inputs
     rows: Floats
     is_seizure: Bools
@@ -45,10 +45,10 @@ class Examples:
     lengths: Floats
     """Of each seizure, in seconds; NaN for one that is left out."""
 
-    def only(self, kept: Bools) -> "Examples":
+    def only(self, kept: Bools) -> "EpochExamples":
         return replace(self, rows=self.rows[kept], is_seizure=self.is_seizure[kept], folds=self.folds[kept])
 
-    def without(self, fold: int) -> "Examples":
+    def without(self, fold: int) -> "EpochExamples":
         lengths = np.where(np.arange(len(self.lengths)) == fold, np.nan, self.lengths)
         return replace(self.only(self.folds != fold), lengths=lengths)
 
@@ -75,7 +75,7 @@ def with_eeg(recordings: Sequence[Annotated]) -> list[Annotated]:
     return kept
 
 
-def gather(recordings: Sequence[Annotated], progress: Progress) -> tuple[Examples, list[Shares]]:
+def gather(recordings: Sequence[Annotated], progress: Progress) -> tuple[EpochExamples, list[Shares]]:
     """Only the chosen seconds are read, so a day takes no longer than an hour. All recordings have EEG."""
     shares, inputs = share_out(recordings, RULES.unended_s), _common_inputs(recordings)
     labels = [labelled_seconds(each, own) for each, own in zip(recordings, shares, strict=True)]
@@ -92,7 +92,7 @@ def gather(recordings: Sequence[Annotated], progress: Progress) -> tuple[Example
         )
         folds.append(own.fold_at(np.flatnonzero(part).astype(np.float64) + 0.5))
     lengths = np.array([stop - start for own in shares for start, stop in own.seizures])
-    examples = Examples(inputs, np.vstack(blocks), ictal[chosen], np.concatenate(folds), lengths)
+    examples = EpochExamples(inputs, np.vstack(blocks), ictal[chosen], np.concatenate(folds), lengths)
     return examples.only(inputs.is_readable(examples.rows)), shares
 
 

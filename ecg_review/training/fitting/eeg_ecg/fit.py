@@ -14,7 +14,7 @@ from ecg_review.detectors.eeg_ecg.inputs import HEART, Inputs
 from ecg_review.detectors.personal import Annotated
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion, unreported
-from ecg_review.training.fitting.eeg_ecg.examples import Examples, gather, with_eeg
+from ecg_review.training.fitting.eeg_ecg.examples import EpochExamples, gather, with_eeg
 from ecg_review.training.fitting.eeg_ecg.relieff import relieff
 from ecg_review.training.fitting.folds import called, spread
 from ecg_review.wording import counted
@@ -68,7 +68,7 @@ def fit_eeg_ecg(
     return replace(model, about=about)
 
 
-def feature_weights(examples: Examples, progress: Progress = unreported) -> Floats:
+def feature_weights(examples: EpochExamples, progress: Progress = unreported) -> Floats:
     return relieff(_scaling(examples).points(examples.rows), examples.is_seizure, progress)
 
 
@@ -79,7 +79,7 @@ def best_columns(inputs: Inputs, weights: Floats, count: int | None) -> Ints:
     return np.sort(np.append(order[first_eeg], np.delete(order, first_eeg))[:count])
 
 
-def fitted(examples: Examples, columns: Ints | None = None) -> EegEcg:
+def fitted(examples: EpochExamples, columns: Ints | None = None) -> EegEcg:
     """On these columns, or on all."""
     if columns is not None:
         examples = replace(examples, inputs=examples.inputs.chosen(columns), rows=examples.rows[:, columns])
@@ -91,7 +91,7 @@ def fitted(examples: Examples, columns: Ints | None = None) -> EegEcg:
     return EegEcg(examples.inputs, scaling, classifier, run_for(float(np.nanmin(examples.lengths))))
 
 
-def score_by_count(examples: Examples, progress: Progress = unreported) -> list[dict[str, Any]]:
+def score_by_count(examples: EpochExamples, progress: Progress = unreported) -> list[dict[str, Any]]:
     """Epoch scores on seizures left out of both ranking and fit. Empty if none can be left out."""
     width = len(examples.inputs.features)
     counts = [*(count for count in RULES.feature_counts if count < width), width]
@@ -130,7 +130,7 @@ def _thinned(is_seizure: Bools, most: int) -> Bools:
     return kept
 
 
-def _scaling(examples: Examples) -> Scaling:
+def _scaling(examples: EpochExamples) -> Scaling:
     """Zero is the background's mean. The unit is the deviation of both classes, as if equally common."""
     values = np.ma.masked_invalid(np.arcsinh(examples.rows), copy=False)
     ictal, other = values[examples.is_seizure], values[~examples.is_seizure]

@@ -32,7 +32,7 @@ _OVERLAPPING = round(HRV_RULES.window_s / HRV_RULES.step_s)
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class HrvCourse:
     """One recording's HRV, and what may be learnt from it."""
 
     hrv: Hrv
@@ -52,7 +52,7 @@ class Course:
         artefact: Sequence[Span] = (),
         sleep: Sequence[Span] = (),
         postictal_s: float = RULES.postictal_s,
-    ) -> "Course":
+    ) -> "HrvCourse":
         """A seizure counts even in sleep, and when it is itself what makes the ECG noisy."""
         rows = index_inputs(hrv)
         is_clean = np.isfinite(rows[:, 0]) & ~windows_touching(hrv.times, artefact)
@@ -62,16 +62,16 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Case:
+class SeizureCase:
     group: int
     """Cases of one group are never on both sides of a split."""
-    course: Course
+    course: HrvCourse
     onset: float
     ictal: Ints
-    control_course: Course
+    control_course: HrvCourse
     control: Ints
 
-    def halves(self) -> list["Case"]:
+    def halves(self) -> list["SeizureCase"]:
         """Its early and its late windows, which share no beat. Empty if it is too short for that."""
         parts = list(zip(_apart(self.ictal), _apart(self.control), strict=True))
         if min(len(windows) for part in parts for windows in part) < RULES.least_windows:
@@ -87,7 +87,7 @@ def _apart(windows: Ints) -> tuple[Ints, Ints]:
     return windows[windows < middle - _OVERLAPPING / 2], windows[windows > middle + _OVERLAPPING / 2 - 1]
 
 
-def cases_of(courses: Sequence[Course]) -> list[Case]:
+def cases_of(courses: Sequence[HrvCourse]) -> list[SeizureCase]:
     """Of one patient; a seizure's group is its number. One that has too few windows is left out."""
     seizures = [(course, index) for course in courses for index in range(len(course.seizures))]
     cases = []
@@ -103,11 +103,13 @@ def cases_of(courses: Sequence[Course]) -> list[Case]:
             if len(control) >= _OVERLAPPING * len(seizures):
                 control = np.array_split(control, len(seizures))[number]
         if min(len(ictal), len(control)) >= RULES.least_windows:
-            cases.append(Case(number, course, start, ictal, source, spread(control, RULES.most_controls)))
+            cases.append(
+                SeizureCase(number, course, start, ictal, source, spread(control, RULES.most_controls))
+            )
     return cases
 
 
-def _nearest_interictal(course: Course, index: int) -> Ints:
+def _nearest_interictal(course: HrvCourse, index: int) -> Ints:
     """The windows that lie nearer this seizure than any other, so that no two seizures share one."""
     cuts = [-np.inf, *((one[1] + other[0]) / 2 for one, other in pairwise(course.seizures)), np.inf]
     times = course.hrv.times
@@ -115,7 +117,7 @@ def _nearest_interictal(course: Course, index: int) -> Ints:
     return np.flatnonzero(course.is_interictal & is_nearest)
 
 
-def pairs_of(cases: Sequence[Case], most: int = RULES.most_pairs) -> tuple[Floats, Bools]:
+def pairs_of(cases: Sequence[SeizureCase], most: int = RULES.most_pairs) -> tuple[Floats, Bools]:
     """Differences between an ictal and a control window, each in both directions, and which are ictal first.
 
     Every seizure gives equally many, so that a long one does not outweigh the others.

@@ -18,7 +18,7 @@ from ecg_review.heart.hrv.windows import measure_hrv
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.training.fitting.folds import called, share_out
 from ecg_review.training.fitting.hrv_index import fit_summary as findings
-from ecg_review.training.fitting.hrv_index.cases import RULES, Case, Course, cases_of
+from ecg_review.training.fitting.hrv_index.cases import RULES, HrvCourse, SeizureCase, cases_of
 from ecg_review.training.fitting.hrv_index.selection import RULES as SELECTION_RULES
 from ecg_review.training.fitting.hrv_index.selection import folds_of, select
 from ecg_review.training.scoring import matching as scoring
@@ -45,7 +45,7 @@ def fit_hrv_index(
         hrv = measure_hrv(each.heart, each.recording, stage)
         artefact, sleep = each.artefact if leaves_out_artefact else (), each.sleep if leaves_out_sleep else ()
         courses.append(
-            Course.of(
+            HrvCourse.of(
                 hrv, each.heart, shares.seizures, artefact=artefact, sleep=sleep, postictal_s=postictal_s
             )
         )
@@ -74,7 +74,7 @@ def fit_hrv_index(
     return replace(model, about=about | dict(model.about))
 
 
-def fit_cases(cases: Sequence[Case], baseline: Floats | None, progress: Progress) -> HrvIndex:
+def fit_cases(cases: Sequence[SeizureCase], baseline: Floats | None, progress: Progress) -> HrvIndex:
     """Without baseline rows, the model will look for a baseline in each recording that it reads."""
     width = _width(cases, baseline)
     selection = select(cases, width, portion(progress, 0, 0.4))
@@ -93,7 +93,7 @@ def fit_cases(cases: Sequence[Case], baseline: Floats | None, progress: Progress
     return HrvIndex(indexes[0], indexes[1] if len(indexes) > 1 else None, about)
 
 
-def _width(cases: Sequence[Case], baseline: Floats | None) -> int:
+def _width(cases: Sequence[SeizureCase], baseline: Floats | None) -> int:
     """The envelope, which is the last parameter, takes part only if everything has one."""
     parts = [case.course.rows[case.ictal] for case in cases]
     parts += [case.control_course.rows[case.control] for case in cases]
@@ -110,7 +110,7 @@ def _with_beats(recordings: Sequence[Annotated]) -> list[Annotated]:
     return kept
 
 
-def _inside(course: Course, spans: Sequence[Span]) -> Bools:
+def _inside(course: HrvCourse, spans: Sequence[Span]) -> Bools:
     """Which windows lie wholly in a span, with beats and no seizure."""
     times = course.hrv.times
     inside = np.zeros(len(times), bool)
@@ -119,7 +119,7 @@ def _inside(course: Course, spans: Sequence[Span]) -> Bools:
     return inside & course.is_clean & ~windows_touching(times, course.seizures)
 
 
-def _marked_baseline(recordings: Sequence[Annotated], courses: Sequence[Course]) -> Floats:
+def _marked_baseline(recordings: Sequence[Annotated], courses: Sequence[HrvCourse]) -> Floats:
     pairs = list(zip(recordings, courses, strict=True))
     rows = np.vstack([course.rows[_inside(course, each.baseline)] for each, course in pairs])
     if len(rows) < LEAST_WINDOWS and (marked := [each for each in recordings if each.baseline]):
@@ -130,12 +130,12 @@ def _marked_baseline(recordings: Sequence[Annotated], courses: Sequence[Course])
     return rows
 
 
-def _with_marked(annotated: Annotated, course: Course) -> Course:
+def _with_marked(annotated: Annotated, course: HrvCourse) -> HrvCourse:
     """What the clinician calls a baseline is interictal, even in sleep or soon after a seizure."""
     return replace(course, is_interictal=course.is_interictal | _inside(course, annotated.baseline))
 
 
-def _found_baseline(recordings: Sequence[Annotated], courses: Sequence[Course]) -> Floats:
+def _found_baseline(recordings: Sequence[Annotated], courses: Sequence[HrvCourse]) -> Floats:
     """From the recording with the most interictal time, and well before a seizure if it can be."""
     for margin_s in (_AWAY_FROM_SEIZURES_S, 0.0):
         for course in sorted(courses, key=lambda course: -int(course.is_interictal.sum())):
@@ -149,7 +149,7 @@ def _found_baseline(recordings: Sequence[Annotated], courses: Sequence[Course]) 
     )
 
 
-def _anticipation(cases: Sequence[Case], baseline: Floats, progress: Progress) -> list[float | None]:
+def _anticipation(cases: Sequence[SeizureCase], baseline: Floats, progress: Progress) -> list[float | None]:
     """How long before its onset each seizure sounds, under an index fitted without it; None for a miss."""
     folds, width = min(len(cases), SELECTION_RULES.most_folds), _width(cases, baseline)
     found: list[float | None] = [None] * len(cases) if folds > 1 else []

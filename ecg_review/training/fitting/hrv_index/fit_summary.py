@@ -9,7 +9,7 @@ from ecg_review.arrays import Floats
 from ecg_review.heart.hrv.rules import NAMES
 from ecg_review.heart.hrv.rules import RULES as HRV_RULES
 from ecg_review.progress import Progress
-from ecg_review.training.fitting.hrv_index.cases import Case
+from ecg_review.training.fitting.hrv_index.cases import SeizureCase
 from ecg_review.training.fitting.hrv_index.selection import Fold, Selection
 
 _AROUND_ONSET_S = (-120.0, 180.0)
@@ -30,7 +30,7 @@ def ranking(selection: Selection) -> list[dict[str, Any]]:
     ]
 
 
-def statistics(cases: Sequence[Case], width: int) -> list[dict[str, Any]]:
+def statistics(cases: Sequence[SeizureCase], width: int) -> list[dict[str, Any]]:
     """Means before and during the seizures. The t-test pairs them by seizure, as windows overlap."""
     from scipy.special import stdtr
 
@@ -49,7 +49,7 @@ def statistics(cases: Sequence[Case], width: int) -> list[dict[str, Any]]:
     ]
 
 
-def mean_course(cases: Sequence[Case], width: int) -> dict[str, Any]:
+def mean_course(cases: Sequence[SeizureCase], width: int) -> dict[str, Any]:
     """Each parameter around onset, by the time at which its window ends."""
     seconds = np.arange(_AROUND_ONSET_S[0], _AROUND_ONSET_S[1] + 1, HRV_RULES.step_s)
     courses = np.full((len(cases), len(seconds), len(NAMES)), np.nan)

@@ -7,9 +7,9 @@ from ecg_review.detectors import Model
 from ecg_review.errors import InputError
 from ecg_review.heart.hrv.windows import measure_hrv
 from ecg_review.progress import Progress, portion
-from ecg_review.training.cohort.members import Record
+from ecg_review.training.cohort.members import Member
 from ecg_review.training.fitting.folds import lasting
-from ecg_review.training.fitting.hrv_index.cases import RULES, Case, Course, cases_of
+from ecg_review.training.fitting.hrv_index.cases import RULES, HrvCourse, SeizureCase, cases_of
 from ecg_review.training.fitting.hrv_index.fit import fit_cases
 
 
@@ -17,17 +17,17 @@ from ecg_review.training.fitting.hrv_index.fit import fit_cases
 class CohortIndex:
     """It works from beats alone, since a cohort may mix ECGs with lists of beats."""
 
-    def prepare(self, records: Sequence[Record], progress: Progress) -> list[Case]:
+    def prepare(self, members: Sequence[Member], progress: Progress) -> list[SeizureCase]:
         courses = []
-        for done, record in enumerate(records):
-            marks = [(seizure.onset, seizure.end) for seizure in record.seizures]
+        for done, member in enumerate(members):
+            marks = [(seizure.onset, seizure.end) for seizure in member.seizures]
             hrv = measure_hrv(
-                record.heart, None, portion(progress, done / len(records), (done + 1) / len(records))
+                member.heart, None, portion(progress, done / len(members), (done + 1) / len(members))
             )
-            courses.append(Course.of(hrv, record.heart, lasting(marks, record.duration, RULES.unended_s)))
+            courses.append(HrvCourse.of(hrv, member.heart, lasting(marks, member.duration, RULES.unended_s)))
         return cases_of(courses)
 
-    def fit(self, patients: Sequence[list[Case]], progress: Progress) -> Model:
+    def fit(self, patients: Sequence[list[SeizureCase]], progress: Progress) -> Model:
         cases = [replace(case, group=number) for number, own in enumerate(patients) for case in own]
         if not cases:
             raise InputError("no seizure has readable heartbeats both during it and away from it")

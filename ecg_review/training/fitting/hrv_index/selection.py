@@ -9,11 +9,11 @@ from ecg_review.arrays import Bools, Floats, Ints
 from ecg_review.detectors.hrv_index import Index
 from ecg_review.heart.hrv.rules import NAMES
 from ecg_review.progress import Progress, unreported
-from ecg_review.training.fitting.hrv_index.cases import Case, pairs_of
+from ecg_review.training.fitting.hrv_index.cases import SeizureCase, pairs_of
 
 
 @dataclass(frozen=True)
-class SelectionRules:
+class RankingRules:
     state_edges: tuple[float, ...] = (-4.0, -2.0, 2.0, 4.0)
     """In ordinary deviations. Finer states would credit a change that no threshold can tell from rest."""
     least_redundancy_nats: float = 1e-3
@@ -25,7 +25,7 @@ class SelectionRules:
     components: int = 2
 
 
-RULES = SelectionRules()
+RULES = RankingRules()
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Fold:
     test_labels: Bools
 
 
-def select(cases: Sequence[Case], width: int, progress: Progress = unreported) -> Selection:
+def select(cases: Sequence[SeizureCase], width: int, progress: Progress = unreported) -> Selection:
     """Among the first `width` parameters."""
     pairs, labels = _pairs(cases, width)
     scale = _ordinary_deviations(cases, width)
@@ -78,7 +78,7 @@ def mrmr(rows: Floats, labels: Bools) -> tuple[list[int], Floats]:
     return order, relevance
 
 
-def folds_of(cases: Sequence[Case], width: int) -> Iterator[Fold]:
+def folds_of(cases: Sequence[SeizureCase], width: int) -> Iterator[Fold]:
     """Whole groups are left out. A lone seizure is split into its beginning and its end."""
     cases = cases[0].halves() if len(cases) == 1 else cases
     groups = np.unique([case.group for case in cases], return_inverse=True)[1] % RULES.most_folds
@@ -94,12 +94,12 @@ def folds_of(cases: Sequence[Case], width: int) -> Iterator[Fold]:
         yield Fold((training / scale)[:, order], training_labels, (test / scale)[:, order], test_labels)
 
 
-def _pairs(cases: Sequence[Case], width: int, most: int | None = None) -> tuple[Floats, Bools]:
+def _pairs(cases: Sequence[SeizureCase], width: int, most: int | None = None) -> tuple[Floats, Bools]:
     pairs, labels = pairs_of(cases, most) if most else pairs_of(cases)
     return np.nan_to_num(pairs[:, :width]), labels
 
 
-def _ordinary_deviations(cases: Sequence[Case], width: int) -> Floats:
+def _ordinary_deviations(cases: Sequence[SeizureCase], width: int) -> Floats:
     """How much each parameter varies between seizures, which is what the threshold is measured in."""
     controls = [np.nan_to_num(case.control_course.rows[case.control, :width]) for case in cases]
     deviations = np.sqrt(np.mean([rows.var(axis=0) for rows in controls], axis=0))

@@ -1,0 +1,43 @@
+"""A review as lessons for the patient's model."""
+
+from datetime import datetime
+
+import numpy as np
+
+from ecg_review.arrays import Ints
+from ecg_review.detectors.adaptive import Lessons
+from ecg_review.detectors.rises import Decisions
+from ecg_review.detectors.teaching import Labels
+from ecg_review.review.store.review import Review
+
+
+def lessons_of(
+    review: Review, features: tuple[str, ...], decisions: Decisions, since: datetime | None = None
+) -> tuple[Lessons, Ints]:
+    """The lessons, and the number of the rise that each comes from.
+
+    `decisions` are the start model's. What was judged before `since` teaches nothing.
+    """
+
+    def is_new(at: datetime | None) -> bool:
+        return since is None or (at is not None and at > since)
+
+    rises, is_settled = decisions.rises, is_new(review.done_at)
+    quiet = (np.isnan(decisions.times) | review.is_complete) & is_settled
+    labels = Labels(decisions, quiet & (review.is_done | (rises.ends <= review.quiet_until)))
+    for verdict in review.verdicts:
+        is_seizure = None if verdict.kind == "unsure" else verdict.kind == "accepted"
+        labels.verdict(verdict.time, is_seizure, teaches=is_new(verdict.at))
+    for mark in review.marks:
+        if mark.kind == "artefact":
+            labels.artefact(mark.onset, mark.end)
+        elif mark.kind == "suspicion":
+            labels.suspicion(mark.onset, mark.end, teaches=is_new(mark.at))
+    for seizure in review.seizures:
+        # Seizures that came with the file wait for the review's end: until then they test the model.
+        teaches = (seizure.origin == "reviewer" and is_new(seizure.at)) or (review.is_done and is_settled)
+        labels.seizure(seizure.onset, seizure.reference_onset, seizure.end, teaches=teaches)
+    indices = np.flatnonzero(labels.known)
+    is_assumed = labels.assumed & (not review.is_complete)
+    rows = rises.rows(features)[rises.lasts[indices]]
+    return Lessons(rows, labels.is_seizure[indices], is_assumed[indices]), indices
