@@ -7,7 +7,7 @@ from ecg_review.training.fitting.one_class import fit_one_class
 from ecg_review.training.fitting.patient_specific import fit_patient_specific
 from tests.support import command
 from tests.training.personal import START, labelled, patient, restless_peaks
-from tests.training.simulated import simulated_cohort, write_cohort, write_record
+from tests.training.simulated import simulated_cohort, write_cohort, write_member
 
 PUBLIC_KEYS = {"seizures", "detected", "false_alarms_per_hour", "ppv", "delay", "patients"}
 
@@ -53,7 +53,7 @@ def test_a_fitted_model_survives_its_file_and_is_scored_as_it_is(tmp_path, capsy
     later = patient(restless_peaks(6, [2], seed=1))
     (path := tmp_path / "own.json").write_text(model_text(model))
     assert parse_model(path.read_text(), path).alarms(later.heart) == model.alarms(later.heart)
-    write_record(tmp_path / "later" / "a", later)
+    write_member(tmp_path / "later" / "a", later)
     _, out, _ = command(
         capsys, "evaluate", tmp_path / "later", "--method", model.method, "--model", path, "--json"
     )

@@ -3,7 +3,7 @@ import pytest
 from ecg_review.cli import main
 from ecg_review.detectors.registry import load_model, parse_model
 from ecg_review.training.scoring.matching import detects
-from tests.training.simulated import simulated_cohort, simulated_record, write_cohort, write_record
+from tests.training.simulated import simulated_cohort, simulated_member, write_cohort, write_member
 
 
 @pytest.fixture
@@ -13,10 +13,10 @@ def ward(tmp_path):
 
 @pytest.mark.parametrize("kernel", ["gaussian", "linear"])
 def test_a_trained_model_detects_a_new_simulated_patients_seizures(ward, tmp_path, capsys, kernel):
-    target, new = tmp_path / "model.json", simulated_record("new", 12)
+    target, new = tmp_path / "model.json", simulated_member("new", 12)
     assert main(["train", ward, "--method", "fhri-svm", "--kernel", kernel, "-o", str(target)]) == 0
     assert load_model(target).is_linear == (kernel == "linear")
-    assert main(["detect", str(write_record(tmp_path, new)), "--model", str(target)]) == 0
+    assert main(["detect", str(write_member(tmp_path, new)), "--model", str(target)]) == 0
     times = [float(line.split("\t")[0]) for line in capsys.readouterr().out.splitlines()[1:]]
     assert all(any(detects(time, onset) for time in times) for onset in new.onsets)
 

@@ -6,7 +6,7 @@ import pytest
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.detectors.threshold import moving_median
 from ecg_review.training.fitting.methods import HEART_RATE_METHODS
-from tests.training.simulated import beats_of, heart_of, seizure_beats, simulated_record
+from tests.training.simulated import beats_of, heart_of, seizure_beats, simulated_member
 
 every_method = pytest.mark.parametrize("method", HEART_RATE_METHODS)
 
@@ -38,7 +38,7 @@ def test_a_level_rate_of_any_length_is_silent(method, seconds):
 
 @every_method
 def test_later_beats_change_no_earlier_alarm(method):
-    beats = simulated_record("a", 4, hours=1.5, seizures=5).heart.beats
+    beats = simulated_member("a", 4, hours=1.5, seizures=5).heart.beats
     whole = times(method, beats)
     assert len(whole) >= 2
     assert min(np.diff(whole)) >= 60

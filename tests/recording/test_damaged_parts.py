@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from ecg_review import open_recording
 from ecg_review.detectors.registry import model_text, parse_model, shipped_model
-from ecg_review.recording.edf.annotations import Entry, parse_lists, record_onset
+from ecg_review.recording.edf.annotations import TimedText, parse_lists, record_onset
 from ecg_review.recording.edf.export import export_edf
 from ecg_review.recording.edf.header import SIGNAL_FIELD_BYTES
 from ecg_review.recording.events.reader import read_events
@@ -38,7 +38,7 @@ def test_any_annotation_lists_are_read_back_with_or_without_separators(lists, ar
     written = [f"+{onset}\x15{length}\x14" + "\x14".join(texts) + "\x14" for onset, length, texts in lists]
     raw = ("\0" if are_parted else "").join(["+7\x14\x14", *written]).encode() + b"\0\0"
     assert record_onset(raw) == 7
-    expected = [Entry(onset, length, text) for onset, length, texts in lists for text in texts]
+    expected = [TimedText(onset, length, text) for onset, length, texts in lists for text in texts]
     assert parse_lists(raw) == (expected, 0)
 
 

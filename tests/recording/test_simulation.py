@@ -57,8 +57,8 @@ def strongest_hz(values):
     return hertz[hertz > 1.5][power[hertz > 1.5].argmax()]
 
 
-def is_in_seizure(item):
-    return any(seizure.onset < item.time < seizure.end for seizure in DEMO.seizures)
+def is_in_seizure(finding):
+    return any(seizure.onset < finding.time < seizure.end for seizure in DEMO.seizures)
 
 
 def test_the_demo_says_that_it_is_simulated_and_opens_without_remarks(demo):
@@ -105,16 +105,16 @@ def test_a_seizure_reverses_phase_over_the_left_temporal_lobe_and_slows(demo, se
 
 def test_the_default_model_finds_every_seizure_and_learns_from_its_false_alarms(demo):
     session = Session.analysed(Workspace(), demo, "demo")
-    false = [item for item in session.items if not is_in_seizure(item)]
-    assert len(session.items) - len(false) == len(DEMO.seizures)
+    false = [finding for finding in session.findings if not is_in_seizure(finding)]
+    assert len(session.findings) - len(false) == len(DEMO.seizures)
     assert len(false) >= 3
-    assert all(any(0 < item.time - each.onset < 45 for each in DEMO.arousals) for item in false)
+    assert all(any(0 < finding.time - each.onset < 45 for each in DEMO.arousals) for finding in false)
     assert session.analysis.absent_s == pytest.approx(60, abs=10)
     assert session.analysis.slow_spells == []
 
     edits.judge(session, false[:2], "rejected")
     assert session.tally.suppressed >= 1, "no arousal of DEMO is just above the default model's threshold"
-    assert [item.state for item in session.items if is_in_seizure(item)] == ["unjudged"] * 3
+    assert [finding.state for finding in session.findings if is_in_seizure(finding)] == ["unjudged"] * 3
 
 
 def test_the_ecg_has_its_r_waves_at_the_true_beat_times(demo):

@@ -10,7 +10,7 @@ from ecg_review.errors import InputError
 from ecg_review.heart.hrv.windows import measure_hrv
 from ecg_review.heart.measure import Heart, measure_heart
 from ecg_review.training.fitting.hrv_index import fit_hrv_index
-from ecg_review.training.fitting.hrv_index.cases import Course, cases_of, pairs_of
+from ecg_review.training.fitting.hrv_index.cases import HrvCourse, cases_of, pairs_of
 from ecg_review.training.fitting.hrv_index.selection import mrmr
 from tests.heart.simulated import ArrayRecording
 from tests.support import simulated_beats
@@ -25,7 +25,7 @@ def patient(onsets, duration, seed=0, **marks):
 
 
 def course_of(annotated, **options):
-    return Course.of(measure_hrv(annotated.heart), annotated.heart, annotated.seizures, **options)
+    return HrvCourse.of(measure_hrv(annotated.heart), annotated.heart, annotated.seizures, **options)
 
 
 @pytest.fixture(scope="module")

@@ -79,7 +79,7 @@ class RateLane(Lane):
         # Where symbols crowd, those that ask for attention lie on top.
         places = {
             (finding.state, int((finding.time - first) * scale / _CROWD_PX)): finding
-            for finding in self.items_in_view(session)
+            for finding in self.findings_in_view(session)
         }
         for finding in sorted(places.values(), key=lambda finding: finding.state in ("unjudged", "accepted")):
             draw_symbol(painter, area.left() + (finding.time - first) * scale, y, finding.state, theme)

@@ -75,7 +75,7 @@ class TachogramLane(RateLane):
         self.paint_symbols(painter, session)
 
     def _paint_scores(self, painter: QPainter, session: Session) -> None:
-        findings = self.items_in_view(session)
+        findings = self.findings_in_view(session)
         scores = [
             (finding.time, SIZE_PX, finding.score, colour_of(finding.state, self.theme))
             for finding in findings
