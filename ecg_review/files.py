@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ecg_review.errors import InputError
+from ecg_review.places import is_workspace_file
 
 
 @contextmanager
@@ -34,18 +35,26 @@ def writing(target: Path, sources: Iterable[Path] = ()) -> Iterator[Path]:
         ) from error
 
 
+def head_of(path: Path, size: int) -> bytes:
+    """Empty where there is no file to read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(size)
+    return b""
+
+
 def refuse_recording(target: Path) -> None:
     """A slip of the hand must not put a table or a picture in a recording's place."""
-    head = b""
-    with suppress(OSError):
-        if target.is_file():
-            with target.open("rb") as file:
-                head = file.read(8)
-    if head in (b"0       ", b"\xffBIOSEMI"):
+    if head_of(target, 8) in (b"0       ", b"\xffBIOSEMI"):
         raise InputError(f"{target}: this would overwrite a recording. Choose another name.")
 
 
+def refuse_workspace(target: Path) -> None:
+    if is_workspace_file(target):
+        raise InputError(f"{target}: this file belongs to the workspace. Choose another name.")
+
+
 def write_text(target: Path, text: str, sources: Iterable[Path] = (), encoding: str = "utf-8") -> None:
-    refuse_recording(target)
     with writing(target, sources) as scratch:
         scratch.write_text(text, encoding=encoding, newline="")

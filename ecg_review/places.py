@@ -7,6 +7,8 @@ from pathlib import Path
 import platformdirs
 
 _OWNER_ONLY = 0o700
+_OWN_FILES = ("*.sqlite", "*.sqlite-journal", "errors.log", "alarm.wav", "simulated-patient.edf")
+_OWN_FOLDERS = ("recordings", "samples", "cohort-cache", "outputs")
 
 
 def workspace_folder() -> Path:
@@ -26,3 +28,19 @@ def make_private(folder: Path) -> None:
         with suppress(OSError):
             if each.stat().st_mode & 0o077 and not any(each.iterdir()):
                 each.chmod(each.stat().st_mode & _OWNER_ONLY)
+
+
+def is_workspace_file(path: Path) -> bool:
+    """By any link or spelling. Other files may lie in the workspace's folder, which can have other uses."""
+    with suppress(OSError, RuntimeError):
+        root, real = workspace_folder().resolve(), path.resolve()
+        if any(
+            real.parent.samefile(root) and real.match(name) for name in _OWN_FILES if real.parent.exists()
+        ):
+            return True
+        if real.exists():
+            own = (each for name in _OWN_FILES for each in root.glob(name))
+            return any(real.is_relative_to(root / name) for name in _OWN_FOLDERS) or any(
+                map(real.samefile, own)
+            )
+    return False

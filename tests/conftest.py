@@ -79,3 +79,47 @@ def night(tmp_path):
 
     rises = {300: 150, 600: 97, 900: 96, 1200: 93, 1500: 91, 1800: 90.5, 2100: 82}
     return write_beats(tmp_path / "night_beats.tsv", rises, 2500, seizures=[(300, 60)])
+
+
+@pytest.fixture(scope="session")
+def paused_edf(tmp_path_factory):
+    """A simulated ECG with a seizure from 150 s, and 18 s without a beat at its end."""
+    from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
+
+    path = tmp_path_factory.mktemp("paused") / "paused.edf"
+    scenario = Scenario(
+        duration=300, rate=128, eeg_channels=0, seizures=(Seizure(150, 60),), pauses=((220, 238),)
+    )
+    write_simulated(path, scenario)
+    return path
+
+
+@pytest.fixture
+def toy_source():
+    """A source of findings that the program does not know. It needs a pass over the recording."""
+    import numpy as np
+
+    from ecg_review.review.findings.finding import Finding, FindingKind
+    from ecg_review.review.findings.source import Scanner, Search, Source
+    from ecg_review.review.findings.sources import SOURCES
+    from ecg_review.review.store.scans import Scan
+
+    class Hiccups(Source):
+        kind, passes = FindingKind("hiccup", "hiccup", "Hiccup"), 0
+
+        def scanner(self, given):
+            return Scanner("hiccups", "Listening", self.listen)
+
+        def listen(self, recording, progress):
+            self.passes += 1
+            return Scan({"times": np.array([recording.duration / 20])})
+
+        def search(self, given):
+            if (scan := given.case.scans.get("hiccups")) is None:
+                return Search.impossible(self.kind, given, "not yet", is_pending=True)
+            times = scan.arrays["times"].tolist()
+            return Search(self.kind, "hiccups", [Finding(self.kind, time, 2.0, "loud") for time in times])
+
+    SOURCES.append(Hiccups())
+    yield SOURCES[-1]
+    SOURCES.pop()

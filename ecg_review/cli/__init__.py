@@ -12,7 +12,8 @@ from ecg_review.errors import InputError
 COMMANDS = {
     "demo": "open a simulated patient",
     "detect": "print a recording's alarms as SzCORE TSV",
-    "judge": "accept or reject alarms, as in the window",
+    "findings": "print all that waits for a verdict, and the blind time, as JSON",
+    "judge": "accept or reject findings, as in the window",
     "info": "say what a file holds",
     "beats": "print beat times",
     "annotations": "print a recording's seizures, or those of an event table, as SzCORE TSV",

@@ -47,15 +47,14 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _alarm_lines(session: Session) -> str:
-    lines = [
-        f"Simulated patient, not real data: {counted(len(session.findings), 'alarm')} in {session.facts.path}"
-    ]
+    count = counted(len(session.findings), "finding")
+    lines = [f"Simulated patient, not real data: {count} in {session.facts.path}"]
     for finding in session.findings:
-        rates = f"{finding.rise.start_bpm:3.0f} to {finding.rise.peak_bpm:3.0f} bpm" if finding.rise else ""
+        what = "; ".join(part.title for part in finding.parts)
         is_ictal = any(belongs_to(finding.time, seizure) for seizure in session.review.seizures)
         score = "" if finding.score is None else f"score {finding.score:+.1f}"
         lines.append(
-            f"{session.clock(finding.time)} {finding.time:7.1f} s  {rates}  {score}  {finding.state}"
+            f"{session.clock(finding.time)} {finding.time:7.1f} s  {what}  {score}  {finding.state}"
             + ", in an annotated seizure" * is_ictal
         )
     return "\n".join(lines) + "\n"

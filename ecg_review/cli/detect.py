@@ -7,14 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from ecg_review.cli import opening
+from ecg_review.cli.output import Output, add_output
 from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
 from ecg_review.errors import InputError
-from ecg_review.heart.pauses import slow_spells
+from ecg_review.heart.pauses import PAUSES_IN_A_LIST, slow_spells
 from ecg_review.recording import Recording
+from ecg_review.recording.events.detections import (
+    HIGHEST_CONFIDENCE,
+    NOMINAL_ALARM_S,
+    is_detector_output,
+    szcore_rows,
+)
+from ecg_review.recording.events.reader import BACKGROUND
 from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
 from ecg_review.review.learning.patient import learn, load_cases, reviewed
 from ecg_review.review.store.corrections import corrected
@@ -25,7 +33,6 @@ from ecg_review.review.store.review import Review, replay
 from ecg_review.review.store.workspace import Workspace, patient_id
 from ecg_review.wording import counted
 
-_ALARM_S = 10.0
 _MOST_LISTED = 10
 
 
@@ -35,10 +42,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--method", metavar="NAME", help=f"one of: {', '.join(METHODS)}")
     parser.add_argument("--model", metavar="JSON", type=Path, help="a model that `train` wrote")
     opening.add_recipe(parser)
-    parser.add_argument("-o", "--output", metavar="TSV", type=Path, help="write here, not to stdout")
+    add_output(parser, "TSV", "write here, not to stdout")
 
 
 def run(arguments: argparse.Namespace) -> None:
+    output = Output(arguments, "detect", _is_own)
     recording = opening.opened(arguments.file)
     model, review = _model_and_review(arguments, recording)
     heart = opening.measure(recording, arguments, review.recipe, needs_ecg=model.method != EEG_METHOD)
@@ -51,28 +59,33 @@ def run(arguments: argparse.Namespace) -> None:
     alarms = reading.alarms
     events = [alarm_event(each, recording.duration, reading) for each in alarms]
     sources = [*recording.sources, *filter(None, [arguments.model])]
-    deliver(format_szcore(events, recording.timeline), arguments.output, sources)
+    deliver(format_szcore(events, recording.timeline), output, sources)
     if model.method != EEG_METHOD:
         opening.remark_on_quality(recording, heart)
     noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
     remark(counted(len(alarms), "alarm") + (f"; raised in noise: at {', '.join(noisy)} s." if noisy else "."))
-    findings = slow_spells(heart)
-    remark(
-        *(
-            f"Cardiac finding: {each.kind} of {each.duration:.1f} s at {each.onset:.0f} s."
-            for each in findings[:_MOST_LISTED]
-        )
+    findings = slow_spells(heart, recording.duration)
+    if recording.beats is not None:
+        remark(f"Pauses were not looked for: {PAUSES_IN_A_LIST}.")
+    for each in findings[:_MOST_LISTED]:
+        length = "at least " * each.is_open_ended + f"{each.duration:.1f} s"
+        remark(f"Cardiac finding: {each.kind} of {length} at {each.onset:.0f} s.")
+    if (more := len(findings) - _MOST_LISTED) > 0:
+        remark(f"{counted(more, 'more cardiac finding')}: `ecg-review findings` lists all.")
+
+
+def _is_own(head: bytes) -> bool:
+    text = head.decode(errors="replace")
+    rows = szcore_rows(text)
+    return is_detector_output(text) or (
+        rows is not None and all(row.get("eventType") == BACKGROUND for row in rows)
     )
-    if len(findings) > _MOST_LISTED:
-        remark(
-            f"{counted(len(findings) - _MOST_LISTED, 'more cardiac finding')}: `ecg-review report` lists all."
-        )
 
 
 def alarm_event(alarm: Alarm, until: float, reading: Reading | None = None) -> SzcoreEvent:
-    length = reading.lengths.get(alarm.time, _ALARM_S) if reading else _ALARM_S
+    length = reading.lengths.get(alarm.time, NOMINAL_ALARM_S) if reading else NOMINAL_ALARM_S
     # The confidence only orders alarms: it is the score through a logistic curve, not a probability.
-    confidence = (1 + math.tanh(alarm.score / 2)) / 2
+    confidence = min((1 + math.tanh(alarm.score / 2)) / 2, HIGHEST_CONFIDENCE)
     channels = reading.channels.get(alarm.time, ()) if reading else ()
     return SzcoreEvent(alarm.time, min(length, until - alarm.time), confidence=confidence, channels=channels)
 

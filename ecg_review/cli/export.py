@@ -1,12 +1,12 @@
 """Write an EDF+ copy with the same samples and every annotation, the reviewers' too.
 
-An output named .tsv gets the seizures as SzCORE TSV; one named .csv gets every event and alarm.
+An output named .tsv gets the seizures as SzCORE TSV; one named .csv gets every mark and finding.
 """
 
 import argparse
-from pathlib import Path
 
 from ecg_review.cli import opening
+from ecg_review.cli.output import Output, add_output
 from ecg_review.cli.terminal import progress_bar, remark, seconds
 from ecg_review.errors import InputError
 from ecg_review.recording.edf.export import export_edf
@@ -16,7 +16,7 @@ from ecg_review.review.session import Session
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     opening.add_file(parser)
-    parser.add_argument("-o", "--output", metavar="EDF", type=Path, required=True, help="or .tsv, or .csv")
+    add_output(parser, "EDF", "or .tsv, or .csv", required=True)
     opening.add_patient(parser)
     parser.add_argument("--start", metavar="SECONDS", type=seconds, help="where a clip begins")
     parser.add_argument("--stop", metavar="SECONDS", type=seconds, help="where a clip ends")
@@ -24,20 +24,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    output = Output(arguments, "export", None)
     is_clip = arguments.start is not None or arguments.stop is not None
     if arguments.output.suffix.lower() in EVENT_SUFFIXES:
         if is_clip or arguments.deidentify:
             raise InputError(f"{arguments.output}: only an EDF can be cut or de-identified. Name it .edf.")
-        events_job(opening.analysed(arguments), arguments.output.suffix)(arguments.output)
+        write = events_job(opening.analysed(arguments), arguments.output.suffix)
+        with output.place() as target:
+            write(target)
         return
     session = Session(opening.passing_workspace(), opening.opened(arguments.file), arguments.patient)
     opening.remark_on_identity(session)
     session.adopt_annotations()
     stop = session.facts.duration if arguments.stop is None else arguments.stop
-    with progress_bar("Exporting") as progress:
+    with progress_bar("Exporting") as progress, output.place() as target:
         notes = export_edf(
             session.source,
-            arguments.output,
+            target,
             all_annotations(session),
             span=(arguments.start or 0.0, stop) if is_clip else None,
             deidentify=arguments.deidentify,

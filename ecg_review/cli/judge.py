@@ -1,13 +1,14 @@
-"""Give verdicts, each for the alarm nearest a time in seconds. They teach the patient's model."""
+"""Give verdicts, each for the finding nearest a time in seconds. They teach the patient's model."""
 
 import argparse
 
 from ecg_review.cli import opening
-from ecg_review.cli.terminal import deliver, seconds
+from ecg_review.cli.terminal import deliver, remark, seconds
 from ecg_review.errors import InputError
 from ecg_review.review import edits
-from ecg_review.review.explanation import model_title, why_no_alarms
-from ecg_review.review.findings.queue import Finding, nearest
+from ecg_review.review.explanation import model_title, silence_lines
+from ecg_review.review.findings.finding import Finding, FindingKind, counted_by_kind, distance, nearest
+from ecg_review.review.findings.sources import SOURCES
 from ecg_review.review.session import Session
 from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.review import VerdictKind
@@ -21,13 +22,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     opening.add_file(parser)
     parser.add_argument("--patient", metavar="ID", required=True, help="a new ID makes a new patient")
     jobs = {
-        "--accept": "the alarm is a seizure",
-        "--reject": "the alarm is false",
-        "--unsure": "the alarm cannot be judged; it teaches nothing",
+        "--accept": "the finding is real",
+        "--reject": "the finding is false",
+        "--unsure": "the finding cannot be judged; it teaches nothing",
         "--missed": "a seizure began here, with or without an alarm",
     }
     for flag, job in jobs.items():
         parser.add_argument(flag, metavar="T", type=seconds, action="append", default=[], help=job)
+    kinds = [source.kind.name for source in SOURCES]
+    parser.add_argument(
+        "--kind", choices=kinds, help="of the findings (default: heart alarms and EEG events)"
+    )
     parser.add_argument("--done", action="store_true", help="rises without an alarm were no seizures")
 
 
@@ -47,10 +52,9 @@ def run(arguments: argparse.Namespace) -> None:
     chosen: dict[Finding, VerdictKind] = {}
     for flag, kind in _FLAGS.items():
         for time in getattr(arguments, flag):
-            if chosen.setdefault(finding := _alarm_near(session, time), kind) != kind:
-                raise InputError(
-                    f"{arguments.file}: the alarm at {finding.time:.0f} s has two verdicts. Give it one."
-                )
+            if chosen.setdefault(finding := _finding_near(session, time, arguments.kind), kind) != kind:
+                which = f"the {finding.kind.noun} at {finding.time:.0f} s"
+                raise InputError(f"{arguments.file}: {which} has two verdicts. Give it one.")
     for kind in _FLAGS.values():
         if findings := [finding for finding in chosen if chosen[finding] == kind]:
             deliver(edits.judge(session, findings, kind) + "\n")
@@ -58,17 +62,26 @@ def run(arguments: argparse.Namespace) -> None:
         deliver(edits.mark_missed(session, time) + "\n")
     if arguments.done:
         deliver(edits.set_done(session, True) + "\n")
+    elif waiting := session.queue.waiting:
+        remark(f"Still to judge: {counted_by_kind(waiting)}.")
     back_up(session.workspace)
     deliver(f"Detector: {model_title(session)}.\n")
 
 
-def _alarm_near(session: Session, time: float) -> Finding:
-    finding = nearest(session.findings, time)
-    if finding is None:
-        raise InputError(f"{session.source.path}: {why_no_alarms(session)} Use --missed to mark a seizure.")
-    if abs(finding.time - time) > _FARTHEST_S:
+def _finding_near(session: Session, time: float, kind: str | None) -> Finding:
+    def is_wanted(own: FindingKind) -> bool:
+        return own.name == kind if kind else own.is_seizure
+
+    parts = {part: each for each in session.findings for part in each.parts if is_wanted(part.kind)}
+    searches = [each for each in session.queue.searches if is_wanted(each.kind)]
+    part, noun = nearest(parts, time), searches[0].kind.noun if kind and searches else "alarm"
+    if part is None:
+        why = silence_lines(session, searches) or ["That detector is not in use here."]
+        cure = "Use --missed to mark a seizure, or --kind for other findings."
+        raise InputError(f"{session.source.path}: there is no {noun} to judge. {' '.join(why)} {cure}")
+    if distance(part, time) > _FARTHEST_S:
         raise InputError(
-            f"{session.source.path}: no alarm is near {time:g} s; the nearest is at {finding.time:.0f} s. "
+            f"{session.source.path}: no {noun} is near {time:g} s; the nearest is at {part.time:.0f} s. "
             "Give that time, or use --missed to mark a seizure."
         )
-    return finding
+    return parts[part]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from ecg_review.cli.output import Output
 from ecg_review.files import write_text
 from ecg_review.progress import Progress, unreported
 
@@ -16,12 +17,13 @@ def remark(*lines: str) -> None:
         print(line, file=sys.stderr)
 
 
-def deliver(text: str, target: Path | None = None, sources: Iterable[Path] = ()) -> None:
-    if target is None:
+def deliver(text: str, output: Output | None = None, sources: Iterable[Path] = ()) -> None:
+    if output and output.arguments.output:
+        with output.place() as target:
+            write_text(target, text, sources)
+    else:
         encoding = sys.stdout.encoding or "utf-8"
         sys.stdout.write(text.encode(encoding, "replace").decode(encoding))
-    else:
-        write_text(target, text, sources)
 
 
 @contextmanager

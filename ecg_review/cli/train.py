@@ -6,8 +6,9 @@ A cohort is a folder with a folder for each patient, or a BIDS data set. An inte
 import argparse
 from pathlib import Path
 
+from ecg_review.cli.output import Output, add_output, is_json_of
 from ecg_review.cli.terminal import deliver, progress_bar, remark
-from ecg_review.detectors.registry import DEFAULT_METHOD, METHOD_TITLES, model_text
+from ecg_review.detectors.registry import DEFAULT_METHOD, FORMAT, METHOD_TITLES, model_text
 from ecg_review.errors import InputError
 from ecg_review.training import Cohort, Workers, load_cohort, train
 from ecg_review.training.fitting.methods import check_choice, check_cohort_method
@@ -16,7 +17,7 @@ from ecg_review.training.fitting.svm import KERNELS
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_cohort_arguments(parser)
-    parser.add_argument("-o", "--output", type=Path, metavar="JSON", help="write here instead of to stdout")
+    add_output(parser, "JSON", "write here instead of to stdout")
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -24,10 +25,11 @@ def run(arguments: argparse.Namespace) -> None:
     check_choice(method, arguments.kernel)
     check_cohort_method(method)
     check_target(arguments.output)
+    output = Output(arguments, "train", is_json_of(FORMAT))
     cohort = measured_cohort(arguments, method)
     with progress_bar("Training") as progress:
         model = train(cohort, method, progress, kernel=arguments.kernel, workers=workers(arguments))
-    deliver(model_text(model), arguments.output, cohort.sources)
+    deliver(model_text(model), output, cohort.sources)
 
 
 def add_cohort_arguments(parser: argparse.ArgumentParser) -> None:

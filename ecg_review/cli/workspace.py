@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ecg_review.cli.output import Output, add_output, is_json_of
 from ecg_review.cli.terminal import deliver, remark
 from ecg_review.errors import InputError
 from ecg_review.places import workspace_folder
@@ -16,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     jobs.add_parser("list", help="print the patients' IDs")
     export = jobs.add_parser("export", help="write a patient's log, models and beats as one file")
     export.add_argument("patient", metavar="ID")
-    export.add_argument("-o", "--output", metavar="JSON", type=Path, required=True)
+    add_output(export, "JSON", "the file to write", required=True)
     import_ = jobs.add_parser("import", help="add an exported patient, and print their ID")
     import_.add_argument("file", metavar="JSON", type=Path)
     import_.add_argument("--patient", metavar="ID", help="default: the ID they had, numbered if it is taken")
@@ -35,7 +36,8 @@ def run(arguments: argparse.Namespace) -> None:
         remark(f"Workspace: {workspace.folder}")
         deliver("".join(f"{patient}\n" for patient in workspace.patients()))
     elif arguments.job == "export":
-        archive.export_patient(workspace, arguments.patient, arguments.output)
+        with Output(arguments, "workspace export", is_json_of(archive.FORMAT)).place() as target:
+            archive.export_patient(workspace, arguments.patient, target)
     elif arguments.job == "import":
         deliver(archive.import_patient(workspace, arguments.file, arguments.patient) + "\n")
     elif arguments.yes:

@@ -26,6 +26,13 @@ def channel_name(label: str) -> str:
     return spelled(electrode) + ("" if reference in ("", "REF") else f"-{spelled(reference)}")
 
 
+def trace_name(label: str) -> str:
+    """As the page spells it: `EEG T3-Ref` gives T3."""
+    if (pair := electrodes(label)) is None:
+        return " ".join(label.split())
+    return spelled(pair[0]) + (f"-{spelled(pair[1])}" if electrode_name(pair[1]) else "")
+
+
 def named_channels(channels: Sequence[Channel]) -> dict[str, int]:
     """The index of each usable EEG channel by its name. Of two with one name, the first counts."""
     found: dict[str, int] = {}

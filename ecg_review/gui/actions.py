@@ -16,7 +16,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, MISSED_KEY
 from ecg_review.gui.live.commands import LiveCommands
 
-Need = Literal["nothing", "recording", "signals", "analysis", "alarm", "beats", "undo", "redo"]
+Need = Literal["nothing", "recording", "signals", "analysis", "finding", "beats", "undo", "redo"]
 
 
 @dataclass(frozen=True)
@@ -97,15 +97,15 @@ def _file(window: Commands) -> list[Entry]:
 def _review(window: Commands) -> list[Entry]:
     review = window.review
     return [
-        Action("&Accept", "A", partial(review.judge, "accepted"), "alarm"),
-        Action("&Reject", "R", partial(review.judge, "rejected"), "alarm"),
-        Action("&Unsure", "U", partial(review.judge, "unsure"), "alarm"),
-        Action("&Clear the verdict", "Backspace", partial(review.judge, None), "alarm"),
+        Action("&Accept", "A", partial(review.judge, "accepted"), "finding"),
+        Action("&Reject", "R", partial(review.judge, "rejected"), "finding"),
+        Action("&Unsure", "U", partial(review.judge, "unsure"), "finding"),
+        Action("&Clear the verdict", "Backspace", partial(review.judge, None), "finding"),
         Action("Recording &done, or not", "D", review.toggle_done, "analysis"),
         None,
-        Action("&Next alarm", "N", partial(review.step, 1), "analysis"),
-        Action("&Previous alarm", "P", partial(review.step, -1), "analysis"),
-        Action("Start &of its rise, and back", "O", review.go_to_rise, "alarm"),
+        Action("&Next finding", "N", partial(review.step, 1), "analysis"),
+        Action("&Previous finding", "P", partial(review.step, -1), "analysis"),
+        Action("Start &of its rise, and back", "O", review.go_to_rise, "finding"),
         Action("Select the next too", "Shift+N", partial(review.step, 1, extends=True), "analysis"),
         Action("Select the previous too", "Shift+P", partial(review.step, -1, extends=True), "analysis"),
         Action("Select all &listed", "Ctrl+A", review.select_all, "analysis"),
@@ -160,8 +160,8 @@ def _go(window: Commands) -> list[Entry]:
         Action("Cursor on", "Shift+Right", partial(view.nudge, 1)),
         Action("Cursor back", "Shift+Left", partial(view.nudge, -1)),
         None,
-        Action("&Next seizure, finding or note", "J", partial(window.marks.step, 1)),
-        Action("&Previous seizure, finding or note", "K", partial(window.marks.step, -1)),
+        Action("&Next seizure or note", "J", partial(window.marks.step, 1)),
+        Action("&Previous seizure or note", "K", partial(window.marks.step, -1)),
         Action("&Start", "Home", partial(viewport.go_to, 0)),
         Action("&End", "End", lambda: viewport.go_to(viewport.duration)),
         Action("&Time…", "Ctrl+G", view.go_to_time),

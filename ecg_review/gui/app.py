@@ -14,7 +14,7 @@ from PyQt6.QtGui import QFont, QFontDatabase, QIcon, QPixmap
 from PyQt6.QtWidgets import QApplication
 
 from ecg_review.errors import InputError
-from ecg_review.files import refuse_recording, writing
+from ecg_review.files import head_of, refuse_recording, writing
 from ecg_review.gui.crash import CrashGuard
 from ecg_review.gui.widgets import ask, fit_to_screen
 from ecg_review.gui.window import Window
@@ -101,6 +101,8 @@ def settle() -> None:
 def save_picture(workspace: Workspace, session: Session | None, at: float | None, target: Path) -> None:
     """The real window, once it has nothing left to do."""
     refuse_recording(target)
+    if not b"\x89PNG".startswith(head_of(target, 4)):
+        raise InputError(f"{target}: this would overwrite a file that is no picture. Choose another name.")
     if QApplication.instance() is None and sys.platform == "linux":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     qInstallMessageHandler(_report)

@@ -12,10 +12,11 @@ from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.worker import Result, Worker
 from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
-from ecg_review.review.findings.queue import Finding
-from ecg_review.review.jobs import AnalysisResult, EegWorkup, warm_up
+from ecg_review.review.findings.finding import Finding
+from ecg_review.review.jobs import AnalysisResult, warm_up
 from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.scans import Scan
 from ecg_review.review.store.workspace import Workspace
 
 
@@ -23,7 +24,8 @@ class Document(Owned):
     opened = Signal()
     """Another recording, or none."""
     changed = Signal()
-    first_analysed = Signal()
+    found = Signal()
+    """A search of the recording has ended, so there may be findings to begin with."""
     selected = Signal()
     told = Signal(str)
     added = Signal(str)
@@ -38,12 +40,12 @@ class Document(Owned):
         self.workspace = workspace
         self.session: Session | None = None
         self.findings: list[Finding] = []
-        """The selected alarms; the last is the current one."""
+        """The selected findings; the last is the current one."""
         self._mark_id: str | None = None
-        self.opener, self.analyst, self.eeg_analyst = Worker(self), Worker(self), Worker(self)
+        self.opener, self.analyst, self.scanner = Worker(self), Worker(self), Worker(self)
         self.errands = Worker(self)
         """For exports and training, which must not hold up a rescoring."""
-        self.workers = (self.opener, self.errands, self.analyst, self.eeg_analyst)
+        self.workers = (self.opener, self.errands, self.analyst, self.scanner)
         for worker in self.workers:
             worker.failed.connect(self.failed)
 
@@ -101,13 +103,13 @@ class Document(Owned):
 
     def show(self, session: Session | None) -> None:
         self.analyst.cancel()
-        self.eeg_analyst.cancel()
+        self.scanner.cancel()
         self.session, self.findings, self._mark_id = session, [], None
         self.opened.emit()
         self.changed.emit()
         if session:
             if session.analysis:
-                self.first_analysed.emit()
+                self.found.emit()
             self.analyse()
             try:
                 session.file_visit()
@@ -121,8 +123,8 @@ class Document(Owned):
         elif session.needs_analysis:
             job = session.analysis_job()
             self.analyst.submit("Analysing", lambda progress: warm_up(job(progress)), self._analysed)
-        elif not self.eeg_analyst.activity and (eeg_job := session.eeg_job()):
-            self.eeg_analyst.submit("Scoring the EEG", eeg_job, self._eeg_analysed)
+        elif not self.scanner.activity and (scan := session.scan_job()):
+            self.scanner.submit(scan.scanner.title, scan, self._scanned)
 
     def apply(
         self, edit: Callable[[Session], str], then: Callable[[], object] | None = None, *, asks: bool = True
@@ -186,14 +188,15 @@ class Document(Owned):
         self.current.adopt(result)
         self.refresh()
         if is_first:
-            self.first_analysed.emit()
+            self.found.emit()
         if not self.current.needs_analysis:
             self.analyse()
 
-    def _eeg_analysed(self, result: EegWorkup) -> None:
-        self.current.adopt_eeg(result)
+    def _scanned(self, scans: dict[str, Scan]) -> None:
+        self.current.adopt_scans(scans)
         self.refresh()
-        if not self.analyst.is_busy:  # The EEG model may have changed while this one was at work.
+        self.found.emit()
+        if not self.analyst.is_busy:  # Another source may wait, or this one's model may have changed.
             self.analyse()
 
     def refresh(self) -> None:

@@ -28,6 +28,7 @@ class Notice(QFrame):
         row.addWidget(self.more)
         context.document.changed.connect(self._describe)
         context.document.analyst.changed.connect(self._describe)
+        context.document.scanner.changed.connect(self._describe)
         context.preferences.changed.connect(self._describe)
 
     def _describe(self) -> None:
@@ -40,6 +41,9 @@ class Notice(QFrame):
         )
         if session and is_at_rest and session.needs_analysis:
             self._lines.insert(0, "The alarms are out of date. Press F5 to analyse again.")
+        elif session and is_at_rest and not self._context.document.scanner.is_busy and session.scan_job():
+            pending = " and ".join(f"{each.kind.noun}s" for each in session.queue.searches if each.is_pending)
+            self._lines.insert(0, f"The search for {pending} has not finished. Press F5 to run it.")
         palette.setColor(self.backgroundRole(), tint(self._context.preferences.theme.noise, 0.25))
         self.setPalette(palette)
         self.text.setText("  ".join(self._lines))
@@ -62,8 +66,11 @@ def _lines(session: Session) -> list[str]:
         lines.append(
             f"{share:.0%} of this recording has no usable ECG. A seizure there would raise no alarm."
         )
-    if session.eeg and session.eeg.problem:
-        lines.append(f"The EEG detector did not run. {session.eeg.problem}")
+    lines += [
+        f"The search for {search.kind.noun}s did not run: {search.unable}."
+        for search in session.queue.searches
+        if search.has_failed
+    ]
     if count := session.untaught_count:
         lines.append(
             f"The model lacks the verdicts of {counted(count, 'recording')} that moved. Open each once."

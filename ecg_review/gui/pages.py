@@ -1,6 +1,8 @@
 """Reading the page and the spectrogram in the background, whenever what they show has changed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 from ecg_review.arrays import Span
 from ecg_review.eeg.montage import BUILT_IN, Montage, Trace, build_montage, default_montage
@@ -12,6 +14,7 @@ from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.viewport import Viewport
 from ecg_review.gui.worker import Worker
 from ecg_review.recording import Recording
+from ecg_review.review.ecg_range import ecg_range
 from ecg_review.review.session import Session
 
 _ECG_HIGH_PASS_HZ = 0.5
@@ -35,6 +38,7 @@ class Page:
     eeg: list[Samples]
     others: list[Samples]
     ecg: list[Samples]
+    ecg_range: Span = (-1.0, 1.0)
 
 
 class Pages(Owned):
@@ -52,6 +56,8 @@ class Pages(Owned):
         self._layout_for: object = None
         self._page_for: object = None
         self._trend_for: object = None
+        self._range_for: object = None
+        self._range: Callable[[], Span] = lambda: (-1.0, 1.0)
         # A file that has gone away fails on every page, which must not bring a dialog each time.
         self.reader.failed.connect(self._unreadable)
         self.trender.failed.connect(document.told)
@@ -65,7 +71,7 @@ class Pages(Owned):
         self.reader.cancel()
         self.trender.cancel()
         self.layout, self.page, self.trend = Layout(), None, None
-        self._layout_for = self._page_for = self._trend_for = None
+        self._layout_for = self._page_for = self._trend_for = self._range_for = None
         self.page_read.emit()
         self.trend_read.emit()
 
@@ -91,10 +97,16 @@ class Pages(Owned):
             return
         display, layout, span = self._preferences.display, self.layout, self._viewport.page
         filters = Filters(display.high_pass_hz or None, display.low_pass_hz or None, display.notch_hz or None)
-        wanted = (layout, span, filters, min(span[1], session.facts.duration))
+        # A recording that grows gets a new scale each time that it has doubled.
+        scaled = (layout.ecg, session.heart is None, int(session.facts.duration).bit_length())
+        if layout.ecg and scaled != self._range_for:
+            self._range_for = scaled
+            self._range = cache(partial(ecg_range, session.recording, layout.ecg[0], session.heart))
+        wanted = (layout, span, filters, min(span[1], session.facts.duration), scaled)
         if wanted != self._page_for:
-            self._page_for, recording = wanted, session.recording
-            self.reader.submit("Reading", lambda _: _read(recording, layout, span, filters), self._show_page)
+            self._page_for = wanted
+            read = partial(_read, session.recording, layout, span, filters, self._range)
+            self.reader.submit("Reading", lambda _: read(), self._show_page)
 
     def _show_page(self, page: Page) -> None:
         self.page = page
@@ -149,11 +161,14 @@ def is_bad(trace: Trace, bad: frozenset[int]) -> bool:
     return not bad.isdisjoint(trace.channels)
 
 
-def _read(recording: Recording, layout: Layout, span: Span, filters: Filters) -> Page:
+def _read(
+    recording: Recording, layout: Layout, span: Span, filters: Filters, scale: Callable[[], Span]
+) -> Page:
     return Page(
         span,
         layout,
         eeg=read_page(recording, layout.eeg, *span, filters),
         others=read_page(recording, layout.others, *span, Filters(None, None, None)),
         ecg=read_page(recording, layout.ecg, *span, Filters(_ECG_HIGH_PASS_HZ, None, filters.notch_hz)),
+        ecg_range=scale(),
     )

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPainterPath, QPen, QPixmap
 
 from ecg_review.gui.theme import Theme
+from ecg_review.review.findings.finding import Finding
 
 SIZE_PX = 12
 _TRIANGLE = [[(-5, -4), (5, -4), (0, 5), (-5, -4)]]
@@ -21,6 +22,11 @@ _STROKES: dict[str, list[list[tuple[int, int]]]] = {
     "note": [[(-3, 5), (-3, -5), (4, -2), (-3, 1)]],
 }
 _FILLED = ("unjudged", "seizure", "finding")
+
+
+def shape_of(finding: Finding) -> str:
+    """One that waits and is no alarm has a shape of its own, so that it is not judged as one."""
+    return "finding" if finding.state == "unjudged" and not finding.kind.is_seizure else finding.state
 
 
 def colour_of(state: str, theme: Theme) -> str:

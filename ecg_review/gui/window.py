@@ -50,10 +50,9 @@ from ecg_review.gui.viewport import Viewport
 from ecg_review.gui.welcome import Welcome
 from ecg_review.gui.widgets import ask, present, warn
 from ecg_review.gui.worker import Worker
-from ecg_review.review.findings.queue import nearest
+from ecg_review.review.findings.finding import counted_by_kind, distance, nearest
 from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.workspace import Workspace
-from ecg_review.wording import counted
 
 if TYPE_CHECKING:
     from ecg_review.gui.patient.view import PatientView
@@ -101,7 +100,7 @@ class Window(QMainWindow):
         return not any(worker.is_busy for worker in self.findChildren(Worker))
 
     def go_to(self, time: float) -> None:
-        """And select the alarm there, if there is one."""
+        """And select the finding there, if there is one."""
         self._select_near(time)
         self.context.viewport.go_to(time)
 
@@ -184,7 +183,7 @@ class Window(QMainWindow):
             [action(title) for title in ("Open", "Open the simulated demo", "Download public seizures")]
         )
         for state, title in (("accepted", "Accept"), ("rejected", "Reject"), ("unsure", "Unsure")):
-            self.side.alarms.add_button(state, action(title))
+            self.side.findings.add_button(state, action(title))
         for title in ("Diary, tuning and models", "File under a patient", "Open another of this patient"):
             self.side.patient.add_button(action(title))
 
@@ -204,7 +203,7 @@ class Window(QMainWindow):
             lambda: self._backer.submit("Backing up", lambda _: back_up(document.workspace), id)
         )
         document.saved.connect(lambda: self._backup_timer.start(_BACK_UP_AFTER_MS))
-        document.first_analysed.connect(self._begin_review)
+        document.found.connect(self._begin_review)
         for source in (self.lanes.tachogram, self.lanes.eeg, self.side.events):
             source.mark_opened.connect(self.marks.edit)
         for lane in (self.lanes.tachogram, self.lanes.eeg, self.lanes.ecg):
@@ -227,22 +226,22 @@ class Window(QMainWindow):
         self.setWindowTitle(f"{session.facts.path.name} – ECG Review" if session else "ECG Review")
 
     def _begin_review(self) -> None:
-        """Go to the first alarm that waits, unless the reader has begun to look around."""
-        document, shown = self.context.document, self.side.alarms.list.shown
+        """Go to the first finding that waits, unless the reader has begun to look around."""
+        document, shown = self.context.document, self.side.findings.list.shown
         waiting = [finding for finding in shown if finding.state == "unjudged"]
         viewport = self.context.viewport
         if not viewport.has_moved and (first := next(iter(waiting or shown), None)):
             self.review.go_to(first)
-        else:
+        elif not document.findings:
             self._select_near(viewport.cursor)
         if waiting:
             document.told.emit(
-                f"{counted(len(waiting), 'alarm')} to judge: A accepts, R rejects, F1 lists the keys."
+                f"{counted_by_kind(waiting)} to judge: A accepts, R rejects, F1 lists the keys."
             )
 
     def _select_near(self, time: float) -> None:
-        near = nearest(self.side.alarms.list.shown, time)
-        self.context.document.select([near] if near and abs(near.time - time) < MERGE_S else [])
+        near = nearest(self.side.findings.list.shown, time)
+        self.context.document.select([near] if near and distance(near, time) < MERGE_S else [])
 
     def _offer_menu(self, lane: Lane, point: QPoint) -> None:
         menu = QMenu(self)

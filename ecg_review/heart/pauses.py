@@ -8,6 +8,7 @@ import numpy as np
 from ecg_review.arrays import Floats, Ints
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.spans import next_start
+from ecg_review.wording import length_text
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class PauseRules:
 
 
 RULES = PauseRules()
+PAUSES_IN_A_LIST = "without the ECG, pauses cannot be told from dropouts"
 
 
 @dataclass(frozen=True)
@@ -29,10 +31,20 @@ class SlowSpell:
     onset: float
     duration: float
     lowest_bpm: float
+    is_open_ended: bool = False
+    """It runs into bad signal, which hides its end."""
+
+    @property
+    def text(self) -> str:
+        length = "at least " * self.is_open_ended + length_text(self.duration)
+        return length if self.kind == "pause" else f"{self.lowest_bpm:.0f} bpm for {length}"
 
 
-def slow_spells(heart: Heart) -> list[SlowSpell]:
-    """In order of onset. Only good signal counts: elsewhere a long interval may be missed beats."""
+def slow_spells(heart: Heart, end: float | None = None) -> list[SlowSpell]:
+    """In order of onset. Only good signal counts: elsewhere a long interval may be missed beats.
+
+    With the recording's `end`, a pause that no beat closes counts too.
+    """
     beats = heart.beats
     intervals = np.diff(beats)
     slow = np.flatnonzero(intervals > 60 / RULES.bradycardia_bpm)
@@ -40,12 +52,22 @@ def slow_spells(heart: Heart) -> list[SlowSpell]:
     trusted = np.minimum(next_start(heart.noisy, onsets), next_start(heart.absent, onsets)) - onsets
     # A pause that runs into bad signal lasted at least until then.
     durations = np.minimum(lengths, trusted)
+    rows = np.vstack([np.column_stack([onsets, durations, lengths]), _after_the_last_beat(heart, end)])
+    rows = rows[rows[:, 1] > RULES.pause_s + 1e-9]
     pauses = [
-        SlowSpell("pause", onset, duration, 60 / duration)
-        for onset, duration in np.column_stack([onsets, durations])[durations > RULES.pause_s + 1e-9].tolist()
+        SlowSpell("pause", onset, seen, 60 / seen, is_open_ended=seen < length - 1e-6)
+        for onset, seen, length in rows.tolist()
     ]
     slow = slow[(lengths <= trusted) & (lengths <= RULES.pause_s + 1e-9)]
     return sorted(pauses + _bradycardias(beats, intervals, slow), key=lambda each: each.onset)
+
+
+def _after_the_last_beat(heart: Heart, end: float | None) -> Floats:
+    last = heart.beats[-1:]
+    if end is None or not len(last):
+        return np.empty((0, 3))
+    closes = np.minimum(np.minimum(next_start(heart.noisy, last), next_start(heart.absent, last)), end)
+    return np.column_stack([last, closes - last, [np.inf]])
 
 
 def _bradycardias(beats: Floats, intervals: Floats, slow: Ints) -> list[SlowSpell]:

@@ -1,6 +1,6 @@
 """The feedback loop of De Cooman et al. (2018): answers go to the log, and the model follows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ecg_review.detectors import Alarm, Model
@@ -12,7 +12,7 @@ from ecg_review.live.pipeline import Pipeline
 from ecg_review.live.session import LiveSession
 from ecg_review.progress import unreported
 from ecg_review.review import edits
-from ecg_review.review.findings.queue import Finding
+from ecg_review.review.findings.sources.heart import heart_finding
 from ecg_review.review.jobs import warm_up
 from ecg_review.review.store.marks import Mark, new_id
 from ecg_review.review.store.measurements import store
@@ -69,9 +69,7 @@ class Feedback:
             self._bring_up_to_date()
         else:
             self.session.grow(self._pipeline.picture(with_beats=False))
-        finding = Finding(
-            alarm.time, alarm.score, alarm.noisy, alarm.rise, "unjudged", self.verdict_near(alarm.time)
-        )
+        finding = replace(heart_finding(alarm), verdict=self.verdict_near(alarm.time))
         told = edits.judge(self.session, [finding], kind, is_unattended=is_unattended)
         self._hand_on_models()
         return told
@@ -98,8 +96,9 @@ class Feedback:
 
     def keep_up(self) -> None:
         """Analysing a long recording holds detection up, so it is done only when it can change the model."""
-        verdicts, analysed = self.session.review.verdicts, self._analysed_until
-        is_unfinished = bool(verdicts) and verdicts[-1].time > analysed - RULES.longest_rise_s
+        review, analysed = self.session.review, self._analysed_until
+        times = [each.time for each in (*review.verdicts, *review.unanswered)]
+        is_unfinished = bool(times) and max(times) > analysed - RULES.longest_rise_s
         if is_unfinished or self._pipeline.present - analysed >= RULES.missed_within_s / 4:
             self._bring_up_to_date()
             self._settle_quiet_rises()

@@ -38,7 +38,7 @@ class Prewarnings:
             return
         self._latest = sounding.alarm.time
         if not can_be_cancelled:
-            # Silence confirms a seizure only where somebody could have broken it.
+            # Silence teaches as a seizure only where somebody could have broken it.
             self._call(sounding)
             self._log(sounding, "unsure", is_unattended=True)
             return
@@ -60,8 +60,7 @@ class Prewarnings:
 
     def expire(self) -> None:
         """A verdict from the alarm list, or from another program, is an answer too."""
-        verdict = self.raised and self._feedback.verdict_near(self.raised.alarm.time)
-        if verdict and not verdict.is_unattended:
+        if self.raised and self._feedback.verdict_near(self.raised.alarm.time):
             self.raised = None
         if self.pending is None:
             return

@@ -12,11 +12,12 @@ from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
 from ecg_review.recording.edf.reader import EdfRecording
-from ecg_review.review.jobs import AnalysisResult, EegWorkup
+from ecg_review.review.findings.sources.eeg import EegEvents, scan_of
+from ecg_review.review.jobs import AnalysisResult
+from ecg_review.review.learning.patient import Case
 from ecg_review.review.session import Session
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
-from ecg_review.review.store.models import eeg_choice
 from ecg_review.review.store.workspace import Workspace
 
 
@@ -76,10 +77,8 @@ class LiveSession(Session):
         return lambda _: heart
 
     def adopt(self, result: AnalysisResult) -> None:
-        if chosen := eeg_choice(self.choices):
+        """The monitor runs the EEG detector, so its events stand in for a pass over the file."""
+        if scanner := EegEvents().scanner(self.given(Case(self.facts, self.review, result.analysis))):
             reading = Reading(list(self._picture.eeg_alarms), np.empty(0), np.empty(0))
-            self._eeg = EegWorkup(chosen.model, result.analysis.measured, reading)
+            self._scans = {scanner.key: scan_of(reading)}
         super().adopt(result)
-
-    def eeg_job(self) -> None:
-        """The monitor runs the EEG detector."""

@@ -48,6 +48,8 @@ class Annotation:
     duration: float
     text: str
     is_seizure: bool
+    is_detection: bool = False
+    """A program took it for a seizure. That is no evidence of one."""
 
     @property
     def end(self) -> float:

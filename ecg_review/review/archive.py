@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from ecg_review.errors import InputError, reading
-from ecg_review.files import refuse_recording, writing
+from ecg_review.files import writing
 from ecg_review.review.learning.patient import learn, load_cases
 from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.models import heart_choice, saved_models
+from ecg_review.review.store.scans import forget_scans
 from ecg_review.review.store.workspace import Workspace, patient_id
 
 FORMAT = "ecg-review patient"
@@ -40,7 +41,6 @@ _COLUMNS = {
 def export_patient(workspace: Workspace, patient: str, target: Path) -> None:
     """Their log, and each recording's beats and file name, but not its signals."""
     _check_known(workspace, patient)
-    refuse_recording(target)
     tables: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
 
     def fetch(name: str, condition: str, value: str) -> None:
@@ -108,6 +108,7 @@ def delete_patient(workspace: Workspace, patient: str) -> None:
         connection.execute(f"DELETE {unvisited}")
     with workspace.measurements.writing() as connection:
         connection.executemany("DELETE FROM measurements WHERE fingerprint = ?", orphans)
+    forget_scans(workspace, [each for (each,) in orphans])
     back_up(workspace)
 
 

@@ -11,9 +11,13 @@ from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.memo import remembered
+from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.queue import Queue
+from ecg_review.review.findings.tally import Outcome, tally_of
 from ecg_review.review.learning.forecast import Forecast
 from ecg_review.review.learning.patient import Case, Learning, why_it_does_not_teach
-from ecg_review.review.store.review import Verdict
+from ecg_review.review.session import Session
+from ecg_review.review.store.review import Verdict, belongs_to
 from ecg_review.wording import DAY_S, counted, seconds_after_midnight
 
 PERIOD_S = DAY_S / 2
@@ -45,6 +49,30 @@ def days_of(cases: Sequence[Case]) -> list[Day]:
                 title = facts.path.stem[-14:] + (f", day {number + 1}" if number else "")
             days.append(Day(title, case, number * DAY_S - offset))
     return days
+
+
+@dataclass(frozen=True, eq=False)
+class DiaryEntry:
+    """One recording's seizures and findings, as its own list and report have them."""
+
+    outcomes: Sequence[Outcome]
+    findings: Sequence[Finding]
+    """Those that are accepted or still open, besides alarms that a seizure stands for."""
+
+
+def entries_of(session: Session) -> dict[Case, DiaryEntry]:
+    entries = {}
+    for case in session.learning.cases:
+        queue = session.queue if case is session.case else Queue.of(session.given(case))
+        seizures = case.review.seizures
+        findings = [
+            each
+            for each in queue.findings
+            if each.state not in ("rejected", "suppressed")
+            and not (each.kind.is_seizure and any(belongs_to(each.time, seizure) for seizure in seizures))
+        ]
+        entries[case] = DiaryEntry(tally_of(case, queue).outcomes, findings)
+    return entries
 
 
 def recorded_before(cases: Sequence[Case]) -> Floats:
@@ -99,7 +127,7 @@ def suitability(cases: Sequence[Case]) -> str:
     else:
         text += "Detection by heart rate will miss many of this patient's seizures"
     text += ", though these are few to judge by." if len(rises) < _ENOUGH_SEIZURES else "."
-    if not any(each.origin != "alarm" for case in cases for each in case.review.seizures):
+    if all(each.is_from_alarm for case in cases for each in case.review.seizures):
         text += " All were found by their alarms: only the EEG can show those without a rise."
     return text
 

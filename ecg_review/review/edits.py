@@ -8,14 +8,14 @@ import numpy as np
 from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.recording import Annotation
 from ecg_review.recording.channel import Kind
-from ecg_review.review.findings.queue import Finding
+from ecg_review.review.findings.finding import Finding, counted_by_kind
 from ecg_review.review.learning.patient import why_it_does_not_teach
 from ecg_review.review.session import Session
 from ecg_review.review.store.corrections import Correction
-from ecg_review.review.store.log import Change
-from ecg_review.review.store.marks import Mark, marks_of, new_id
+from ecg_review.review.store.log import Change, Table
+from ecg_review.review.store.marks import Mark, marks_of, new_id, offer_id
 from ecg_review.review.store.models import Choice, name_key
-from ecg_review.review.store.review import VerdictKind, belongs_to, offer_id, window_of
+from ecg_review.review.store.review import Verdict, VerdictKind, belongs_to, window_of
 from ecg_review.wording import counted
 
 USUAL_SEIZURE_S = 60.0
@@ -37,27 +37,27 @@ def judge(
     if len(findings) > 1 and session.asks_first:
         _check_batch(session, findings, kind)
     for finding in findings:
-        # Another window may have judged it meanwhile, at a slightly different time.
-        rival = next(
-            (
-                each
-                for each in session.review.verdicts
-                if finding.rise and finding.rise.start <= each.time <= finding.rise.end
-            ),
-            None,
-        )
-        known = finding.verdict or rival
-        key = known.key if known else f"{finding.time:.3f}"
-        offer = {"seizure": _offered_seizure(session, finding)} if kind == "accepted" else {}
-        verdict = {"time": finding.time, "kind": kind, "unattended": is_unattended, **offer}
-        changes.append(("verdict", key, kind and verdict))
+        table: Table = "verdict" if finding.kind.is_seizure else "finding"
+        known = finding.verdict or _rival(session, finding)
+        name = f"{finding.time:.3f}" if finding.kind.is_seizure else f"{finding.kind.name}@{finding.time:.3f}"
+        verdict: dict[str, object] = {
+            "time": finding.time,
+            "kind": kind,
+            "unattended": is_unattended,
+            "about": finding.kind.name,
+        }
+        verdict["duration"] = finding.duration
+        if kind == "accepted" and finding.kind.is_seizure:
+            verdict["seizure"] = _offered_seizure(session, finding)
+        changes.append((table, known.key if known else name, kind and verdict))
+    first = findings[0]
     subject = (
-        f"the alarm at {session.clock(findings[0].time)}"
+        f"the {first.kind.noun} at {session.clock(first.time)}"
         if len(findings) == 1
-        else counted(len(findings), "alarm")
+        else counted_by_kind(findings)
     )
     told = session.edit(f"{'Nobody answered' if is_unattended else _DEEDS[kind]} {subject}", changes)
-    if len(findings) == 1 and kind in ("accepted", "rejected"):
+    if len(findings) == 1 and first.kind.is_seizure and kind in ("accepted", "rejected"):
         given = [each for each in session.review.verdicts if each.key == changes[0][1]]
         reasons = why_it_does_not_teach(session.learning, session.case, given) if session.case else []
         told += "".join(f" It does not teach the model: {reason}." for reason in reasons if reason)
@@ -66,20 +66,30 @@ def judge(
     return told
 
 
+def _rival(session: Session, finding: Finding) -> Verdict | None:
+    """Another window may have judged it meanwhile, at a slightly different time."""
+    rise = finding.rise
+    return next(
+        (each for each in session.review.verdicts if rise and rise.start <= each.time <= rise.end), None
+    )
+
+
 def _check_batch(session: Session, findings: Sequence[Finding], kind: VerdictKind | None) -> None:
     overruled = sum(finding.verdict is not None and finding.verdict.kind != kind for finding in findings)
-    ictal = sum(
-        any(belongs_to(finding.time, each) for each in session.review.seizures) for finding in findings
-    )
+    alarms = [finding for finding in findings if finding.kind.is_seizure]
+    ictal = sum(any(belongs_to(alarm.time, each) for each in session.review.seizures) for alarm in alarms)
     risks = [f"change {counted(overruled, 'earlier verdict')}"] * bool(overruled)
     risks += [f"reject {counted(ictal, 'alarm')} in a marked seizure"] * bool(ictal and kind == "rejected")
+    # Sweeping the alarms away in one go must not take an unseen asystole with them.
+    if kind and alarms and (others := [each for each in findings if not each.kind.is_seizure]):
+        risks.append(f"judge {counted_by_kind(others)} along with the alarms")
     if risks:
         raise NeedsConsent(f"This would {' and '.join(risks)}.")
 
 
 def _offered_seizure(session: Session, finding: Finding) -> tuple[float, float]:
     """From the start of the rise until the rate is halfway down again."""
-    length = USUAL_SEIZURE_S
+    length = finding.duration or USUAL_SEIZURE_S
     if finding.rise and session.analysis:
         rates = session.analysis.tachogram
         later = slice(*np.searchsorted(rates.times, [finding.rise.end, finding.start + _OFFER_LENGTHS_S[1]]))
@@ -113,7 +123,8 @@ def save_mark(session: Session, mark: Mark) -> str:
             raise InputError(
                 f"{session.facts.path}: {time:g} s is outside the recording. Give 0 to {end:.0f} s."
             )
-    origin = "reviewer" if mark.origin == "alarm" else mark.origin
+    is_adopted = mark.origin == "alarm" or (mark.origin == "program" and mark.is_seizure)
+    origin = "reviewer" if is_adopted else mark.origin
     mark = replace(mark, duration=min(max(mark.duration, 0.0), end - mark.onset), origin=origin)
     if any(time is not None and time > mark.end for time in (mark.eeg_onset, mark.clinical_onset)):
         raise InputError("The seizure would end before its EEG or clinical onset. Move the one or the other.")
@@ -181,6 +192,8 @@ def import_events(session: Session, annotations: Sequence[Annotation]) -> str:
 
 def set_done(session: Session, is_done: bool) -> str:
     summary = "Marked the recording as done" if is_done else "Took up the review again"
+    if is_done and session.queue.unfinished:
+        summary += f", with {' and '.join(session.queue.unfinished)}"
     return session.edit(summary, [("setting", "done", is_done)])
 
 

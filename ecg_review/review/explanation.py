@@ -1,10 +1,11 @@
 """Why an alarm has its score, and what the patient's model has made of the verdicts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ecg_review.arrays import Floats
+from ecg_review.arrays import Floats, merge_spans, total_s
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
@@ -15,7 +16,8 @@ from ecg_review.detectors.tuning import UNTUNED, RiseModel, untuned
 from ecg_review.heart.hri import Hri
 from ecg_review.heart.tachogram import RULES, Tachogram
 from ecg_review.memo import remembered
-from ecg_review.review.findings.queue import Finding
+from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.source import Search
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
@@ -100,23 +102,27 @@ def model_title(session: Session) -> str:
     return ", ".join(parts) + (f" + {EEG_METHOD}" if eeg_choice(session.choices) else "")
 
 
-def why_no_alarms(session: Session) -> str:
-    """Why the list is empty. Time that could not be analysed is never called quiet."""
-    analysis, tally = session.analysis, session.tally
-    if session.eeg and session.eeg.reading and not session.recording.indices("ecg"):
-        return "The EEG detector found no event, and there is no ECG."
-    if session.recording.beats is None and not session.recording.indices("ecg"):
-        return "There are no alarms because no channel is labelled as ECG, so the heart rate is unknown."
-    if analysis is None or tally is None:
+def why_no_findings(session: Session) -> str:
+    if session.analysis is None:
         return "The recording has not been analysed."
-    if len(analysis.heart.beats) < 2:
-        return "There are no alarms because no beats could be found in the ECG."
-    share = tally.analysable_s / session.facts.duration
-    return (
-        "No alarms."
-        if share > 0.99
-        else f"No alarms in the {share:.0%} of the recording that could be analysed."
-    )
+    return "\n\n".join(silence_lines(session, session.queue.searches))
+
+
+def silence_lines(session: Session, searches: Sequence[Search]) -> list[str]:
+    """What was looked for, and what was not. Blind time is never called quiet."""
+    lines = [f"{each.kind.title}s: {silence_text(each, session.facts.duration)}" for each in searches]
+    if session.recording.beats is None and not session.recording.indices("ecg"):
+        return ["No channel is labelled as ECG, so the heart rate is unknown.", *lines]
+    if session.analysis and not session.analysis.has_heart_rate:
+        return ["No beats could be found in the ECG.", *lines]
+    return lines
+
+
+def silence_text(search: Search, duration: float) -> str:
+    blind_s = total_s(merge_spans((each.start, each.stop) for each in search.blind))
+    if search.unable or blind_s < 1:
+        return search.silence
+    return f"{search.silence} It was blind for {length_text(blind_s)} ({blind_s / duration:.0%})."
 
 
 def learning_text(session: Session) -> str:
@@ -157,9 +163,10 @@ def tally_lines(session: Session) -> list[str]:
     lines = [hours + (f", {length_text(analysis.noisy_s)} noisy" if analysis.noisy_s else "")]
     if tally.false_alarms_per_hour is None:
         return lines
-    found = (
-        f"Seizures found: {tally.found} of {len(tally.outcomes)}" if tally.outcomes else "No seizure marked"
-    )
+    if tally.tests:
+        found = f"Seizures found: {tally.found} of {len(tally.tests)}"
+    else:
+        found = "Seizures known from alarms only" if tally.outcomes else "No seizure marked"
     found += "" if tally.median_delay is None else f", delay {tally.median_delay:.0f} s"
     bound = "at most " if tally.unjudged else ""
     return [found, f"False alarms: {bound}{tally.false_alarms_per_hour:.1f} an hour", *lines]

@@ -9,26 +9,38 @@ from ecg_review.files import write_text
 from ecg_review.recording import Annotation
 from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
 from ecg_review.recording.tables.safe_csv import format_csv
+from ecg_review.review.findings.sources import kind_of
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import annotations_of
+from ecg_review.review.store.review import Verdict
 
 EVENT_SUFFIXES = (".tsv", ".csv")
+CSV_HEADING = ("onset", "duration", "clock time", "type", "description", "reviewer")
+# Other programs know the heart's alarms by these words.
+_RELEASED_TITLES, _RELEASED_TYPES = {"heart": "Heart-rate alarm"}, {"heart": "alarm"}
 
 
 def all_annotations(session: Session) -> list[Annotation]:
     """The file's own as edited, the reviewers' marks, and each verdict."""
     marks = [annotation for mark in session.review.marks for annotation in annotations_of(mark)]
-    alarms = [
-        Annotation(each.time, 0.0, f"Heart-rate alarm, {each.kind}", False)
-        for each in session.review.verdicts
+    review = session.review
+    judged = [(each, True) for each in (*review.verdicts, *review.unanswered)]
+    findings = [
+        Annotation(each.time, each.duration, _verdict_text(each, is_seizure=is_seizure), False)
+        for each, is_seizure in judged + [(each, False) for each in review.other_verdicts]
     ]
-    return sorted(marks + alarms, key=lambda annotation: annotation.onset)
+    return sorted(marks + findings, key=lambda annotation: annotation.onset)
+
+
+def _verdict_text(verdict: Verdict, *, is_seizure: bool) -> str:
+    title = _RELEASED_TITLES.get(verdict.about) or kind_of(verdict, is_seizure=is_seizure).title
+    return f"{title}, {'unanswered' if verdict.is_unattended else verdict.kind}"
 
 
 def events_job(session: Session, suffix: str) -> Callable[[Path], None]:
     """The events as they are now, for writing later."""
     if suffix.lower() == ".csv":
-        if session.needs_analysis and not session.is_growing:
+        if (session.needs_analysis or session.scan_job()) and not session.is_growing:
             raise InputError(
                 f"{session.facts.path}: the analysis is not complete. Export once it has finished."
             )
@@ -50,17 +62,24 @@ def _events_as_csv(session: Session) -> str:
             mark.onset,
             mark.duration,
             mark.seizure_type if mark.is_seizure else mark.kind,
-            mark.note,
+            mark.note or "From an accepted alarm" * mark.is_from_alarm,
             mark.reviewer,
         )
         for mark in session.review.marks
     ]
     rows += [
-        (finding.time, 0.0, "alarm", finding.state, finding.verdict.reviewer if finding.verdict else "")
+        (
+            part.time,
+            part.duration,
+            _RELEASED_TYPES.get(part.kind.name, part.kind.name),
+            finding.state + ", at least this long" * part.is_open_ended,
+            finding.verdict.reviewer if finding.verdict else "",
+        )
         for finding in session.findings
+        for part in finding.parts
     ]
     body = [
         (round(onset, 3), round(duration, 3), session.clock(onset), kind, text, reviewer)
         for onset, duration, kind, text, reviewer in sorted(rows, key=lambda row: row[0])
     ]
-    return format_csv([("onset", "duration", "clock time", "type", "description", "reviewer"), *body])
+    return format_csv([CSV_HEADING, *body])

@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt, prepare
-from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, portion
 from ecg_review.recording import Recording
+from ecg_review.review.findings.source import Scanner
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Case, load_cases
 from ecg_review.review.store.log import Entry
+from ecg_review.review.store.measurements import stamp_of
 from ecg_review.review.store.models import Choice
 from ecg_review.review.store.review import Review
+from ecg_review.review.store.scans import Scan, store_scan, stored_scans
 from ecg_review.review.store.workspace import Workspace
 
 
@@ -67,7 +68,7 @@ class AnalysisJob:
 
 def warm_up(result: AnalysisResult) -> AnalysisResult:
     """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
-    _ = result.analysis.tachogram, result.analysis.slow_spells
+    _ = result.analysis.tachogram
     start = result.analysis.start_model
     if isinstance(start, SvmModel) and can_adapt(start):
         prepare(start)
@@ -75,16 +76,20 @@ def warm_up(result: AnalysisResult) -> AnalysisResult:
 
 
 @dataclass(frozen=True)
-class EegWorkup:
-    model: Model
-    measured: Heart
-    reading: Reading | None
-    problem: str = ""
+class ScanJob:
+    workspace: Workspace
+    recording: Recording
+    source: str
+    scanner: Scanner
 
-    @classmethod
-    def of(cls, model: Model, recording: Recording, analysis: Analysis, progress: Progress) -> "EegWorkup":
-        assert isinstance(model, SignalModel)
+    def __call__(self, progress: Progress) -> dict[str, Scan]:
+        """The scan under its key. One that fails says why, and costs the other sources nothing."""
+        key, fingerprint = self.scanner.key, self.recording.fingerprint
         try:
-            return cls(model, analysis.measured, model.read(recording, analysis.heart, progress))
+            stamp = stamp_of(self.recording)
+            if (scan := stored_scans(self.workspace, fingerprint, stamp).get(key)) is None:
+                scan = self.scanner.run(self.recording, progress)
+                store_scan(self.workspace, fingerprint, self.source, key, stamp, scan)
         except InputError as error:
-            return cls(model, analysis.measured, None, str(error))
+            scan = Scan(problem=str(error).removeprefix(f"{self.recording.path}: "))
+        return {key: scan}

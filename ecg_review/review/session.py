@@ -1,21 +1,23 @@
 """One recording, open for one patient. The window and the commands are both views of this."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from typing import Literal
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.rises import Decisions
 from ecg_review.errors import NeedsConsent
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
-from ecg_review.review.findings.queue import Finding, effects, list_findings
+from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.queue import Queue, effects
+from ecg_review.review.findings.source import Given, Search
+from ecg_review.review.findings.sources import SOURCES
 from ecg_review.review.findings.tally import Tally, tally_of
-from ecg_review.review.jobs import AnalysisJob, AnalysisResult, EegWorkup, Others
+from ecg_review.review.jobs import AnalysisJob, AnalysisResult, Others, ScanJob
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Case, Learning, learn
 from ecg_review.review.learning.safety import loss_text, losses
@@ -23,8 +25,9 @@ from ecg_review.review.store.corrections import corrected
 from ecg_review.review.store.log import Change, Entry, Log
 from ecg_review.review.store.marks import Mark, marks_of
 from ecg_review.review.store.measurements import measured, with_kinds
-from ecg_review.review.store.models import EEG_METHOD, Choice, eeg_choice, heart_choice, saved_models
+from ecg_review.review.store.models import Choice, heart_choice, saved_models
 from ecg_review.review.store.review import replay
+from ecg_review.review.store.scans import Scan
 from ecg_review.review.store.workspace import Facts, Workspace, patient_id
 
 ANOTHER_PATIENT = "This recording's header names another person than this patient's other recordings do."
@@ -46,13 +49,13 @@ class Session:
         """With the kinds that its labels suggest. `recording` has the reviewer's."""
         self.case: Case | None = None
         self.decisions: Decisions | None = None
-        self.findings: list[Finding] = []
+        self.queue = Queue()
         self.tally: Tally | None = None
         self.has_annotations = False
         self.asks_first = False
         """Whether an edit that is risky, as by losing a confirmed seizure, raises `NeedsConsent`."""
         self._result: AnalysisResult | None = None
-        self._eeg: EegWorkup | None = None
+        self._scans: dict[str, Scan] = {}
         self._file_marks: list[Mark] = []
         self._is_filed = False
         self._foreseen: Learning | None = None
@@ -65,8 +68,8 @@ class Session:
         session = cls(workspace, recording, patient)
         session.adopt_annotations()
         session.adopt(session.analysis_job()(progress))
-        if job := session.eeg_job():
-            session.adopt_eeg(job(progress))
+        while job := session.scan_job():
+            session.adopt_scans(job(progress))
         return session
 
     @property
@@ -82,22 +85,18 @@ class Session:
         return self.choice.model
 
     @property
-    def eeg(self) -> EegWorkup | None:
-        """What the patient's EEG detector makes of this recording, once it has been through it."""
-        chosen = eeg_choice(self.choices)
-        return self._eeg if self._eeg and chosen and self._eeg.model is chosen.model else None
+    def findings(self) -> Sequence[Finding]:
+        return self.queue.findings
 
     @property
-    def reading_method(self) -> str:
-        """Whose score `reading` holds: the latest chosen of the methods that give one over time."""
-        has_own = self.analysis is not None and self.analysis.reading is not None
-        is_eeg = self.eeg and self.eeg.reading and not (has_own and self.choice is self.choices[-1])
-        return EEG_METHOD if is_eeg else self.start_model.method if has_own else ""
+    def scored(self) -> Search | None:
+        """Of the searches that give a score over time, the one whose model was chosen last."""
+        searches = [each for each in self.queue.searches if each.reading]
+        latest = (each for each in searches if each.method == self.choices[-1].model.method)
+        return next(latest, searches[-1] if searches else None)
 
-    @property
-    def reading(self) -> Reading | None:
-        source = self.eeg if self.reading_method == EEG_METHOD else self.analysis
-        return source.reading if source else None
+    def given(self, case: Case) -> Given:
+        return Given(case, self.learning, self.choices)
 
     @property
     def history(self) -> list[Entry]:
@@ -149,15 +148,17 @@ class Session:
         self._result = result
         self._replay()
 
-    def eeg_job(self) -> Callable[[Progress], EegWorkup] | None:
-        """It takes far longer than the heart's analysis, so it is a job of its own. None if none is due."""
-        chosen, analysis = eeg_choice(self.choices), self.analysis
-        if not (chosen and analysis) or (self.eeg and self.eeg.measured is analysis.measured):
+    def scan_job(self) -> ScanJob | None:
+        """The next pass over the signals that a source waits for. Each is a job of its own, as it is slow."""
+        if self.case is None or self.is_growing:
             return None
-        return partial(EegWorkup.of, chosen.model, self.recording, analysis)
+        for source in SOURCES:
+            if (scanner := source.scanner(self.given(self.case))) and scanner.key not in self._scans:
+                return ScanJob(self.workspace, self.recording, source.kind.name, scanner)
+        return None
 
-    def adopt_eeg(self, result: EegWorkup) -> None:
-        self._eeg = result
+    def adopt_scans(self, scans: Mapping[str, Scan]) -> None:
+        self._scans = {**self._scans, **scans}
         self._replay()
 
     def learning_with(self, choice: Choice, result: AnalysisResult) -> Learning:
@@ -200,7 +201,9 @@ class Session:
         entry = Entry(
             0, self.facts.fingerprint, self.log.reviewer, datetime.now(UTC), "edit", "", tuple(changes)
         )
-        review = replay([*self.log.in_force(self.facts.fingerprint), entry], self._file_marks)
+        review = replay(
+            [*self.log.in_force(self.facts.fingerprint), entry], self._file_marks, is_live=self.is_growing
+        )
         cases = [*self._result.other_cases, Case(self.facts, review, self._result.analysis)]
         if not any(case.review.seizures for case in cases):
             return ""
@@ -222,7 +225,9 @@ class Session:
         )
 
     def _replay(self) -> None:
-        self.review = replay(self.log.in_force(self.facts.fingerprint), self._file_marks)
+        self.review = replay(
+            self.log.in_force(self.facts.fingerprint), self._file_marks, is_live=self.is_growing
+        )
         self.recording = with_kinds(self.source, self.review.recipe)
         self.choices = saved_models(self.log)
         self.choice = heart_choice(self.choices)
@@ -236,14 +241,12 @@ class Session:
             return
         is_current = analysis.corrections == self.review.corrections
         self.heart = analysis.heart if is_current else corrected(analysis.measured, self.review.corrections)
-        self.case = Case(self.facts, self.review, analysis)
+        self.case = Case(self.facts, self.review, analysis, self._scans)
         cases, earlier = [*self._result.other_cases, self.case], self._foreseen or self.learning
         self.learning, self._foreseen = learn(self._analysed_choice, cases, earlier), None
         self.decisions = analysis.candidates.decide(self.learning.model)
-        self.findings = list_findings(
-            analysis, self.decisions, self.review.verdicts, self.eeg.reading if self.eeg else None
-        )
-        self.tally = tally_of(analysis, self.findings, self.review.seizures, self.facts.duration)
+        self.queue = Queue.of(self.given(self.case))
+        self.tally = tally_of(self.case, self.queue)
 
     def _replay_and_tell(self, summary: str) -> str:
         before = self.findings

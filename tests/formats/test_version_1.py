@@ -30,8 +30,9 @@ def test_the_review_is_whole(stored):
     session = session_of(BEATS, None)
     review, seizure = session.review, session.review.seizures[0]
     assert (session.patient, len(session.history), review.is_done) == ("simulated", 18, True)
-    assert states(session) == ["accepted", "rejected", "unsure", "suppressed", "accepted"]
-    assert [verdict.is_unattended for verdict in review.verdicts] == [False, False, False, True]
+    assert states(session) == ["accepted", "rejected", "unsure", "suppressed", "unjudged"]
+    # The last is an alarm that nobody answered: it waits, and marks no seizure.
+    assert [finding.is_unanswered for finding in session.findings] == [False] * 4 + [True]
     assert {verdict.reviewer for verdict in review.verdicts} == {"reviewer"}
     assert [mark.kind for mark in review.marks] == [
         "note",
@@ -40,7 +41,6 @@ def test_the_review_is_whole(stored):
         "sleep",
         "baseline",
         "suspicion",
-        "seizure",
     ]
     assert (seizure.seizure_type, seizure.eeg_onset, seizure.clinical_onset, seizure.note) == (
         "sz_foc_ia",
@@ -66,7 +66,7 @@ def test_the_review_can_go_on(stored):
 
 def test_the_stored_beats_teach_without_their_file(stored, tmp_path):
     session = session_of(write_beats(tmp_path / "other.tsv", {100: 140}, 300), "simulated")
-    assert (session.learning.verdict_count, session.learning.has_learned) == (4, True)
+    assert (session.learning.verdict_count, session.learning.has_learned) == (3, True)
 
 
 def test_the_preferences_are_kept(home):

@@ -169,7 +169,7 @@ def test_the_eeg_detector_marks_the_heart_alarms_it_agrees_with(start, tmp_path)
     user.click(page.buttons["Fit and use"])
     user.front = user.window
     user.open(tmp_path / "b.edf", "p")
-    rows = user.side.alarms.list.rows
+    rows = user.side.findings.list.rows
     assert [rows.index(row, 3).data() for row in range(rows.rowCount())] == ["EEG too", "EEG only"]
     assert user.lanes.score.isVisible()
     user.press("N", "A")

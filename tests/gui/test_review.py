@@ -49,12 +49,12 @@ def test_each_verdict_moves_on_and_says_what_it_changed(judge):
     assert "suppressed" in judge.status
     assert judge.window.status.saved.text() == "✓ Saved"
     assert states(judge.session)[:2] == ["accepted", "rejected"]
-    assert judge.side.alarms.list.rows.index(5, 3).data() == "suppressed"
+    assert judge.side.findings.list.rows.index(5, 3).data() == "suppressed"
     while judge.session.tally.unjudged:
         judge.press("U")
     assert "press D" in judge.status
     judge.press("D")
-    assert judge.side.alarms.heading.text().endswith("done")
+    assert judge.side.findings.heading.text().endswith("done")
 
 
 def test_undo_returns_to_the_alarm_and_redo_judges_it_again(judge):
@@ -76,20 +76,20 @@ def test_several_alarms_are_judged_at_once_and_undone_at_once(judge):
 
 def test_the_list_is_filtered_and_sorted_by_keys(judge):
     judge.press("U", "F")
-    assert [finding.state for finding in judge.side.alarms.list.shown] == ["unjudged"] * 5
+    assert [finding.state for finding in judge.side.findings.list.shown] == ["unjudged"] * 5
     judge.press("Ctrl+A", "R", "F", "F", "Shift+F")
-    scores = [finding.score for finding in judge.side.alarms.list.shown]
+    scores = [finding.score for finding in judge.side.findings.list.shown]
     assert len(scores) == 5
     assert scores == sorted(scores, reverse=True)
 
 
 def test_a_row_and_the_buttons_can_be_clicked(judge):
-    table = judge.side.alarms.list
+    table = judge.side.findings.list
     QTest.mouseClick(
         table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.rows.index(2, 1)).center()
     )
     assert judge.viewport.cursor == judge.session.findings[2].time
-    judge.click(judge.side.alarms.buttons["accepted"])
+    judge.click(judge.side.findings.buttons["accepted"])
     assert judge.session.findings[2].state == "accepted"
     assert "Press E" in judge.status
 
@@ -109,7 +109,7 @@ def test_done_asks_first_while_alarms_wait(judge):
 
 def test_the_why_panel_lays_the_rise_over_the_seizures(judge):
     judge.press("N")
-    why = judge.side.alarms.why
+    why = judge.side.findings.why
     assert [round(each.value) for each in why.pulls] == [97, 60]
     assert [round(each.bpm.max(), -1) for each in (why.own, *why.seizures)] == [100, 150]
 
@@ -165,7 +165,7 @@ def test_a_file_without_ecg_opens_for_viewing_and_says_why_it_has_no_alarms(star
     user = start().open(tmp_path / "eeg.edf")
     assert len(user.lanes.eeg.rows) == 18
     assert user.lanes.ecg.isHidden()
-    assert "no channel is labelled as ECG" in user.side.alarms.empty.text()
+    assert "no channel is labelled as ECG" in user.side.findings.empty.text()
 
 
 @pytest.fixture
@@ -193,7 +193,7 @@ def test_pages_turn_during_analysis_and_it_can_be_cancelled_and_run_again(
     QTest.keyClick(user.window, Qt.Key.Key_PageDown)
     user.qtbot.waitUntil(lambda: user.lanes.eeg.span == (10, 20))
     user.press("Esc")
-    assert "has not been analysed" in user.side.alarms.empty.text()
+    assert "has not been analysed" in user.side.findings.empty.text()
     monkeypatch.setattr(measurements, "measure_heart", measure_heart)
     user.press("F5")
     assert len(user.session.findings) == 3
@@ -240,7 +240,7 @@ def test_a_batch_that_overrules_a_verdict_or_rejects_a_seizure_asks_first(judge)
 
 def test_an_alarm_that_the_filter_hides_is_not_left_selected(judge):
     judge.press("A", "F", "F", "Home", "N", "Backspace")
-    assert (judge.side.alarms.list.shown, judge.document.findings) == ([], [])
+    assert (judge.side.findings.list.shown, judge.document.findings) == ([], [])
 
 
 def test_a_review_under_another_patient_is_moved_and_not_hidden(judge, night):

@@ -141,3 +141,8 @@ def test_real_pauses_are_found(data):
 @pytest.mark.parametrize(("subject", "run"), [("066", "01"), ("066", "05"), ("090", "03"), ("002", "07")])
 def test_a_failing_wearable_gives_no_finding(data, subject, run):
     assert slow_spells(measure_heart(wearable_run(data, subject, run))) == []
+
+
+def test_a_pause_that_runs_into_noise_or_the_end_is_at_least_so_long():
+    heart = Heart(0, np.array([0.0, 1, 2, 20, 21, 26, 27]), [(9.0, 20.0)], [])
+    assert [each.text for each in slow_spells(heart, end=40)] == ["at least 7.0 s", "5.0 s", "at least 13 s"]

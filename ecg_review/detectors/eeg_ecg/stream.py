@@ -11,7 +11,7 @@ from ecg_review.detectors.alarm import Alarm
 from ecg_review.detectors.eeg_ecg.classifier import Classifier, Scaling
 from ecg_review.detectors.eeg_ecg.events import EventFinder
 from ecg_review.detectors.eeg_ecg.inputs import HEART, Inputs
-from ecg_review.eeg.epochs import EpochCutter, fastest_rate
+from ecg_review.eeg.epochs import EpochCutter, fastest_rate, trace_name
 from ecg_review.heart.epoch_figures import LOOK_BACK_S
 from ecg_review.recording import Channel
 
@@ -52,7 +52,7 @@ class EegEcgStream:
         self.indices = model.inputs.indices(channels, source)
         """Which of the channels `feed` takes, in this order."""
         self.rate = fastest_rate(channels, self.indices)
-        self._model = model
+        self._model, self._names = model, [trace_name(channels[index].label) for index in self.indices]
         self._cutter = EpochCutter(len(self.indices), self.rate, model.inputs.epoch_samples)
         self._finder = EventFinder(model.run_epochs)
         self._waiting: Floats = np.empty((0, len(model.inputs.features)))
@@ -93,7 +93,7 @@ class EegEcgStream:
 
     def drivers(self) -> dict[float, tuple[str, ...]]:
         """The channels that added most to each event's outputs, strongest first."""
-        names, found = (*self._model.inputs.channels, HEART), {}
+        names, found = (*self._names, HEART), {}
         for event in self._finder.events:
             strongest = np.argsort(-event.pulls, kind="stable")[:_MOST_DRIVERS]
             least = max(_DRIVER_SHARE * event.pulls.max(), 0)

@@ -84,7 +84,7 @@ class MarkCommands:
     def step(self, step: int) -> None:
         self._side.tabs.setCurrentWidget(self._side.events)
         if not self._side.events.step(step):
-            self._document.told.emit(f"No {'later' if step > 0 else 'earlier'} seizure, finding or note.")
+            self._document.told.emit(f"No {'later' if step > 0 else 'earlier'} seizure or note.")
 
     def _save(self, mark: Mark) -> bool:
         if is_saved := self._document.apply(partial(edits.save_mark, mark=mark)):

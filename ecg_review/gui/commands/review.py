@@ -1,4 +1,4 @@
-"""Going through the alarms and judging them."""
+"""Going through the findings and judging them."""
 
 from functools import partial
 
@@ -10,21 +10,20 @@ from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.widgets import ask
 from ecg_review.review import edits
 from ecg_review.review.edits import latest_offer
-from ecg_review.review.findings.queue import Finding, nearest
+from ecg_review.review.findings.finding import Finding, nearest
 from ecg_review.review.store.review import VerdictKind
-from ecg_review.wording import counted
 
 
 class ReviewCommands:
     def __init__(self, context: Context, side: SidePanel) -> None:
         self._document, self._viewport = context.document, context.viewport
-        self._side, self._list = side, side.alarms.list
+        self._side, self._list = side, side.findings.list
 
     def judge(self, kind: VerdictKind | None) -> None:
         findings, (start, stop) = self._document.findings, self._viewport.span
-        if len(findings) == 1 and not start <= findings[0].time <= stop:
+        if len(findings) == 1 and (findings[0].end < start or findings[0].time > stop):
             self.go_to(findings[0])
-            self._document.told.emit("The selected alarm was out of view. Here it is: judge it now.")
+            self._document.told.emit("The selected finding was out of view. Here it is: judge it now.")
             return
         self._document.apply(
             partial(edits.judge, findings=findings, kind=kind),
@@ -41,19 +40,19 @@ class ReviewCommands:
         self._document.select(
             [finding for finding in self._document.findings[-1:] if finding in self._list.shown]
         )
-        if session.tally and not session.tally.unjudged and not session.review.is_done:
-            self._document.added.emit("All alarms are judged: press D when the recording is done.")
+        if session.tally and not session.queue.unfinished and not session.review.is_done:
+            self._document.added.emit("All findings are judged: press D when the recording is done.")
 
     def step(self, step: int, *, extends: bool = False) -> None:
         finding = self._list.neighbour(step)
         if finding is None:
-            self._document.told.emit(f"No {'further' if step > 0 else 'earlier'} alarm in the list.")
+            self._document.told.emit(f"No {'further' if step > 0 else 'earlier'} finding in the list.")
             return
         chosen = self._document.findings if extends else []
         self.go_to(finding, chosen[: chosen.index(finding)] if finding in chosen else chosen)
 
     def go_to(self, finding: Finding, along_with: list[Finding] | None = None) -> None:
-        self._side.tabs.setCurrentWidget(self._side.alarms)
+        self._side.tabs.setCurrentWidget(self._side.findings)
         self._document.select_mark(None)
         self._document.select([*(along_with or []), finding])
         self._viewport.go_to(finding.time)
@@ -65,11 +64,11 @@ class ReviewCommands:
             )
 
     def select_all(self) -> None:
-        self._side.tabs.setCurrentWidget(self._side.alarms)
+        self._side.tabs.setCurrentWidget(self._side.findings)
         self._document.select(self._list.shown)
 
     def step_history(self, undoes: bool) -> None:
-        """Show the alarm whose verdict changes, so that a slip can be put right with the next key."""
+        """Show the finding whose verdict changes, so that a slip can be put right with the next key."""
         before = {
             finding.time: finding.verdict for finding in self._document.current.findings if finding.verdict
         }
@@ -89,23 +88,21 @@ class ReviewCommands:
     def toggle_done(self) -> None:
         session = self._document.current
         finish = partial(self._document.apply, partial(edits.set_done, is_done=not session.review.is_done))
-        if not session.review.is_done and session.tally and session.tally.unjudged:
-            text = (
-                f"Not judged yet: {counted(session.tally.unjudged, 'alarm')}. Unjudged alarms teach nothing."
-            )
-            ask(self._side, text, "Mark as done", finish)
+        if not session.review.is_done and (unfinished := session.queue.unfinished):
+            text = f"Mark it as done with {' and '.join(unfinished)}? The report will say so."
+            ask(self._side, text, "Mark as done", finish, is_default=False)
         else:
             finish()
 
     def next_filter(self) -> None:
-        self._cycle(self._side.alarms.filter)
+        self._cycle(self._side.findings.filter)
 
     def next_order(self) -> None:
-        self._cycle(self._side.alarms.order)
+        self._cycle(self._side.findings.order)
 
     def next_tab(self) -> None:
         self._side.tabs.setCurrentIndex((self._side.tabs.currentIndex() + 1) % self._side.tabs.count())
 
     def _cycle(self, box: QComboBox) -> None:
-        self._side.tabs.setCurrentWidget(self._side.alarms)
+        self._side.tabs.setCurrentWidget(self._side.findings)
         box.setCurrentIndex((box.currentIndex() + 1) % box.count())

@@ -5,7 +5,10 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
-from ecg_review.gui.widgets import present
+from ecg_review.errors import InputError
+from ecg_review.files import refuse_recording, refuse_workspace
+from ecg_review.gui.widgets import present, warn
+from ecg_review.recording.formats import EDF_SUFFIXES
 
 Chosen = Callable[[Path], object]
 
@@ -27,7 +30,19 @@ def choose_target(parent: QWidget, title: str, offered: Path, kinds: str, chosen
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(offered.suffix)
     dialog.selectFile(offered.name)
-    _show(dialog, chosen)
+
+    def check(target: Path) -> None:
+        """The dialog has asked before replacing a file, but nobody means to replace these."""
+        try:
+            refuse_workspace(target)
+            if target.suffix.lower() not in EDF_SUFFIXES or offered.suffix not in EDF_SUFFIXES:
+                refuse_recording(target)
+        except InputError as error:
+            warn(parent, str(error))
+        else:
+            chosen(target)
+
+    _show(dialog, check)
 
 
 def _show(dialog: QFileDialog, chosen: Chosen) -> None:

@@ -40,15 +40,12 @@ class EcgLane(PageLane):
         self.repaint_soon()
         self.setYRange(0, height, padding=0)
         times, values = thin_samples(page.ecg[0], self.pixels)
-        finite = values[np.isfinite(values)]
-        low, high = np.percentile(finite, [0.1, 99.9]) if len(finite) else (0.0, 0.0)
+        low, high = page.ecg_range
         room = max(height - BEAT_ROW_PX - 6, 1)
         if gain := self.context.preferences.display.ecg_mm_per_mv:
             self.pixels_per_microvolt = gain * self.pixels_per_mm / 1000
         else:
-            # A loose lead's hum must not be blown up to look like a signal.
-            least = 100.0 if self._is_voltage() else 1e-9
-            self.pixels_per_microvolt = min(room, 160) / max(float(high - low), least)
+            self.pixels_per_microvolt = min(room, 200) / (high - low)
         ys = np.clip(
             3 + room / 2 + (values - (low + high) / 2) * self.pixels_per_microvolt, -height, 2 * height
         )
@@ -63,7 +60,7 @@ class EcgLane(PageLane):
     def paint_over(self, painter: QPainter, session: Session) -> None:
         layout = self.context.pages.layout
         paint_cursor(self, painter)
-        self.paint_alarms(painter, session)
+        self.paint_findings(painter, session)
         is_alone = not (layout.eeg or layout.others)
         self.marks.paint_edges(painter, session, self.area.top() + BEAT_ROW_PX if is_alone else None)
         for trace in layout.ecg:

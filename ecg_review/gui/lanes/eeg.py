@@ -84,7 +84,7 @@ class EegLane(PageLane):
 
     def paint_over(self, painter: QPainter, session: Session) -> None:
         paint_cursor(self, painter)
-        self.paint_alarms(painter, session)
+        self.paint_findings(painter, session)
         self.marks.paint_edges(painter, session, self.area.top())
         if self.context.pages.layout.eeg:
             self.paint_scale_bar(painter, self.pixels_per_microvolt)

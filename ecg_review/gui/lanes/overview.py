@@ -61,7 +61,7 @@ class Overview(RateLane):
             self.repaint_soon()
 
     def clicked(self, time: float, point: QPointF) -> None:
-        if not self.pick_alarm(time, point):
+        if not self.pick_finding(time, point):
             self.context.viewport.go_to(time)
 
     def begin_drag(self, time: float, point: QPointF) -> Drag:

@@ -1,6 +1,6 @@
 """What the EEG and the ECG page share."""
 
-from PyQt6.QtCore import QLineF, QPointF, Qt, QTimer
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt, QTimer
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from ecg_review.arrays import Span
@@ -8,7 +8,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
 from ecg_review.gui.qt import Signal
-from ecg_review.gui.symbols import colour_of
+from ecg_review.gui.symbols import colour_of, shape_of
 from ecg_review.review.session import Session
 
 _ROUND_MICROVOLTS = (5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000)
@@ -59,11 +59,21 @@ class PageLane(Lane):
         self.clock_axis.setHeight(self.fontMetrics().height() + 4 if is_shown else 0)
         self.getPlotItem().layout.activate()
 
-    def paint_alarms(self, painter: QPainter, session: Session) -> None:
+    def paint_findings(self, painter: QPainter, session: Session) -> None:
+        """A rule at each, and a bar along one that lasts, which names it on every page that it crosses."""
         for finding in session.findings:
-            if self.span[0] <= finding.time <= self.span[1]:
-                colour = QColor(colour_of(finding.state, self.theme))
-                self.draw_rules(painter, [finding.time], QPen(colour, 1, Qt.PenStyle.DashLine))
+            for part in finding.parts:
+                if part.time > self.span[1] or part.end < self.span[0]:
+                    continue
+                colour = colour_of(shape_of(finding), self.theme)
+                self.draw_rules(painter, [part.time], QPen(QColor(colour), 1, Qt.PenStyle.DashLine))
+                if part.duration:
+                    bar = QRectF(self.area.left(), self.area.bottom() - 3, self.area.width(), 3)
+                    self.fill_spans(painter, [(part.time, part.end)], QColor(colour), bar)
+                    left = max(self.x_of(part.time), self.area.left()) + 4
+                    self.draw_tag(
+                        painter, left, bar.top() - painter.fontMetrics().height() - 1, part.title, colour
+                    )
 
     def paint_scale_bar(self, painter: QPainter, pixels_per_microvolt: float) -> None:
         microvolts = next(

@@ -10,8 +10,8 @@ from ecg_review.arrays import Floats, Span
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
-from ecg_review.gui.symbols import SIZE_PX, draw_symbol
-from ecg_review.review.findings.queue import Finding, nearest
+from ecg_review.gui.symbols import SIZE_PX, draw_symbol, shape_of
+from ecg_review.review.findings.finding import Finding, nearest
 from ecg_review.review.session import Session
 
 SYMBOL_ROW_PX = SIZE_PX + 6
@@ -78,25 +78,19 @@ class RateLane(Lane):
         y, scale = area.top() + SYMBOL_ROW_PX / 2, area.width() / (last - first)
         # Where symbols crowd, those that ask for attention lie on top.
         places = {
-            (finding.state, int((finding.time - first) * scale / _CROWD_PX)): finding
+            (shape_of(finding), int((finding.time - first) * scale / _CROWD_PX)): finding
             for finding in self.findings_in_view(session)
         }
-        for finding in sorted(places.values(), key=lambda finding: finding.state in ("unjudged", "accepted")):
-            draw_symbol(painter, area.left() + (finding.time - first) * scale, y, finding.state, theme)
-        for finding in session.analysis.slow_spells if session.analysis else ():
-            if first <= finding.onset <= last:
-                draw_symbol(
-                    painter,
-                    area.left() + (finding.onset - first) * scale,
-                    area.bottom() - 11,
-                    "finding",
-                    theme,
-                )
+        for finding in sorted(
+            places.values(),
+            key=lambda each: (each.state in ("unjudged", "accepted"), not each.kind.is_seizure),
+        ):
+            draw_symbol(painter, area.left() + (finding.time - first) * scale, y, shape_of(finding), theme)
         if (current := self.context.document.finding) and first <= current.time <= last:
             painter.setPen(QPen(QColor(theme.ink), 1))
             painter.drawRect(QRectF(round(self.x_of(current.time)) - 8, round(y) - 8, 15, 15))
 
-    def pick_alarm(self, time: float, point: QPointF) -> bool:
+    def pick_finding(self, time: float, point: QPointF) -> bool:
         """Go to the alarm whose symbol is under the pointer, if there is one."""
         finding = nearest(self.context.document.current.findings, time)
         if (

@@ -24,7 +24,7 @@ class ScoreLane(TrendLane):
 
     def draw_trend(self) -> None:
         session = self.context.document.session
-        reading = session.reading if session else None
+        reading = session.scored.reading if session and session.scored else None
         if reading is not self._reading:
             self._reading = reading
             self._events = (
@@ -47,7 +47,7 @@ class ScoreLane(TrendLane):
 
     def paint_over(self, painter: QPainter, session: Session) -> None:
         area, theme, reading = self.area, self.theme, self._reading
-        if reading is None:
+        if reading is None or session.scored is None:
             self.draw_tag(
                 painter, area.left() + 4, area.top(), "No personal model reads this recording", theme.faint
             )
@@ -57,7 +57,7 @@ class ScoreLane(TrendLane):
         painter.drawLine(QLineF(area.left(), y, area.right(), y))
         self._paint_scale(painter, y)
         free_from = self.draw_tag(
-            painter, area.left() + 4, area.top(), f"{session.reading_method} score", theme.ink
+            painter, area.left() + 4, area.top(), f"{session.scored.method} score", theme.ink
         )
         times = [alarm.time for alarm in reading.alarms if self.span[0] <= alarm.time <= self.span[1]]
         self.draw_rules(painter, times, self.hairline(theme.alarm))

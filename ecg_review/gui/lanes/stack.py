@@ -63,7 +63,7 @@ class LaneStack(QSplitter):
             self.spectrogram: bool(layout.eeg) and display.shows_spectrogram,
             self.tachogram: has_rate,
             self.methods: has_rate and display.shows_methods,
-            self.score: session.reading is not None,
+            self.score: session.scored is not None,
             self.hrv: has_rate and display.shows_hrv,
             self.rr_spectrogram: has_rate and display.shows_rr_spectrogram,
             self.eeg: bool(layout.eeg or layout.others),

@@ -94,7 +94,7 @@ class TachogramLane(RateLane):
                 free_from = self.draw_tag(painter, x, y, f"{score:+.1f}", colour)
 
     def clicked(self, time: float, point: QPointF) -> None:
-        if not self.pick_alarm(time, point):
+        if not self.pick_finding(time, point):
             self.marks.select_at(time)
             self.context.viewport.go_to(time, recentre=False)
 

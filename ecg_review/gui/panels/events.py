@@ -1,4 +1,4 @@
-"""Seizures with their outcome, cardiac findings and notes, in order of time."""
+"""Seizures with their outcome, and other marks, in order of time."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class MarkRow:
     duration: float
     symbol: str
     text: str
-    mark: Mark | None = None
+    mark: Mark
 
 
 def events_of(session: Session) -> list[MarkRow]:
@@ -31,11 +31,8 @@ def events_of(session: Session) -> list[MarkRow]:
         symbol = (
             "note" if not mark.is_seizure else "missed" if outcome and outcome.delay is None else "seizure"
         )
-        text = outcome.text.capitalize().replace("ecg", "ECG") if outcome else mark.title
+        text = outcome.text[0].upper() + outcome.text[1:] if outcome else mark.title
         events.append(MarkRow(mark.onset, mark.duration, symbol, text, mark))
-    for each in session.analysis.slow_spells if session.analysis else ():
-        text = "Pause" if each.kind == "pause" else f"Bradycardia, {each.lowest_bpm:.0f} bpm"
-        events.append(MarkRow(each.onset, each.duration, "finding", text))
     return sorted(events, key=lambda event: event.onset)
 
 
@@ -47,12 +44,12 @@ class EventPanel(QWidget):
         self._context, self._document = context, context.document
         self.shown: list[MarkRow] = []
         self._last: MarkRow | None = None
-        self.table = Table("Seizures, findings and notes", ("Onset", "Length", "Event"))
+        self.table = Table("Seizures and notes", ("Onset", "Length", "Event"))
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.details = plain_label()
         self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.details.setFixedHeight(7 * self.fontMetrics().lineSpacing())
-        self.kinds = {"finding": QCheckBox("Cardiac findings"), "note": QCheckBox("Notes")}
+        self.kinds = {"note": QCheckBox("Notes")}
         boxes, column = QHBoxLayout(), QVBoxLayout(self)
         for box in self.kinds.values():
             box.setChecked(True)
@@ -87,7 +84,7 @@ class EventPanel(QWidget):
     def _go_to(self, event: MarkRow) -> None:
         self._last = event
         self._context.viewport.go_to(event.onset)
-        self._document.select_mark(event.mark.id if event.mark else None)
+        self._document.select_mark(event.mark.id)
 
     def _fill(self) -> None:
         session, theme = self._document.session, self._context.preferences.theme
@@ -110,9 +107,7 @@ class EventPanel(QWidget):
 
     def _follow(self) -> None:
         mark = self._document.mark
-        rows = (
-            row for row, each in enumerate(self.shown) if each.mark == mark and (mark or each == self._last)
-        )
+        rows = (row for row, each in enumerate(self.shown) if each.mark == mark)
         row = next(rows, None)
         if row is None:
             self.table.clearSelection()
@@ -124,16 +119,17 @@ class EventPanel(QWidget):
 
 def _details(session: Session, event: MarkRow) -> str:
     mark = event.mark
-    if mark is None:
-        return f"{event.text}.\nFound from the beats: check it on the ECG."
     onsets = (("EEG onset", mark.eeg_onset), ("Clinical onset", mark.clinical_onset))
     sources = {
         "file": "From the file",
         "import": "Imported",
         "reviewer": "Marked",
+        "program": "From a program, and confirmed by nobody",
         "alarm": "Offered from an alarm accepted",
     }
     source = sources[mark.origin] + (", changed" if mark.origin == "file" and mark.at else "")
+    if mark.is_from_alarm and mark.origin != "alarm":
+        source = "From an accepted alarm, adjusted"
     lines = [
         ". ".join(dict.fromkeys((mark.title, event.text))),
         ", ".join(f"{text} {session.clock(time)}" for text, time in onsets if time is not None),

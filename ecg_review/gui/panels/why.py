@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QSizePolicy, QWidget
 from ecg_review.gui.context import Context
 from ecg_review.gui.theme import tint
 from ecg_review.review.explanation import COURSE_S, Course, Pull, course, pulls, seizure_courses
+from ecg_review.review.findings.finding import Finding
 from ecg_review.wording import counted
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -60,7 +61,7 @@ class WhyPanel(QWidget):
             painter.setPen(QColor(theme.faint))
             if finding is None or self.own is None:
                 painter.drawText(
-                    self.rect(), Qt.AlignmentFlag.AlignCenter, "Select an alarm to see why it sounded."
+                    self.rect(), Qt.AlignmentFlag.AlignCenter, "Select a finding to see why it is listed."
                 )
                 return
             heading = QRectF(0, 0, self.width(), self._line)
@@ -70,16 +71,13 @@ class WhyPanel(QWidget):
             font = self.font()
             font.setBold(True)
             painter.setFont(font)
-            score = "No alarm here now" if finding.score is None else f"Why: score {finding.score:+.2f}"
-            painter.drawText(heading, _LEFT, score + (", raised in noise" if finding.noisy else ""))
+            painter.drawText(heading, _LEFT, _heading(finding))
             painter.setFont(self.font())
             self._paint_pulls(painter)
             top = (len(self.pulls) + 1) * self._line + 4
-            if finding.eeg_channels is not None:
+            for part in (each for each in finding.parts if each.channels):
                 painter.setPen(QColor(theme.seizure))
-                text = ("EEG event: " if finding.is_eeg_only else "The EEG agrees: ") + ", ".join(
-                    finding.eeg_channels
-                )
+                text = part.title
                 painter.drawText(
                     QRectF(0, top - 4, self.width(), self._line),
                     _LEFT,
@@ -131,7 +129,7 @@ class WhyPanel(QWidget):
         )
         legend = QRectF(area.left(), area.bottom(), area.width(), self._line)
         painter.setPen(QColor(theme.alarm))
-        painter.drawText(legend, _LEFT, "━ this rise")
+        painter.drawText(legend, _LEFT, "━ here")
         painter.setPen(QColor(theme.seizure if others else theme.faint))
         painter.drawText(
             legend, _RIGHT, f"─ {counted(len(others), 'seizure')}" if others else "no other seizure yet"
@@ -143,6 +141,12 @@ class WhyPanel(QWidget):
             xs = np.interp(each.seconds, COURSE_S, (area.left(), area.right()))
             ys = area.bottom() - (each.bpm - low) / (high - low) * area.height()
             painter.strokePath(pg.arrayToQPath(xs, ys, connect="finite"), pen)
+
+
+def _heading(finding: Finding) -> str:
+    if finding.score is None:
+        return finding.title if finding.is_raised else f"No {finding.kind.noun} here now"
+    return f"Why: score {finding.score:+.2f}" + ", raised in noise" * finding.noisy
 
 
 def _value(pull: Pull) -> str:

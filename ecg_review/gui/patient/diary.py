@@ -1,5 +1,6 @@
 """The seizure diary, and how the learning has gone."""
 
+import html
 from itertools import cycle
 
 import numpy as np
@@ -12,11 +13,11 @@ from ecg_review.detectors.svm import SvmModel
 from ecg_review.gui.charts import add_legend, chart
 from ecg_review.gui.context import Context
 from ecg_review.gui.patient.page import PatientPage, place_text
+from ecg_review.gui.symbols import colour_of, shape_of
 from ecg_review.gui.widgets import Table, plain_label
 from ecg_review.review import diary
 from ecg_review.review.learning.forecast import Forecast
 from ecg_review.review.learning.patient import Case
-from ecg_review.review.learning.safety import is_found
 from ecg_review.review.session import Session
 from ecg_review.review.store.review import Verdict
 from ecg_review.wording import DAY_S, counted
@@ -32,14 +33,18 @@ class DiaryPage(PatientPage):
         theme = self.theme
         self._left_out: list[tuple[Case, Verdict, str]] = []
         self.suitability, self.left_out_title = plain_label(), plain_label(is_bold=True)
-        self.diary = chart(theme, "Time of day (■ seizure with an alarm, □ missed, grey recorded)", "")
+        self.diary = chart(
+            theme, "Time of day (■ seizure with an alarm, □ without, ▼ alarm, ★ other finding)", ""
+        )
         self.diary.invertY(True)
         self.diary.setXRange(0, 24, padding=0.03)
         self.diary.getAxis("bottom").setTicks([[(hour, f"{hour:02d}:00") for hour in range(0, 25, 4)]])
         self._recorded = pg.BarGraphItem(x0=[], x1=[], y=[], height=0.6, brush=theme.grid, pen=pg.mkPen(None))
         self.seizures = pg.ScatterPlotItem(symbol="s", size=10, pen=pg.mkPen(theme.seizure, width=2))
-        self.seizures.sigClicked.connect(lambda _, points: self.chosen.emit(*points[0].data()))
-        for item in (self._recorded, self.seizures):
+        self.findings = pg.ScatterPlotItem(pen=pg.mkPen(None), hoverable=True, tip=_tip)
+        for points in (self.seizures, self.findings):
+            points.sigClicked.connect(lambda _, spots: self.chosen.emit(*spots[0].data()[:2]))
+        for item in (self._recorded, self.findings, self.seizures):
             self.diary.addItem(item)
         self.rates = chart(theme, "Days recorded", "False alarms in 12 h")
         add_legend(self.rates, theme)
@@ -75,7 +80,7 @@ class DiaryPage(PatientPage):
             Forecast.of(learning.cases, model) for model in (learning.model, session.choice.reference)
         )
         self.suitability.setText(diary.suitability(learning.cases))
-        self._draw_diary(own)
+        self._draw_diary(diary.entries_of(session))
         highest = 1.0
         for curve, forecast in ((self.start_rates, start), (self.own_rates, own)):
             edges, counts = diary.false_alarms_by_period(forecast)
@@ -90,19 +95,25 @@ class DiaryPage(PatientPage):
             lambda row: (rows[row][1].kind, rows[row][2], place_text(rows[row][0], rows[row][1].time)),
         )
 
-    def _draw_diary(self, forecast: Forecast) -> None:
-        days, alarms, spots = (
-            diary.days_of(forecast.cases),
-            dict(zip(forecast.cases, forecast.alarms, strict=True)),
-            [],
-        )
+    def _draw_diary(self, entries: dict[Case, diary.DiaryEntry]) -> None:
+        days, theme = diary.days_of(list(entries)), self.theme
+        spots, found = list[dict[str, object]](), list[dict[str, object]]()
         titles = list(dict.fromkeys(day.title for day in days))
         rows = [titles.index(day.title) for day in days]
         for row, day in zip(rows, days, strict=True):
-            for seizure in day.case.review.seizures:
-                if 0 <= (hour := (seizure.onset - day.midnight) / 3600) < 24:
-                    colour = self.theme.seizure if is_found(alarms[day.case], seizure) else self.theme.paper
-                    spots.append({"pos": (hour, row), "brush": colour, "data": (day.case, seizure.onset)})
+            for outcome in entries[day.case].outcomes:
+                if 0 <= (hour := (outcome.seizure.onset - day.midnight) / 3600) < 24:
+                    colour = theme.paper if outcome.delay is None else theme.seizure
+                    spots.append(
+                        {"pos": (hour, row), "brush": colour, "data": (day.case, outcome.seizure.onset)}
+                    )
+            for finding in entries[day.case].findings:
+                if 0 <= (hour := (finding.time - day.midnight) / 3600) < 24:
+                    symbol, size = ("t", 6) if finding.kind.is_seizure else ("star", 13)
+                    data = (day.case, finding.time, f"{finding.title}: {finding.state_text}")
+                    look = {"symbol": symbol, "size": size, "brush": colour_of(shape_of(finding), theme)}
+                    found.append({"pos": (hour, row), "data": data, **look})
+        self.findings.setData(found)
         starts = [max(-day.midnight, 0) / 3600 for day in days]
         stops = [min(day.case.facts.duration - day.midnight, DAY_S) / 3600 for day in days]
         self._recorded.setOpts(x0=starts, x1=stops, y=rows)
@@ -137,3 +148,7 @@ class DiaryPage(PatientPage):
     def _go_to(self, index: QModelIndex) -> None:
         case, verdict, _ = self._left_out[index.row()]
         self.chosen.emit(case, verdict.time)
+
+
+def _tip(x: float, y: float, data: tuple[Case, float, str]) -> str:
+    return html.escape(data[2])

@@ -10,6 +10,7 @@ from ecg_review.recording.annotation import Annotation, in_order, is_doubtful, m
 from ecg_review.recording.edf.header import FIXED_BYTES, UNKNOWN_DATE, looks_like_edf
 from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.recording.events.columns import find_header
+from ecg_review.recording.events.detections import is_detector_output
 from ecg_review.recording.events.labels import Label
 from ecg_review.recording.events.owners import keep_own_rows, names_file
 from ecg_review.recording.events.rows import EventRow, EventRows, Times, rows_of_table
@@ -24,6 +25,7 @@ from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
 __all__ = ["BACKGROUND", "Events", "Times", "read_events"]
 
 BACKGROUND = "bckg"
+_DETECTED = "A program's alarm"
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Events:
 
 def read_events(path: Path, timeline: Timeline, times: Times | None = None) -> Events:
     """Place a table's events on a recording. `times` settles what h:m:s means where both would fit."""
-    table = _read_rows(path, timeline)
+    table, is_detected = _read_rows(path, timeline)
     keep_own_rows(path, table, timeline.file_name)
     table.rows = [row for row in table.rows if row.label.text.lower() != BACKGROUND]
     placement = place(path, table, timeline, times)
@@ -53,7 +55,10 @@ def read_events(path: Path, timeline: Timeline, times: Times | None = None) -> E
     ]
     problems = table.problems + placement.problems + doubts + _start_problems(table, timeline)
     notes = table.notes + placement.notes
-    if annotations and not any(annotation.is_seizure for annotation in annotations):
+    if is_detected:
+        annotations = [Annotation(each.onset, each.duration, _DETECTED, False, True) for each in annotations]
+        problems.append("It is a detector's output, so its events are shown as notes, and not as seizures.")
+    elif annotations and not any(annotation.is_seizure for annotation in annotations):
         notes.append("No row is labelled as a seizure.")
     return Events(list(in_order(annotations)), problems, notes)
 
@@ -73,13 +78,14 @@ def _start_problems(table: EventRows, timeline: Timeline) -> list[str]:
     ]
 
 
-def _read_rows(path: Path, timeline: Timeline) -> EventRows:
+def _read_rows(path: Path, timeline: Timeline) -> tuple[EventRows, bool]:
+    """And whether a detector wrote them."""
     with reading(path), path.open("rb") as file:
         head = file.read(FIXED_BYTES)
     if looks_like_edf(head):
-        return _rows_of_edf(EdfRecording(path), timeline)
+        return _rows_of_edf(EdfRecording(path), timeline), False
     if is_workbook(path):
-        return rows_of_table(path, _choose_sheet(path, read_workbook(path), timeline.file_name))
+        return rows_of_table(path, _choose_sheet(path, read_workbook(path), timeline.file_name)), False
     notes: list[str] = []
     text = read_text(path, notes, limits.EVENT_TABLE)
     if is_seizure_list(text):
@@ -87,7 +93,7 @@ def _read_rows(path: Path, timeline: Timeline) -> EventRows:
     else:
         table = rows_of_table(path, split_text(path, text, limits.EVENT_TABLE, merit=_header_merit))
     table.notes += notes
-    return table
+    return table, is_detector_output(text)
 
 
 def _header_merit(sheet: Sheet) -> int:

@@ -7,11 +7,11 @@ from functools import cache
 from importlib.resources import files
 
 from ecg_review.recording.annotation import Annotation
+from ecg_review.recording.events.detections import SZCORE_COLUMNS
 from ecg_review.recording.events.reader import BACKGROUND
 from ecg_review.recording.timeline import Timeline
 
 UNTYPED_SEIZURE = "sz"
-_COLUMNS = ("onset", "duration", "eventType", "confidence", "channels", "dateTime", "recordingDuration")
 # The reference scorer counts an event without length as both a miss and a false alarm.
 _SHORTEST_EVENT_S = 1.0
 
@@ -49,7 +49,7 @@ def seizure_events(annotations: Iterable[Annotation]) -> list[SzcoreEvent]:
 def format_szcore(events: Iterable[SzcoreEvent], timeline: Timeline) -> str:
     start = f"{timeline.start:%Y-%m-%d %H:%M:%S}" if timeline.start and timeline.start_date_known else "n/a"
     ordered = sorted(events, key=lambda event: event.onset)
-    lines = [_COLUMNS]
+    lines = [SZCORE_COLUMNS]
     for event in ordered or [SzcoreEvent(0.0, timeline.duration, BACKGROUND)]:
         duration = event.duration or min(_SHORTEST_EVENT_S, max(timeline.duration - event.onset, 0.0))
         confidence = "n/a" if event.confidence is None else f"{event.confidence:.2f}"

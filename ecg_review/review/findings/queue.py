@@ -1,134 +1,125 @@
-"""The alarm list: what either model raises, and whatever has been judged. Learning removes no row."""
+"""Every source's findings as one list, with their verdicts."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
-import numpy as np
-
-from ecg_review.detectors import Alarm
-from ecg_review.detectors.alarm import MERGE_S, merged
-from ecg_review.detectors.personal import Reading
-from ecg_review.detectors.rises import Decisions
-from ecg_review.detectors.teaching import rise_at
-from ecg_review.heart.hri import Hri
-from ecg_review.review.learning.analysis import Analysis
+from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.review.findings.finding import Finding, counted_by_kind, judged
+from ecg_review.review.findings.source import Given, Search
+from ecg_review.review.findings.sources import SOURCES, kind_of
 from ecg_review.review.store.review import Verdict
-from ecg_review.wording import counted
+from ecg_review.wording import counted, length_text
 
-State = Literal["unjudged", "suppressed", "accepted", "rejected", "unsure"]
+_LONGEST_LEAD_S = 3600.0
+"""How long before a verdict the finding that it is about may have begun."""
 
 
-@dataclass(frozen=True)
-class Finding:
-    time: float
-    score: float | None
-    """By the patient's model. None for a verdict that no longer has a rise or an alarm near it."""
-    noisy: bool
-    rise: Hri | None
-    state: State
-    verdict: Verdict | None = None
-    is_raised: bool = True
-    """False where neither model alarms, and only the verdict keeps the row."""
-    eeg_channels: tuple[str, ...] | None = None
-    """Those that drove the EEG detector, where it has an event here."""
-    is_eeg_only: bool = False
+@dataclass(frozen=True, eq=False)
+class Queue:
+    findings: Sequence[Finding] = ()
+    """In order of time."""
+    searches: Sequence[Search] = ()
+
+    @classmethod
+    def of(cls, given: Given) -> "Queue":
+        searches = [search for source in SOURCES if (search := source.search(given))]
+        review = given.case.review
+        seizures: list[Finding] = []
+        others: list[Finding] = []
+        for search in searches:
+            if search.kind.is_seizure:
+                seizures = _joined(seizures, search.findings)
+            else:
+                others += search.findings
+        seizures = _with_verdicts(seizures, [*review.verdicts, *review.unanswered], is_seizure=True)
+        return cls(
+            _in_order([*seizures, *_with_verdicts(others, review.other_verdicts, is_seizure=False)]), searches
+        )
 
     @property
-    def start(self) -> float:
-        return self.rise.start if self.rise else self.time
+    def waiting(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.state == "unjudged"]
 
-    def is_same(self, other: "Finding") -> bool:
-        """Whether both stand for one event. Its time moves as the model learns."""
-        return (self.rise is not None and self.rise is other.rise) or abs(self.time - other.time) < MERGE_S
+    @property
+    def unfinished(self) -> list[str]:
+        """What stands between the review and its end, as clauses."""
+        told = [f"{counted_by_kind(self.waiting)} unjudged"] if self.waiting else []
+        return told + [f"{each.kind.noun}s not looked for yet" for each in self.searches if each.is_pending]
 
-
-def list_findings(
-    analysis: Analysis, decisions: Decisions | None, verdicts: Sequence[Verdict], eeg: Reading | None = None
-) -> list[Finding]:
-    """`decisions` are those of the patient's model, and `eeg` is their EEG detector's reading."""
-    current = _unmerged(decisions) if decisions else analysis.start_alarms
-    original = _unmerged(analysis.start_decisions) if analysis.start_decisions else []
-    raised = sorted([*current, *original], key=lambda alarm: alarm.time)
-    times = [alarm.time for alarm in raised]
-    findings = [_judged(analysis, decisions, each, _near(raised, times, each.time)) for each in verdicts]
-    findings += [_item(alarm, "unjudged") for alarm in merged(_unclaimed(current, findings))]
-    for alarm in merged(_unclaimed(original, findings)):
-        index = rise_at(analysis.rises, alarm.time)
-        score = float(decisions.scores[index]) if decisions and index is not None else alarm.score
-        findings.append(replace(_item(alarm, "suppressed"), score=score))
-    return sorted(_with_eeg(findings, eeg) if eeg else findings, key=lambda finding: finding.time)
+    def of_kind(self, name: str) -> list[Finding]:
+        return [finding for finding in self.findings if name in finding.kinds]
 
 
-def _with_eeg(findings: list[Finding], eeg: Reading) -> list[Finding]:
-    """An event marks the heart alarms that it agrees with, or else gets a row of its own."""
-    findings = sorted(findings, key=lambda finding: finding.time)
-    times, alone = [finding.time for finding in findings], []
-    for alarm in eeg.alarms:
-        channels, stop = eeg.channels.get(alarm.time, ()), alarm.time + eeg.lengths.get(alarm.time, 0.0)
+def _in_order(findings: Sequence[Finding]) -> list[Finding]:
+    return sorted(findings, key=lambda finding: finding.time)
+
+
+def _joined(known: list[Finding], added: Sequence[Finding]) -> list[Finding]:
+    """A finding supports those that it agrees with, or else gets a row of its own. It removes none."""
+    times, alone = [finding.time for finding in known], []
+    for other in added:
         near = range(
-            bisect_left(times, alarm.time - MERGE_S), bisect_left(times, max(stop, alarm.time + MERGE_S))
+            bisect_left(times, other.time - MERGE_S), bisect_left(times, max(other.end, other.time + MERGE_S))
         )
         for index in near:
-            finding = replace(findings[index], eeg_channels=channels)
-            if not finding.is_raised:
-                finding = replace(finding, is_raised=True, is_eeg_only=True, score=alarm.score)
-            findings[index] = replace(finding, state="unjudged") if finding.state == "suppressed" else finding
+            lead = known[index]
+            if lead.is_raised:
+                state = "unjudged" if lead.state == "suppressed" else lead.state
+                known[index] = replace(lead, state=state, support=(*lead.support, other))
+            else:  # Only a verdict kept that row, and it was about this finding.
+                known[index] = replace(
+                    other, state=lead.state, verdict=lead.verdict, is_unanswered=lead.is_unanswered
+                )
         if not near:
-            alone.append(replace(_item(alarm, "unjudged"), eeg_channels=channels, is_eeg_only=True))
-    return findings + alone
+            alone.append(other)
+    return _in_order(known + alone)
 
 
-def nearest(findings: Sequence[Finding], time: float) -> Finding | None:
-    return min(findings, key=lambda finding: abs(finding.time - time), default=None)
-
-
-def _item(alarm: Alarm, state: State) -> Finding:
-    return Finding(alarm.time, alarm.score, alarm.noisy, alarm.rise, state)
-
-
-def _unmerged(decisions: Decisions) -> list[Alarm]:
-    return [decisions.alarm(index) for index in np.flatnonzero(np.isfinite(decisions.times)).tolist()]
-
-
-def _near(alarms: list[Alarm], times: list[float], time: float) -> list[Alarm]:
-    return alarms[bisect_left(times, time - MERGE_S) : bisect_left(times, time + MERGE_S)]
-
-
-def _unclaimed(alarms: list[Alarm], findings: list[Finding]) -> list[Alarm]:
-    times, rises = (
-        sorted(finding.time for finding in findings),
-        {finding.rise for finding in findings if finding.rise},
-    )
-
-    def is_claimed(alarm: Alarm) -> bool:
-        after = bisect_left(times, alarm.time)
-        neighbours = times[max(after - 1, 0) : after + 1]
-        return alarm.rise in rises or any(abs(time - alarm.time) < MERGE_S for time in neighbours)
-
-    return [alarm for alarm in alarms if not is_claimed(alarm)]
-
-
-def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, near: list[Alarm]) -> Finding:
-    finding = Finding(verdict.time, None, False, None, verdict.kind, verdict, is_raised=bool(near))
-    if near:
-        alarm = min(near, key=lambda alarm: abs(alarm.time - verdict.time))
-        finding = replace(finding, score=alarm.score, noisy=alarm.noisy, rise=alarm.rise)
-    if (index := rise_at(analysis.rises, verdict.time)) is not None:
-        score = float(decisions.scores[index]) if decisions else finding.score
-        finding = replace(
-            finding, score=score, noisy=bool(analysis.rises.noisy[index]), rise=analysis.rises.hris[index]
+def _with_verdicts(
+    findings: list[Finding], verdicts: Sequence[Verdict], *, is_seizure: bool
+) -> list[Finding]:
+    """Each goes to the nearest finding that it can be about, or else keeps a row of its own."""
+    findings = _in_order(findings)
+    times, given = [finding.time for finding in findings], {finding.verdict for finding in findings}
+    for verdict in verdicts:
+        if verdict in given:
+            continue
+        first, last = (
+            bisect_left(times, time)
+            for time in (verdict.time - _LONGEST_LEAD_S, verdict.time + max(verdict.duration, MERGE_S))
         )
-    return finding
+        free = [index for index in range(first, last) if _is_about(verdict, findings[index])]
+        if free:
+            index = min(free, key=lambda index: abs(times[index] - verdict.time))
+            findings[index] = judged(findings[index], verdict)
+        else:
+            detail = length_text(verdict.duration) if verdict.duration else ""
+            kind = kind_of(verdict, is_seizure=is_seizure)
+            findings.append(
+                judged(Finding(kind, verdict.time, verdict.duration, detail, is_raised=False), verdict)
+            )
+    return findings
 
 
-def effects(before: list[Finding], after: list[Finding]) -> list[str]:
+def _is_about(verdict: Verdict, finding: Finding) -> bool:
+    if finding.verdict:
+        return False
+    if finding.kind.is_seizure:
+        return finding.time - MERGE_S < verdict.time < max(finding.end, finding.time + MERGE_S)
+    # Pauses may follow each other with one beat between, so the two must share more than an edge.
+    shared = min(finding.end, verdict.time + verdict.duration) - max(finding.time, verdict.time)
+    is_there = shared > min(finding.duration, verdict.duration) / 2 or abs(finding.time - verdict.time) < 1e-3
+    return finding.kind.name == verdict.about and is_there
+
+
+def effects(before: Sequence[Finding], after: Sequence[Finding]) -> list[str]:
     """What happened to the alarms that nobody touched."""
-    times = np.array([finding.time for finding in before])
+    before, after = ([each for each in findings if each.kind.is_seizure] for findings in (before, after))
+    times = [finding.time for finding in before]
 
     def former(finding: Finding) -> Finding | None:
-        position = int(np.searchsorted(times, finding.time))
+        position = bisect_left(times, finding.time)
         return next(
             (each for each in before[max(position - 1, 0) : position + 1] if each.is_same(finding)), None
         )

@@ -8,8 +8,10 @@ from statistics import median
 from ecg_review.arrays import overlap
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
 from ecg_review.detectors.teaching import rises_within
-from ecg_review.review.findings.queue import Finding
+from ecg_review.review.findings.finding import State
+from ecg_review.review.findings.queue import Queue
 from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.patient import Case
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.review import window_of
 
@@ -23,10 +25,13 @@ class Outcome:
     delay: float | None
     """From onset to the alarm. None if it was missed."""
     reason: str = ""
+    """Why it was missed. Empty where no detector looked."""
 
     @property
     def text(self) -> str:
-        return f"missed: {self.reason}" if self.delay is None else f"alarm at {self.delay:+.0f} s"
+        if self.delay is not None:
+            return f"alarm at {self.delay:+.0f} s"
+        return f"missed: {self.reason}" if self.reason else "not analysed"
 
 
 @dataclass(frozen=True)
@@ -40,8 +45,14 @@ class Tally:
     analysable_s: float
 
     @property
+    def tests(self) -> list[Outcome]:
+        """Those that can show how much the detectors find: known apart from any alarm, and looked for."""
+        looked_for = (each for each in self.outcomes if each.delay is not None or each.reason)
+        return [each for each in looked_for if not each.seizure.is_from_alarm]
+
+    @property
     def found(self) -> int:
-        return sum(outcome.delay is not None for outcome in self.outcomes)
+        return sum(outcome.delay is not None for outcome in self.tests)
 
     @property
     def false_alarms_per_hour(self) -> float | None:
@@ -49,52 +60,49 @@ class Tally:
 
     @property
     def median_delay(self) -> float | None:
-        delays = [outcome.delay for outcome in self.outcomes if outcome.delay is not None]
+        delays = [outcome.delay for outcome in self.tests if outcome.delay is not None]
         return median(delays) if delays else None
 
 
-def tally_of(
-    analysis: Analysis, findings: Sequence[Finding], seizures: Sequence[Mark], duration: float
-) -> Tally:
+def tally_of(case: Case, queue: Queue) -> Tally:
     """Judged alarms count as they were raised: rescoring them by what they taught would flatter the model."""
-    raised = [finding for finding in findings if finding.is_raised]
-    times = [finding.time for finding in raised]
+    findings, seizures = queue.findings, case.review.seizures
+    raised = [each for each in findings if each.kind.is_seizure and (each.is_raised or each.is_unanswered)]
+    soundings = sorted((part.time, each.state, each.time) for each in raised for part in each.parts)
+    times = [time for time, _, _ in soundings]
     owned = [
-        raised[bisect_left(times, start) : bisect_right(times, stop)]
+        soundings[bisect_left(times, start) : bisect_right(times, stop)]
         for start, stop in map(window_of, seizures)
     ]
-    ictal = {finding.time for own in owned for finding in own}
-    false = [
-        finding
-        for finding in raised
-        if finding.state == "rejected" or (finding.state == "unjudged" and finding.time not in ictal)
-    ]
+    ictal = {lead for own in owned for _, _, lead in own}
     return Tally(
-        outcomes=[_outcome(analysis, own, seizure) for own, seizure in zip(owned, seizures, strict=True)],
-        false_alarms=len(false),
+        outcomes=[_outcome(case, queue, own, seizure) for own, seizure in zip(owned, seizures, strict=True)],
+        false_alarms=sum(
+            each.state == "rejected" or (each.state == "unjudged" and each.time not in ictal)
+            for each in raised
+        ),
         judged=sum(finding.verdict is not None for finding in findings),
-        unjudged=sum(finding.state == "unjudged" for finding in findings),
+        unjudged=len(queue.waiting),
         suppressed=sum(finding.state == "suppressed" for finding in findings),
-        analysable_s=max(duration - analysis.absent_s, 0.0),
+        analysable_s=case.analysable_s,
     )
 
 
-def _outcome(analysis: Analysis, own: Sequence[Finding], seizure: Mark) -> Outcome:
+def _outcome(case: Case, queue: Queue, own: Sequence[tuple[float, State, float]], seizure: Mark) -> Outcome:
     onset = seizure.reference_onset
     start, stop = onset - ALARM_BEFORE_ONSET_S, onset + ALARM_AFTER_ONSET_S
-    sounded = [
-        finding
-        for finding in own
-        if finding.state not in ("suppressed", "rejected") and finding.time >= start
-    ]
-    if sounded and sounded[0].time <= stop:
-        return Outcome(seizure, sounded[0].time - onset)
+    sounded = [time for time, state, _ in own if state not in ("suppressed", "rejected") and time >= start]
+    if sounded and sounded[0] <= stop:
+        return Outcome(seizure, sounded[0] - onset)
     if sounded:
-        return Outcome(seizure, None, f"alarm late, at {sounded[0].time - onset:+.0f} s")
+        return Outcome(seizure, None, f"alarm late, at {sounded[0] - onset:+.0f} s")
     if own:
         reasons = {"suppressed": "alarm suppressed", "rejected": "alarm rejected"}
-        return Outcome(seizure, None, reasons.get(own[0].state, "alarm too early"))
-    return Outcome(seizure, None, _why_silent(analysis, start, stop))
+        return Outcome(seizure, None, reasons.get(own[0][1], "alarm too early"))
+    if case.analysis.has_heart_rate:
+        return Outcome(seizure, None, _why_silent(case.analysis, start, stop))
+    looked = (each.kind for each in queue.searches if each.kind.is_seizure and not each.unable)
+    return Outcome(seizure, None, ", ".join(f"no {kind.noun}" for kind in looked))
 
 
 def _why_silent(analysis: Analysis, start: float, stop: float) -> str:

@@ -12,7 +12,6 @@ from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.detectors.rises import Decisions, Rises
 from ecg_review.detectors.tuning import UNTUNED, Gate, RiseModel, Tuning, decisions_of, step_scores, untuned
 from ecg_review.heart.measure import Heart
-from ecg_review.heart.pauses import SlowSpell, slow_spells
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.memo import remembered
 from ecg_review.progress import Progress, unreported
@@ -131,9 +130,9 @@ class Analysis:
     def tachogram(self) -> Tachogram:
         return Tachogram.of(self.heart.beats, self.heart.absent)
 
-    @cached_property
-    def slow_spells(self) -> list[SlowSpell]:
-        return slow_spells(self.heart)
+    @property
+    def has_heart_rate(self) -> bool:
+        return len(self.heart.beats) >= 2
 
     @cached_property
     def absent_s(self) -> float:

@@ -8,6 +8,7 @@ from ecg_review.review.store.log import Log
 from ecg_review.review.store.models import Choice
 from ecg_review.review.store.workspace import Workspace
 from ecg_review.training.cohort.members import Cohort, Member
+from ecg_review.wording import counted
 
 
 def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Cohort:
@@ -31,6 +32,11 @@ def reviewed_cohort(workspace: Workspace, progress: Progress = unreported) -> Co
                 )
                 problems.append(f"{facts.path.name}: left out, as it is {why}.")
                 continue
+            if found := sum(mark.is_from_alarm for mark in case.review.seizures):
+                problems.append(
+                    f"{facts.path.name}: {counted(found, 'seizure')} came from accepted alarms, "
+                    "which flatters any sensitivity."
+                )
             seizures = [
                 Annotation(
                     mark.reference_onset, max(mark.end - mark.reference_onset, 0.0), mark.seizure_type, True

@@ -25,8 +25,9 @@ def lessons_of(
     rises, is_settled = decisions.rises, is_new(review.done_at)
     quiet = (np.isnan(decisions.times) | review.is_complete) & is_settled
     labels = Labels(decisions, quiet & (review.is_done | (rises.ends <= review.quiet_until)))
-    for verdict in review.verdicts:
-        is_seizure = None if verdict.kind == "unsure" else verdict.kind == "accepted"
+    for verdict in (*review.unanswered, *review.verdicts):
+        is_open = verdict.kind == "unsure" or (verdict.is_unattended and not review.is_live)
+        is_seizure = None if is_open else verdict.kind == "accepted"
         labels.verdict(verdict.time, is_seizure, teaches=is_new(verdict.at))
     for mark in review.marks:
         if mark.kind == "artefact":

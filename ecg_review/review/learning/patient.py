@@ -1,6 +1,6 @@
 """A patient's recordings and their one model, which is a replay of everything judged in them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -20,6 +20,7 @@ from ecg_review.review.store.marks import marks_of
 from ecg_review.review.store.measurements import recalled
 from ecg_review.review.store.models import Choice
 from ecg_review.review.store.review import Review, Verdict, replay
+from ecg_review.review.store.scans import Scan, stored_scans
 from ecg_review.review.store.workspace import Facts, Workspace
 
 Teaching = tuple[Lessons, Ints]
@@ -32,6 +33,7 @@ class Case:
     facts: Facts
     review: Review
     analysis: Analysis
+    scans: Mapping[str, Scan] = field(default_factory=dict)
     _taught: dict[tuple[SvmModel, datetime | None], Teaching] = field(default_factory=dict, init=False)
 
     @property
@@ -106,6 +108,7 @@ def load_cases(
 ) -> list[Case]:
     """From their stored beats, or from the cases that are known already."""
     cases, analyses = [], {case.facts.fingerprint: case.analysis for case in known}
+    scanned = {case.facts.fingerprint: case.scans for case in known}
     for number, facts in enumerate(recordings):
         progress(number / len(recordings))
         own = [entry for entry in entries if entry.fingerprint == facts.fingerprint]
@@ -113,7 +116,8 @@ def load_cases(
         part = portion(progress, number / len(recordings), (number + 1) / len(recordings))
         is_known = last and last.recipe == review.recipe
         if heart := last.measured if last and is_known else recalled(workspace, facts, review.recipe, part):
-            cases.append(Case(facts, review, Analysis.of(heart, review, choice, last)))
+            scans = scanned.get(facts.fingerprint) or stored_scans(workspace, facts.fingerprint)
+            cases.append(Case(facts, review, Analysis.of(heart, review, choice, last), scans))
     return cases
 
 

@@ -53,6 +53,6 @@ def loss_text(lost: Sequence[Loss]) -> str:
 
 
 def _is_confirmed(case: Case, seizure: Mark) -> bool:
-    """Not if its alarm was rejected, nor if only an unanswered prewarning stands for it."""
-    doubted = (each.time for each in case.review.verdicts if each.kind == "rejected" or each.is_unattended)
+    """Not if its alarm was rejected."""
+    doubted = (each.time for each in case.review.verdicts if each.kind == "rejected")
     return not any(belongs_to(time, seizure) for time in doubted)

@@ -9,7 +9,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from ecg_review.files import writing
 from ecg_review.progress import Progress
-from ecg_review.review.report.cardiac import cardiac_section
+from ecg_review.review.report.findings import findings_section
 from ecg_review.review.report.flow import paginated
 from ecg_review.review.report.lettering import shortened
 from ecg_review.review.report.seizures import seizure_figures, seizure_table
@@ -40,7 +40,7 @@ def write_report(snapshot: Snapshot, target: Path, progress: Progress) -> None:
 
 def sheets(snapshot: Snapshot, progress: Progress) -> Iterator[Sheet]:
     """Drawn one at a time, so that a hundred pages of EEG are never in memory together."""
-    sections = (summary, seizure_table, cardiac_section, seizure_figures)
+    sections = (summary, seizure_table, findings_section, seizure_figures)
     pages = paginated(block for section in sections for block in section(snapshot))
     for number, blocks in enumerate(pages):
         sheet, top = Sheet(), TOP

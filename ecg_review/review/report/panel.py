@@ -8,7 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, merge_spans
-from ecg_review.review.findings.queue import State
+from ecg_review.review.findings.finding import State
 from ecg_review.review.report.flow import Block
 from ecg_review.review.report.lettering import width_of
 from ecg_review.review.report.sheet import (
@@ -29,7 +29,7 @@ from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
 PLOT_LEFT = LEFT + 15.0
 AXIS_HEIGHT = 5.0
 SEIZURE_ONSET = Symbol("seizure onset", "D", SEIZURE, size_pt=4.2)
-FINDING = Symbol("cardiac finding", "*", INK)
+FINDING = Symbol("pause or other finding", "*", INK)
 ALARM_SYMBOLS: dict[State, Symbol] = {
     "accepted": Symbol("accepted alarm", "v", ALARM),
     "unjudged": Symbol("unjudged alarm", "v", ALARM, is_filled=False),

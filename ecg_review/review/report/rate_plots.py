@@ -91,12 +91,17 @@ def _scale(rates: Floats) -> Span:
 
 
 def _events(snapshot: Snapshot) -> dict[Symbol, list[float]]:
+    findings = snapshot.queue.findings
     alarms = {
-        symbol: [finding.time for finding in snapshot.findings if finding.state == state]
+        symbol: [each.time for each in findings if each.kind.is_seizure and each.state == state]
         for state, symbol in ALARM_SYMBOLS.items()
     }
-    onsets = [seizure.reference_onset for seizure in snapshot.review.seizures]
-    return {SEIZURE_ONSET: onsets, **alarms, FINDING: [each.onset for each in snapshot.analysis.slow_spells]}
+    others = [each.time for each in findings if not each.kind.is_seizure and each.state != "rejected"]
+    return {
+        SEIZURE_ONSET: [each.reference_onset for each in snapshot.review.seizures],
+        **alarms,
+        FINDING: others,
+    }
 
 
 def _stretches(snapshot: Snapshot) -> dict[Shading, list[Span]]:

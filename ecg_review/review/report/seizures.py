@@ -7,7 +7,6 @@ from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, 
 from ecg_review.review.report.sheet import SEIZURE
 from ecg_review.review.report.signal_plots import PAGE_S, ecg_strip, eeg_page, page_from
 from ecg_review.review.report.snapshot import AFTER_S, BEFORE_S, Rates, Snapshot
-from ecg_review.review.store.marks import Mark
 from ecg_review.wording import length_text
 
 _COLUMNS = {
@@ -23,8 +22,7 @@ _COLUMNS = {
 }
 _UNKNOWN = "–"
 _LEAD_IN_S = 2.0
-_OFFERED = "Its start and length are only offered from the alarm's heart-rate rise: nobody has set them."
-_SOURCES = {"file": "the file", "import": "an event table"}
+_OFFERED = "Its start and length are only offered from its alarm: nobody has set them."
 
 
 def seizure_table(snapshot: Snapshot) -> list[Block]:
@@ -58,9 +56,9 @@ def _row(snapshot: Snapshot, number: int, outcome: Outcome) -> Row:
         length_text(seizure.duration) if seizure.duration else _UNKNOWN,
         "not stated" if seizure.seizure_type == UNTYPED_SEIZURE else seizure.title,
         *(_UNKNOWN if time is None else snapshot.clock(time) for time in onsets),
-        outcome.text if snapshot.has_heart_rate else "not analysed",
+        outcome.text,
         _rate_text(snapshot.rates_around(seizure)),
-        _author(seizure),
+        seizure.origin_text,
     )
     remarks = [_OFFERED] if seizure.origin == "alarm" else []
     if seizure.note.strip().casefold() not in ("", "seizure", seizure.seizure_type):
@@ -73,12 +71,6 @@ def _rate_text(rates: Rates) -> str:
         return _UNKNOWN
     text = " → ".join("?" if bpm is None else f"{bpm:.0f}" for bpm in (rates.before_bpm, rates.peak_bpm))
     return f"{text} (noisy)" if rates.is_noisy else text
-
-
-def _author(seizure: Mark) -> str:
-    if seizure.origin not in _SOURCES:
-        return seizure.reviewer
-    return _SOURCES[seizure.origin] + (f", then {seizure.reviewer}" if seizure.reviewer else "")
 
 
 def _figure(snapshot: Snapshot, number: int, outcome: Outcome) -> list[Block]:
@@ -106,6 +98,6 @@ def _in_brief(snapshot: Snapshot, outcome: Outcome, rates: Rates) -> str:
     parts.append(f"Length {length_text(seizure.duration) if seizure.duration else 'not given'}")
     if (bpm := _rate_text(rates)) != _UNKNOWN:
         parts.append(f"Heart rate (bpm) {bpm}")
-    detector = outcome.text if snapshot.has_heart_rate else "heart rate not analysed"
+    detector = outcome.text
     parts.append(detector[0].upper() + detector[1:])
     return ". ".join(parts) + "." + (f" {_OFFERED}" if seizure.origin == "alarm" else "")

@@ -113,10 +113,9 @@ def _draw_ecg(snapshot: Snapshot, lead: int, span: Span, title: str, sheet: Shee
     _draw_grid(snapshot, panel)
     values = samples.values.astype(np.float64)
     if np.isfinite(values).any():
-        low, high = float(np.nanmin(values)), float(np.nanmax(values))
+        low, high = snapshot.ecg_range
         in_microvolts = channel.unit in MICROVOLTS_PER_UNIT
-        # A flat lead has to look flat, however little noise it carries.
-        per_mm = max(high - low, 100.0 if in_microvolts else 1e-9) / (panel.height - 3.5)
+        per_mm = (high - low) / (panel.height - 2)
         middle = panel.top + panel.height / 2 + 1
         panel.curve(_times(samples), middle - (values - (low + high) / 2) / per_mm, INK, 0.45)
         bar = _round_below(10 * per_mm)

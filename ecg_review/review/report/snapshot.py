@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 
-from ecg_review.arrays import overlap
+from ecg_review.arrays import Span, overlap
+from ecg_review.eeg.montage import Trace
 from ecg_review.errors import InputError
 from ecg_review.recording import Recording
-from ecg_review.review.explanation import why_no_alarms
-from ecg_review.review.findings.queue import Finding
+from ecg_review.review.ecg_range import ecg_range
+from ecg_review.review.findings.queue import Queue
 from ecg_review.review.findings.tally import Tally
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Learning
@@ -41,12 +43,11 @@ class Snapshot:
     recording: Recording
     review: Review
     analysis: Analysis
-    findings: tuple[Finding, ...]
+    queue: Queue
     tally: Tally
     choice: Choice
     learning: Learning
     reviewers: tuple[str, ...]
-    why_no_alarms: str
     made_at: datetime
 
     @classmethod
@@ -62,24 +63,28 @@ class Snapshot:
             recording=session.recording,
             review=session.review,
             analysis=analysis,
-            findings=tuple(session.findings),
+            queue=session.queue,
             tally=tally,
             choice=session.choice,
             learning=session.learning,
             reviewers=tuple(dict.fromkeys(entry.reviewer for entry in entries)),
-            why_no_alarms=why_no_alarms(session),
             made_at=datetime.now().astimezone(),
         )
 
     @property
     def has_heart_rate(self) -> bool:
-        return len(self.analysis.heart.beats) >= 2
+        return self.analysis.has_heart_rate
 
     @property
     def ecg_lead(self) -> int | None:
         """Also where it gave no beats: a reader wants to see why."""
         lead = self.analysis.heart.lead
         return next(iter(self.recording.indices("ecg")), None) if lead is None else lead
+
+    @cached_property
+    def ecg_range(self) -> Span:
+        assert self.ecg_lead is not None
+        return ecg_range(self.recording, Trace("", self.ecg_lead), self.analysis.heart)
 
     def clock(self, seconds: float) -> str:
         return clock_text(self.recording.start, seconds, with_day=self.recording.duration > DAY_S)

@@ -1,17 +1,13 @@
 """The opening of the report: the recording, how far the review has got, and how the detector did."""
 
-from collections import Counter
-
 from ecg_review.arrays import total_s
 from ecg_review.detectors.tuning import UNTUNED
 from ecg_review.recording import Recording
 from ecg_review.review.report import rate_plots
-from ecg_review.review.report.cardiac import findings_in_brief
+from ecg_review.review.report.findings import findings_in_brief
 from ecg_review.review.report.flow import Block, fields, heading, paragraph, small_print
 from ecg_review.review.report.snapshot import Snapshot
 from ecg_review.wording import counted, length_text
-
-_STATES = ("accepted", "rejected", "unsure", "unjudged", "suppressed")
 
 
 def summary(snapshot: Snapshot) -> list[Block]:
@@ -20,9 +16,10 @@ def summary(snapshot: Snapshot) -> list[Block]:
         blocks += paragraph("Simulated data, not a real patient.", bold=True)
     blocks += fields(_recording(snapshot))
     blocks += heading("Review") + fields(_review(snapshot))
+    if any(search.kind.is_seizure and not search.unable for search in snapshot.queue.searches):
+        blocks += fields(_performance(snapshot)) + small_print(_caveats(snapshot))
     if not snapshot.has_heart_rate:
         return blocks
-    blocks += fields(_performance(snapshot)) + small_print(_caveats(snapshot))
     return blocks + heading("Heart rate over the whole recording") + rate_plots.overview(snapshot)
 
 
@@ -80,18 +77,16 @@ def _analysable(snapshot: Snapshot, recorded_s: float) -> str:
 
 def _review(snapshot: Snapshot) -> list[tuple[str, str]]:
     state = "Marked as done" if snapshot.review.is_done else "Not marked as done: this report is provisional"
-    if snapshot.review.is_done and snapshot.tally.unjudged:
-        state += f", with {counted(snapshot.tally.unjudged, 'alarm')} unjudged"
+    if snapshot.review.is_done and snapshot.queue.unfinished:
+        state += f", with {' and '.join(snapshot.queue.unfinished)}"
     rows = [
         ("State", state),
         ("Reviewed by", ", ".join(snapshot.reviewers) or "Nobody yet"),
         ("Seizures marked", str(len(snapshot.review.seizures))),
     ]
-    if not snapshot.has_heart_rate:
-        return rows
     # A pause must not wait for the reader behind pages of seizures.
-    findings = findings_in_brief(snapshot.analysis.slow_spells)
-    return [*rows, ("Cardiac findings", findings), ("Model", _model(snapshot)), ("Alarms", _alarms(snapshot))]
+    rows += [(f"{each.kind.title}s", findings_in_brief(snapshot, each)) for each in snapshot.queue.searches]
+    return [*rows, ("Heart model", _model(snapshot))] if snapshot.has_heart_rate else rows
 
 
 def _model(snapshot: Snapshot) -> str:
@@ -101,42 +96,38 @@ def _model(snapshot: Snapshot) -> str:
         text += f", sensitivity {tuning.sensitivity:+.2f}" + ", own thresholds for a rise" * (
             tuning.rules != UNTUNED.rules
         )
-    if any(finding.eeg_channels is not None for finding in snapshot.findings):
-        text += ", beside the patient's EEG detector"
     if learning.adaptation is None:
         return f"{text}, which does not learn from verdicts"
     return f"{text}, with {counted(learning.verdict_count, 'verdict')} on this patient's recordings"
 
 
-def _alarms(snapshot: Snapshot) -> str:
-    if not snapshot.findings:
-        return snapshot.why_no_alarms
-    counts = Counter[str](finding.state for finding in snapshot.findings)
-    parts = ", ".join(f"{counts[state]} {state}" for state in _STATES)
-    return f"{snapshot.tally.judged} of {len(snapshot.findings)} judged: {parts}"
-
-
 def _performance(snapshot: Snapshot) -> list[tuple[str, str]]:
     tally = snapshot.tally
-    total, hourly, delay = len(tally.outcomes), tally.false_alarms_per_hour, tally.median_delay
-    found = (
-        f"{tally.found} of {counted(total, 'marked seizure')} ({tally.found / total:.0%})" if total else ""
+    total, hourly, delay = len(tally.tests), tally.false_alarms_per_hour, tally.median_delay
+    if total:
+        found = f"{tally.found} of {counted(total, 'marked seizure')} ({tally.found / total:.0%})"
+        if others := len(tally.outcomes) - total:
+            found += f", not counting {others} known only from an accepted alarm"
+    else:
+        found = "Not known: " + (
+            "each seizure came from an accepted alarm" if tally.outcomes else "no seizure is marked"
+        )
+    rejected = sum(
+        each.state == "rejected" and each.is_raised and each.kind.is_seizure
+        for each in snapshot.queue.findings
     )
-    rejected = sum(finding.state == "rejected" and finding.is_raised for finding in snapshot.findings)
     false = f"{tally.false_alarms} in all" if hourly is None else f"{hourly:.2f} per analysable hour"
     if tally.false_alarms:
         false += f": {rejected} rejected, and {tally.false_alarms - rejected} unjudged outside every seizure"
     return [
-        ("Sensitivity", found or "Not known: no seizure is marked"),
+        ("Sensitivity", found),
         ("False alarms", false),
         ("Delay", "Not known" if delay is None else f"{delay:+.0f} s from onset to alarm (median)"),
     ]
 
 
 def _caveats(snapshot: Snapshot) -> str:
-    text = "A seizure that does not raise the heart rate gives no alarm, and counts only if someone marks it."
-    if offered := sum(seizure.origin == "alarm" for seizure in snapshot.review.seizures):
-        text += f" For {counted(offered, 'seizure')} the delay counts from the start of the rise."
+    text = "A seizure that does not raise the heart rate gives no heart alarm."
     if snapshot.tally.suppressed:
         text += " A suppressed alarm is one that the start model raised and the patient's model dropped."
-    return text
+    return " ".join([text, *dict.fromkeys(each.caveat for each in snapshot.queue.searches if each.caveat)])

@@ -16,7 +16,7 @@ from typing import Any, Literal
 from ecg_review.errors import InputError
 from ecg_review.review.store.workspace import Workspace, now
 
-Table = Literal["verdict", "mark", "beats", "setting", "patient"]
+Table = Literal["verdict", "finding", "mark", "beats", "setting", "patient"]
 Change = tuple[Table, str, Any]
 Action = Literal["edit", "undo", "redo", "remark"]
 

@@ -11,9 +11,10 @@ from ecg_review.recording import Annotation
 from ecg_review.recording.events.szcore import UNTYPED_SEIZURE, seizure_type, seizure_types
 
 MarkKind = Literal["seizure", "artefact", "sleep", "note", "baseline", "suspicion"]
-Origin = Literal["file", "import", "reviewer", "alarm"]
+Origin = Literal["file", "import", "reviewer", "alarm", "program"]
 KINDS: tuple[MarkKind, ...] = ("seizure", "artefact", "sleep", "note", "baseline", "suspicion")
 """A baseline is a quiet stretch for the HRV index. A suspicion says that a seizure was somewhere in it."""
+_ORIGINS = {"file": "the file", "import": "an event table", "program": "a program"}
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,16 @@ class Mark:
         return self.kind == "seizure"
 
     @property
+    def is_from_alarm(self) -> bool:
+        """It exists only because an alarm was accepted, so it cannot show how much a detector finds."""
+        return self.id.startswith(offer_id(""))
+
+    @property
+    def origin_text(self) -> str:
+        source = "an accepted alarm" if self.is_from_alarm else _ORIGINS.get(self.origin, "")
+        return ", ".join(filter(None, (source, self.reviewer)))
+
+    @property
     def reference_onset(self) -> float:
         """What delays count from: the EEG onset where one is set, then the clinical one."""
         return next(time for time in (self.eeg_onset, self.clinical_onset, self.onset) if time is not None)
@@ -56,6 +67,10 @@ class Mark:
         return {name: getattr(self, name) for name in names}
 
 
+def offer_id(verdict_key: str) -> str:
+    return f"alarm@{verdict_key}"
+
+
 def new_id() -> str:
     return secrets.token_hex(6)
 
@@ -70,7 +85,8 @@ def marks_of(annotations: Iterable[Annotation], origin: Origin) -> list[Mark]:
         seen[name] += 1
         key = f"{name}#{seen[name]}" if origin == "file" else new_id()
         code = seizure_type(each.text) if each.is_seizure else UNTYPED_SEIZURE
-        marks.append(Mark(key, kind, each.onset, each.duration, origin, code, note=each.text))
+        source = "program" if each.is_detection else origin
+        marks.append(Mark(key, kind, each.onset, each.duration, source, code, note=each.text))
     return marks
 
 

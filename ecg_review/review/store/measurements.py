@@ -24,9 +24,7 @@ def measured(
     workspace: Workspace | None, recording: Recording, recipe: Recipe, progress: Progress = unreported
 ) -> Heart:
     """`recording` has the kinds that its labels suggest. A workspace that fails only costs time."""
-    # The fingerprint samples the file, so only its time of change shows that every byte is the same.
-    with reading(recording.path):
-        stamp = f"{MEASURE_VERSION} {recording.path.stat().st_mtime_ns}"
+    stamp = stamp_of(recording)
     with suppress(InputError):
         if workspace and (heart := stored(workspace, recording.fingerprint, recipe, stamp)):
             return heart
@@ -35,6 +33,12 @@ def measured(
         if workspace:
             store(workspace, recording.fingerprint, recipe, stamp, heart)
     return heart
+
+
+def stamp_of(recording: Recording) -> str:
+    """The fingerprint samples the file, so only its time of change shows that every byte is the same."""
+    with reading(recording.path):
+        return f"{MEASURE_VERSION} {recording.path.stat().st_mtime_ns}"
 
 
 def with_kinds(recording: Recording, recipe: Recipe) -> Recording:

@@ -1,17 +1,17 @@
 """What the log says of one recording, now."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, Literal
 
 from ecg_review.arrays import Span
-from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
+from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, MERGE_S
 from ecg_review.heart.beats.methods import DEFAULT_BEAT_METHOD
 from ecg_review.recording.channel import Kind
 from ecg_review.review.store.corrections import Correction
 from ecg_review.review.store.log import Entry, replayed
-from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.marks import Mark, offer_id
 
 VerdictKind = Literal["accepted", "rejected", "unsure"]
 
@@ -26,7 +26,10 @@ class Verdict:
     reviewer: str
     at: datetime
     is_unattended: bool = False
-    """Nobody answered the prewarning, which counts as accepting until a reviewer says otherwise."""
+    """The monitor logged it because nobody answered. It is no person's word."""
+    about: str = "heart"
+    """The kind of finding."""
+    duration: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,7 @@ class Recipe:
 @dataclass(frozen=True)
 class Review:
     verdicts: list[Verdict]
+    """People's, on findings that may be seizures."""
     marks: list[Mark]
     corrections: tuple[Correction, ...]
     recipe: Recipe
@@ -51,6 +55,12 @@ class Review:
     done_at: datetime | None = None
     quiet_until: float = 0.0
     """While monitoring: up to this time, rises without an alarm count as they do in a finished review."""
+    other_verdicts: Sequence[Verdict] = ()
+    """On findings that are no seizures, such as pauses."""
+    unanswered: Sequence[Verdict] = ()
+    """The monitor's alarms that still wait for a person."""
+    is_live: bool = False
+    """Unanswered alarms teach only while monitoring goes on."""
 
     @property
     def seizures(self) -> list[Mark]:
@@ -68,23 +78,17 @@ def belongs_to(time: float, seizure: Mark) -> bool:
     return start <= time <= stop
 
 
-def offer_id(verdict_key: str) -> str:
-    return f"alarm@{verdict_key}"
-
-
-def replay(entries: Sequence[Entry], file_marks: Sequence[Mark]) -> Review:
-    judged = [(key, value, entry) for key, (value, entry) in replayed(entries, "verdict").items() if value]
-    judged.sort(key=lambda each: each[1]["time"])
+def replay(entries: Sequence[Entry], file_marks: Sequence[Mark], *, is_live: bool = False) -> Review:
+    judged = [each for each in _in_force(replayed(entries, "verdict")) if not each[1].get("unattended")]
+    verdicts = [_verdict(*each) for each in judged]
     logged = replayed(entries, "setting")
     settings = {key: value for key, (value, _) in logged.items()}
     kinds = settings.get("kinds")
     return Review(
-        verdicts=[
-            Verdict(
-                key, value["time"], value["kind"], entry.reviewer, entry.at, value.get("unattended", False)
-            )
-            for key, value, entry in judged
-        ],
+        verdicts=verdicts,
+        other_verdicts=[_verdict(*each) for each in _in_force(replayed(entries, "finding"))],
+        unanswered=_unanswered(entries, verdicts),
+        is_live=is_live,
         marks=_marks(entries, file_marks, judged),
         corrections=tuple(
             Correction(value["remove"], value["add"], value["exclude"] and tuple(value["exclude"]))
@@ -99,6 +103,33 @@ def replay(entries: Sequence[Entry], file_marks: Sequence[Mark]) -> Review:
         ),
         quiet_until=settings.get("quiet_until", 0.0),
     )
+
+
+def _in_force(values: Mapping[str, tuple[Any, Entry]]) -> list[tuple[str, Any, Entry]]:
+    kept = [(key, value, entry) for key, (value, entry) in values.items() if value]
+    return sorted(kept, key=lambda each: each[1]["time"])
+
+
+def _verdict(key: str, value: Any, entry: Entry) -> Verdict:
+    subject = (value.get("about", "heart"), value.get("duration", 0.0))
+    return Verdict(
+        key, value["time"], value["kind"], entry.reviewer, entry.at, value.get("unattended", False), *subject
+    )
+
+
+def _unanswered(entries: Sequence[Entry], verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """Clearing the verdict that answered one makes it wait again."""
+    raised = {
+        key: (value, entry)
+        for entry in entries
+        for table, key, value in entry.changes
+        if table == "verdict" and value and value.get("unattended")
+    }
+    return [
+        _verdict(key, value, entry)
+        for key, value, entry in _in_force(raised)
+        if not any(each.key == key or abs(each.time - value["time"]) < MERGE_S for each in verdicts)
+    ]
 
 
 def _marks(

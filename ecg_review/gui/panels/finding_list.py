@@ -1,14 +1,16 @@
-"""The alarms as rows: filtered, sorted, and selected one or many at a time."""
+"""The findings as rows: filtered, sorted, and selected one or many at a time."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PyQt6.QtCore import QItemSelection, QItemSelectionModel, Qt
 from PyQt6.QtWidgets import QAbstractItemView
 
 from ecg_review.gui.context import Context
-from ecg_review.gui.symbols import icon
+from ecg_review.gui.symbols import icon, shape_of
 from ecg_review.gui.widgets import Table
-from ecg_review.review.findings.queue import Finding
+from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.sources import SOURCES
 
 _NEAR_S = 45.0
 FILTERS: dict[str, Callable[[Finding], bool]] = {
@@ -19,19 +21,35 @@ FILTERS: dict[str, Callable[[Finding], bool]] = {
     "Unsure": lambda finding: finding.state == "unsure",
     "Suppressed": lambda finding: finding.state == "suppressed",
     "Noisy": lambda finding: finding.noisy,
-    "Unattended": lambda finding: bool(finding.verdict and finding.verdict.is_unattended),
+    "Unanswered": lambda finding: finding.is_unanswered,
 }
-ORDERS: dict[str, Callable[[Finding], tuple[float, float]]] = {
-    "By time": lambda finding: (finding.time, 0.0),
-    "By score": lambda finding: (float("inf") if finding.score is None else -finding.score, finding.time),
-}
+Place = tuple[float, ...]
 
 
-class AlarmList(Table):
+def _by_time(finding: Finding) -> Place:
+    return finding.time, finding.duration
+
+
+def _by_score(finding: Finding) -> Place:
+    """A heart that stops comes first, then what several sources agree on."""
+    if not finding.kind.is_seizure:
+        return 0, -finding.severity, finding.time
+    return 1, -len(finding.kinds), float("inf") if finding.score is None else -finding.score, finding.time
+
+
+def _is_of(kind: str, finding: Finding) -> bool:
+    return kind in finding.kinds
+
+
+ORDERS: dict[str, Callable[[Finding], Place]] = {"By time": _by_time, "By score": _by_score}
+
+
+class FindingList(Table):
     def __init__(self, context: Context) -> None:
-        super().__init__("Alarms", ("Time", "bpm", "Score", "State"))
+        super().__init__("Findings", ("Time", "Finding", "Score", "State"))
         self._context, self._document = context, context.document
         self.shown: list[Finding] = []
+        self.filters = FILTERS | {f"{each.kind.title}s": partial(_is_of, each.kind.name) for each in SOURCES}
         self._filter, self._order = "All", "By time"
         self._is_following = False
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -51,7 +69,7 @@ class AlarmList(Table):
     def neighbour(self, step: int) -> Finding | None:
         """The row after or before the current alarm or, once the reader has left that, the cursor."""
         order, current, viewport = ORDERS[self._order], self._document.finding, self._context.viewport
-        is_near = current and viewport.span[0] <= current.time <= viewport.span[1]
+        is_near = current and viewport.span[0] <= current.end and current.time <= viewport.span[1]
         if current and (is_near or self._order != "By time"):
             here = order(current)
         else:
@@ -65,7 +83,7 @@ class AlarmList(Table):
         order = ORDERS[self._order]
         waiting = [finding for finding in self.shown if not finding.is_same(judged)]
         later = [finding for finding in waiting if order(finding) > order(judged)]
-        if self._filter in ("Accepted", "Rejected", "Unsure", "Suppressed", "Unattended"):
+        if self._filter in ("Accepted", "Rejected", "Unsure", "Suppressed"):
             return next(iter(later), None)
         if self._order == "By score":  # Every score has just moved, so the highest comes first again.
             later = waiting
@@ -83,7 +101,7 @@ class AlarmList(Table):
         cursor, chosen = self._context.viewport.cursor, self._document.findings
 
         def distance(finding: Finding) -> float:
-            return max(finding.start - cursor, cursor - finding.time, 0.0)
+            return max(finding.start - cursor, cursor - finding.end, 0.0)
 
         near = min(self.shown, key=distance, default=None)
         if (
@@ -106,26 +124,28 @@ class AlarmList(Table):
         assert bar is not None
         scrolled_to = bar.value()
         shown = self.shown = sorted(
-            filter(FILTERS[self._filter], session.findings if session else []), key=ORDERS[self._order]
+            filter(self.filters[self._filter], session.findings if session else []), key=ORDERS[self._order]
         )
         self.rows.fill(
-            len(shown), lambda row: self._cells(shown[row]), lambda row: icon(shown[row].state, theme)
+            len(shown), lambda row: self._cells(shown[row]), lambda row: icon(shape_of(shown[row]), theme)
         )
-        self.fit_columns(f"MM{session.clock(session.facts.duration) if session else ''}", "100→200", "Score")
+        self.fit_columns(
+            f"MM{session.clock(session.facts.duration) if session else ''}", "Heart 100→200 bpm", "Score"
+        )
         bar.setValue(scrolled_to)
         # What is out of sight must not be judged by the next key.
-        if (kept := list(filter(FILTERS[self._filter], self._document.findings))) != self._document.findings:
+        if (
+            kept := list(filter(self.filters[self._filter], self._document.findings))
+        ) != self._document.findings:
             self._document.select(kept)
         self._follow()
 
     def _cells(self, finding: Finding) -> tuple[str, ...]:
-        rates = f"{finding.rise.start_bpm:.0f}→{finding.rise.peak_bpm:.0f}" if finding.rise else ""
-        state = "unattended" if finding.verdict and finding.verdict.is_unattended else finding.state
-        words = [state] * (state != "unjudged") + ["noisy"] * finding.noisy
-        words += ["EEG only" if finding.is_eeg_only else "EEG too"] * (finding.eeg_channels is not None)
+        words = [finding.state_text] * (finding.state_text != "unjudged") + ["noisy"] * finding.noisy
+        words += dict.fromkeys(f"{part.kind.label} too" for part in finding.support)
         return (
             self._document.current.clock(finding.time),
-            rates,
+            f"{finding.kind.label} {finding.detail}",
             "" if finding.score is None else f"{finding.score:+.1f}",
             ", ".join(words),
         )
@@ -134,12 +154,12 @@ class AlarmList(Table):
         model = self.selectionModel()
         if self._is_following or model is None:
             return
-        chosen = {finding.time for finding in self._document.findings}
+        chosen = {(finding.kind, finding.time) for finding in self._document.findings}
         selection, current = QItemSelection(), self._document.finding
         for row, finding in enumerate(self.shown):
-            if finding.time in chosen:
+            if (finding.kind, finding.time) in chosen:
                 selection.select(self.rows.index(row, 0), self.rows.index(row, self.rows.columnCount() - 1))
-            if current and finding.time == current.time:
+            if current and (finding.kind, finding.time) == (current.kind, current.time):
                 model.setCurrentIndex(self.rows.index(row, 0), QItemSelectionModel.SelectionFlag.NoUpdate)
                 self.scrollTo(self.rows.index(row, 0))
         self._is_following = True

@@ -1,30 +1,33 @@
-"""The alarm list with its progress, its reasons and its three buttons."""
+"""The list of findings with its progress, its reasons and its three buttons."""
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from ecg_review.gui.context import Context
-from ecg_review.gui.panels.alarm_list import FILTERS, ORDERS, AlarmList
+from ecg_review.gui.panels.finding_list import ORDERS, FindingList
 from ecg_review.gui.panels.why import WhyPanel
 from ecg_review.gui.symbols import icon
 from ecg_review.gui.widgets import Meter, button, plain_label
-from ecg_review.review.explanation import why_no_alarms
+from ecg_review.review.explanation import why_no_findings
 
 
-class AlarmPanel(QWidget):
+class FindingPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
         self.heading = plain_label(is_bold=True)
         self.progress = Meter(4)
         self.filter, self.order = QComboBox(), QComboBox()
-        self.list, self.why = AlarmList(context), WhyPanel(context)
+        self.list, self.why = FindingList(context), WhyPanel(context)
         self.empty = plain_label()
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.buttons: dict[str, QPushButton] = {}
         choices, self._button_row = QHBoxLayout(), QHBoxLayout()
-        for box, names, title in ((self.filter, FILTERS, "Alarms shown"), (self.order, ORDERS, "Order")):
+        for box, names, title in (
+            (self.filter, self.list.filters, "Findings shown"),
+            (self.order, ORDERS, "Order"),
+        ):
             box.addItems(names)
             box.setAccessibleName(title)
             box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -61,14 +64,14 @@ class AlarmPanel(QWidget):
             return
         tally = session.tally
         total = tally.judged + tally.unjudged if tally else 0
-        parts = [f"{tally.judged} of {total} judged"] if tally and session.findings else ["Alarms"]
+        parts = [f"{tally.judged} of {total} judged"] if tally and session.findings else ["Findings"]
         parts += [f"{tally.suppressed} suppressed"] if tally and tally.suppressed else []
         self.heading.setText(", ".join(parts + ["done"] * session.review.is_done))
         self.progress.set_share(tally.judged / total if tally and total else 0.0)
         if not session.findings:
             is_waiting = not tally and document.analyst.activity
             hint = "" if tally else " Press F5 to analyse it."
-            self.empty.setText("Analysing…" if is_waiting else why_no_alarms(session) + hint)
+            self.empty.setText("Analysing…" if is_waiting else why_no_findings(session) + hint)
         for widget in (self.progress, self.filter, self.order, self.list, self.why):
             widget.setVisible(bool(session.findings))
         self.empty.setVisible(not session.findings)

@@ -1,0 +1,93 @@
+"""Heart alarms: what either model raises, and whatever has been judged. Learning removes no row."""
+
+from bisect import bisect_left
+from dataclasses import replace
+
+import numpy as np
+
+from ecg_review.blind import Blind
+from ecg_review.detectors import Alarm
+from ecg_review.detectors.alarm import MERGE_S, merged
+from ecg_review.detectors.rises import Decisions
+from ecg_review.detectors.teaching import rise_at
+from ecg_review.review.findings.finding import Finding, FindingKind, State, judged
+from ecg_review.review.findings.source import Given, Search, Source
+from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.store.review import Verdict
+
+HEART = FindingKind("heart", "heart alarm", "Heart", is_seizure=True)
+NO_HEART_RATE = "there is no heart rate"
+
+
+class HeartAlarms(Source):
+    kind = HEART
+
+    def search(self, given: Given) -> Search:
+        analysis, review = given.case.analysis, given.case.review
+        if not analysis.has_heart_rate:
+            return Search.impossible(HEART, given, NO_HEART_RATE)
+        decisions = analysis.candidates.decide(given.learning.model)
+        return Search(
+            HEART,
+            "rises of the heart rate like those of seizures",
+            _listed(analysis, decisions, [*review.verdicts, *review.unanswered]),
+            [Blind(*span, "no ECG") for span in analysis.heart.absent],
+            reading=analysis.reading,
+            method=analysis.start_model.method,
+        )
+
+
+def heart_finding(alarm: Alarm, state: State = "unjudged") -> Finding:
+    rates = f"{alarm.rise.start_bpm:.0f}→{alarm.rise.peak_bpm:.0f} bpm" if alarm.rise else ""
+    return Finding(HEART, alarm.time, 0.0, rates, alarm.score, alarm.noisy, alarm.rise, state=state)
+
+
+def _listed(analysis: Analysis, decisions: Decisions | None, verdicts: list[Verdict]) -> list[Finding]:
+    """`decisions` are those of the patient's model."""
+    current = _unmerged(decisions) if decisions else analysis.start_alarms
+    original = _unmerged(analysis.start_decisions) if analysis.start_decisions else []
+    raised = sorted([*current, *original], key=lambda alarm: alarm.time)
+    times = [alarm.time for alarm in raised]
+    findings = [
+        _judged(analysis, decisions, each, near)
+        for each in verdicts
+        if (near := _near(raised, times, each.time)) or each.about == HEART.name
+    ]
+    findings += map(heart_finding, merged(_unclaimed(current, findings)))
+    for alarm in merged(_unclaimed(original, findings)):
+        index = rise_at(analysis.rises, alarm.time)
+        score = float(decisions.scores[index]) if decisions and index is not None else alarm.score
+        findings.append(heart_finding(replace(alarm, score=score), "suppressed"))
+    return findings
+
+
+def _unmerged(decisions: Decisions) -> list[Alarm]:
+    return [decisions.alarm(index) for index in np.flatnonzero(np.isfinite(decisions.times)).tolist()]
+
+
+def _near(alarms: list[Alarm], times: list[float], time: float) -> list[Alarm]:
+    return alarms[bisect_left(times, time - MERGE_S) : bisect_left(times, time + MERGE_S)]
+
+
+def _unclaimed(alarms: list[Alarm], findings: list[Finding]) -> list[Alarm]:
+    times, rises = (
+        sorted(finding.time for finding in findings),
+        {finding.rise for finding in findings if finding.rise},
+    )
+
+    def is_claimed(alarm: Alarm) -> bool:
+        after = bisect_left(times, alarm.time)
+        neighbours = times[max(after - 1, 0) : after + 1]
+        return alarm.rise in rises or any(abs(time - alarm.time) < MERGE_S for time in neighbours)
+
+    return [alarm for alarm in alarms if not is_claimed(alarm)]
+
+
+def _judged(analysis: Analysis, decisions: Decisions | None, verdict: Verdict, near: list[Alarm]) -> Finding:
+    alarm = min(near, key=lambda alarm: abs(alarm.time - verdict.time), default=None)
+    score, noisy, rise = (alarm.score, alarm.noisy, alarm.rise) if alarm else (None, False, None)
+    if (index := rise_at(analysis.rises, verdict.time)) is not None:
+        score = float(decisions.scores[index]) if decisions else score
+        noisy, rise = bool(analysis.rises.noisy[index]), analysis.rises.hris[index]
+    finding = heart_finding(Alarm(verdict.time, 0.0, noisy, rise))
+    return judged(replace(finding, score=score, is_raised=bool(near)), verdict)

@@ -1,0 +1,75 @@
+"""The results of passes over a recording's signals, kept in the workspace. They can be made again."""
+
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecg_review.errors import InputError
+from ecg_review.review.store.database import Damaged, Database
+from ecg_review.review.store.workspace import Workspace
+
+_NAME = "scans.sqlite"
+_SCHEMA = (
+    """CREATE TABLE scans (
+        fingerprint TEXT NOT NULL, source TEXT NOT NULL, key TEXT NOT NULL, stamp TEXT NOT NULL,
+        arrays BLOB NOT NULL, PRIMARY KEY (fingerprint, source))""",
+)
+_UNFILED_KEPT = 40
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    problem: str = ""
+    """Why the pass failed. Such a scan is not stored."""
+
+
+def stored_scans(workspace: Workspace, fingerprint: str, stamp: str | None = None) -> dict[str, Scan]:
+    """By key. With a stamp, only those that are still exact. A store that fails only costs time."""
+    if not (workspace.folder / _NAME).exists():
+        return {}
+    query = "SELECT key, arrays FROM scans WHERE fingerprint = ?1 AND stamp = coalesce(?2, stamp)"
+    try:
+        with _database(workspace).reading() as connection:
+            rows = connection.execute(query, (fingerprint, stamp)).fetchall()
+        return {key: Scan(dict(np.load(io.BytesIO(blob), allow_pickle=False))) for key, blob in rows}
+    except Damaged as damage:
+        with suppress(OSError):
+            damage.path.unlink()
+    except (ValueError, EOFError, zipfile.BadZipFile):
+        pass
+    return {}
+
+
+def store_scan(workspace: Workspace, fingerprint: str, source: str, key: str, stamp: str, scan: Scan) -> None:
+    arrays: dict[str, Any] = dict(scan.arrays)
+    np.savez(blob := io.BytesIO(), **arrays)
+    with suppress(InputError):
+        with workspace.database.reading() as connection:
+            filed = json.dumps([each for (each,) in connection.execute("SELECT fingerprint FROM visits")])
+        with _database(workspace).writing() as connection:
+            row = (fingerprint, source, key, stamp, blob.getbuffer())
+            connection.execute("REPLACE INTO scans VALUES (?, ?, ?, ?, ?)", row)
+            connection.execute(
+                "DELETE FROM scans WHERE rowid IN (SELECT rowid FROM scans WHERE fingerprint "
+                "NOT IN (SELECT value FROM json_each(?)) ORDER BY rowid DESC LIMIT -1 OFFSET ?)",
+                [filed, _UNFILED_KEPT],
+            )
+
+
+def forget_scans(workspace: Workspace, fingerprints: list[str]) -> None:
+    if (workspace.folder / _NAME).exists():
+        with _database(workspace).writing() as connection:
+            rows = [(each,) for each in fingerprints]
+            connection.executemany("DELETE FROM scans WHERE fingerprint = ?", rows)
+
+
+def _database(workspace: Workspace) -> Database:
+    return Database(workspace.folder / _NAME, _SCHEMA)

@@ -1,0 +1,62 @@
+import csv
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+
+def test_a_spliced_asystole_and_its_alarm_wait_are_judged_by_keys_and_are_in_both_outputs(
+    start, data, tmp_path
+):
+    user = start().open(data / "cases" / "asystole.edf")
+    assert sorted(each.kind.name for each in user.session.queue.waiting) == ["heart", "pause"]
+    user.press("D")
+    assert "1 pause" in user.read_message()
+    assert not user.session.review.is_done
+    user.press("A", "A", "D")
+    assert ([each.state for each in user.session.findings], user.session.review.is_done) == (
+        ["accepted"] * 2,
+        True,
+    )
+    user.press("Ctrl+P")
+    user.name_file(tmp_path / "report.pdf")
+    user.choose("Export events as CSV")
+    user.name_file(tmp_path / "events.csv")
+    text = " ".join(
+        " ".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages).split()
+    )
+    assert "Heart alarms 1 of 1 judged: 1 accepted" in text
+    assert "Pauses 1 of 1 judged: 1 accepted" in text
+    rows = [row[3:5] for row in csv.reader((tmp_path / "events.csv").read_text("utf-8-sig").splitlines())]
+    assert ["alarm", "accepted"] in rows
+    assert ["pause", "accepted"] in rows
+
+
+def test_a_page_inside_a_pause_has_the_gain_of_any_other_and_looks_flat(start, paused_edf):
+    user = start().open(paused_edf)
+    gains, heights = [], []
+    for time in (60, 229):
+        user.go_to(time)
+        gains.append(user.lanes.ecg.pixels_per_microvolt)
+        heights.append(np.ptp(user.lanes.ecg.curve.getData()[1]))
+    assert gains[0] == pytest.approx(gains[1])
+    assert heights[1] < heights[0] / 4
+    assert user.document.finding.kind.name == "pause"
+
+
+def test_rejecting_everything_at_once_asks_about_the_pause(start, paused_edf):
+    user = start().open(paused_edf)
+    user.press("Ctrl+A", "R")
+    assert "1 pause along with the alarms" in user.read_message()
+    assert len(user.session.queue.waiting) == 2
+
+
+def test_a_new_source_is_listed_filtered_judged_and_in_the_diary(toy_source, start, night):
+    user = start().open(night)
+    panel = user.side.findings
+    while panel.filter.currentText() != "Hiccups":
+        user.press("F")
+    assert [each.title for each in panel.list.shown] == ["Hiccup, loud"]
+    user.press("Home", "N", "U", "Ctrl+T")
+    tips = [spot.data()[2] for spot in user.window.patient_view.diary.findings.points()]
+    assert "Hiccup, loud: unsure" in tips
