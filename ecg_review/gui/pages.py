@@ -57,7 +57,7 @@ class Pages(Owned):
         self._page_for: object = None
         self._trend_for: object = None
         self._range_for: object = None
-        self._range: Callable[[], Span] = lambda: (-1.0, 1.0)
+        self._range: Callable[[], Span] = _no_range
         # A file that has gone away fails on every page, which must not bring a dialog each time.
         self.reader.failed.connect(self._unreadable)
         self.trender.failed.connect(document.told)
@@ -99,9 +99,10 @@ class Pages(Owned):
         filters = Filters(display.high_pass_hz or None, display.low_pass_hz or None, display.notch_hz or None)
         # A recording that grows gets a new scale each time that it has doubled.
         scaled = (layout.ecg, session.heart is None, int(session.facts.duration).bit_length())
-        if layout.ecg and scaled != self._range_for:
-            self._range_for = scaled
-            self._range = cache(partial(ecg_range, session.recording, layout.ecg[0], session.heart))
+        if scaled != self._range_for:
+            self._range_for, self._range = scaled, _no_range
+            if layout.ecg:
+                self._range = cache(partial(ecg_range, session.recording, layout.ecg[0], session.heart))
         wanted = (layout, span, filters, min(span[1], session.facts.duration), scaled)
         if wanted != self._page_for:
             self._page_for = wanted
@@ -155,6 +156,10 @@ def _layout(session: Session, display: Display, lead: int | None) -> Layout:
         ecg=tuple(Trace(channels[index].label, index) for index in leads),
         missing=tuple(montage.missing),
     )
+
+
+def _no_range() -> Span:
+    return -1.0, 1.0
 
 
 def is_bad(trace: Trace, bad: frozenset[int]) -> bool:

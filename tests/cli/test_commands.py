@@ -191,13 +191,6 @@ def test_detect_imports_no_heavy_library(night):
     assert {"PyQt6", "sklearn", "scipy.signal", "mne", "matplotlib"}.isdisjoint(loaded.stdout.split())
 
 
-def test_no_table_replaces_another_recording(capsys, night, tmp_path):
-    write_simulated(other := tmp_path / "other.edf", Scenario(duration=5))
-    content = other.read_bytes()
-    assert "overwrite a recording" in command(capsys, "detect", night, "-o", other)[2]
-    assert other.read_bytes() == content
-
-
 def test_a_mistyped_patient_is_pointed_out(capsys, night, tmp_path):
     command(capsys, "judge", night, "--patient", "P1", "--missed", 2300)
     assert (

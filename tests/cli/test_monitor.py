@@ -68,8 +68,9 @@ def test_after_a_kill_the_recording_opens_with_every_verdict(simulated_edf, home
     (path,) = (home / "recordings").iterdir()
     session = Session.analysed(Workspace(), open_recording(path), None)
     assert (session.patient, session.source.notes) == ("p", [])
-    assert [round(each.time, 2) for each in session.review.verdicts if each.is_unattended] == onsets(printed)
-    assert all(finding.verdict for finding in session.findings)
+    assert [round(each.time, 2) for each in session.review.unanswered] == onsets(printed)
+    assert all(finding.is_unanswered for finding in session.findings)
+    assert (session.tally.judged, session.review.seizures) == (0, [])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signals")

@@ -4,6 +4,7 @@ from contextlib import closing
 
 import pytest
 
+from ecg_review.recording.simulation import Scenario, write_simulated
 from tests.support import command
 
 WRITERS = {"detect": "out.tsv", "export": "out.edf", "export ": "out.tsv", "report": "out.pdf"}
@@ -16,7 +17,8 @@ def test_a_command_replaces_its_own_output_and_anything_else_only_by_force(
     target, words = tmp_path / target, (name.strip(), paused_edf, "-o", tmp_path / target)
     with closing(sqlite3.connect(tmp_path / "other.db")) as connection:
         connection.execute("CREATE TABLE kept (text)")
-    for stranger in (paused_edf, night, tmp_path / "night_events.tsv", tmp_path / "other.db"):
+    write_simulated(tmp_path / "other.edf", Scenario(duration=5))
+    for stranger in (tmp_path / "other.edf", night, tmp_path / "night_events.tsv", tmp_path / "other.db"):
         shutil.copyfile(stranger, target)
         status, _, error = command(capsys, *words)
         assert (status, "--force" in error, target.read_bytes() == stranger.read_bytes()) == (2, True, True)

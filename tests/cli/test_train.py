@@ -36,7 +36,8 @@ def test_without_options_the_default_method_goes_to_stdout_and_a_bad_file_to_std
         (["--method", "cusum", "--kernel", "linear"], "no choice of kernel"),
         (["--jobs", "0"], "above zero"),
         (["-o", "nowhere/model.json"], "cannot be written"),
-        (["-o", "ward/p1/night_events.tsv"], "overwrite its own source"),
+        (["-o", "ward/p1/night_events.tsv"], "did not write"),
+        (["-o", "ward/p1/night_events.tsv", "--force"], "overwrite its own source"),
     ],
 )
 def test_a_mistake_is_one_line(ward, tmp_path, monkeypatch, capsys, options, cause):

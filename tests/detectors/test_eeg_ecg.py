@@ -42,7 +42,7 @@ def test_absences_of_two_to_four_seconds_are_events_and_name_their_channel(model
     reading = read(model, annotated(240, NEW_ABSENCES, seed=1))
     assert isinstance(model, SignalModel)
     assert times(reading) == pytest.approx([start + 2 for start, _ in NEW_ABSENCES], abs=1)
-    assert [reading.channels[time] for time in times(reading)] == [("T7",)] * 3
+    assert [reading.channels[time] for time in times(reading)] == [("T3",)] * 3
     assert all(1 <= length <= 3 for length in reading.lengths.values())
 
 

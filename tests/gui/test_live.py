@@ -59,7 +59,8 @@ class Ward:
 
     @property
     def verdicts(self):
-        return [(each.kind, each.is_unattended) for each in self.user.session.review.verdicts]
+        review = self.user.session.review
+        return [(each.kind, each.is_unattended) for each in (*review.verdicts, *review.unanswered)]
 
 
 @pytest.fixture

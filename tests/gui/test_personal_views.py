@@ -50,7 +50,7 @@ def test_the_score_lane_shows_the_score_its_events_and_what_was_not_scored(reade
     reading = Reading([Alarm(640, 2.5)], times, scores, {640: 40}, {640: ("T7",)})
     lane = added(reader, ScoreLane)
     assert colour_at(lane, 660, lane.area.center().y() - 15) == QColor(lane.theme.paper)
-    monkeypatch.setattr(Session, "reading", reading)
+    monkeypatch.setattr(Session, "scored", replace(reader.session.queue.searches[0], reading=reading))
     reader.document.changed.emit()
     assert (lane.span, lane.limits, lane.unscored) == (reader.viewport.span, (-1, 3), [(500, 520)])
     assert (

@@ -102,7 +102,7 @@ def test_an_alarm_out_of_sight_is_shown_before_it_can_be_judged(judge):
 
 def test_done_asks_first_while_alarms_wait(judge):
     judge.press("D")
-    assert "6 alarms" in judge.dialog.text()
+    assert "6 heart alarms" in judge.dialog.text()
     judge.press("Esc")
     assert not judge.session.review.is_done
 
@@ -165,7 +165,7 @@ def test_a_file_without_ecg_opens_for_viewing_and_says_why_it_has_no_alarms(star
     user = start().open(tmp_path / "eeg.edf")
     assert len(user.lanes.eeg.rows) == 18
     assert user.lanes.ecg.isHidden()
-    assert "no channel is labelled as ECG" in user.side.findings.empty.text()
+    assert "No channel is labelled as ECG" in user.side.findings.empty.text()
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ def test_bad_signal_hides_a_pause_only_where_it_overlaps(kind):
 
 
 def test_a_pause_that_runs_into_noise_lasts_until_then():
-    assert findings_of([1, 20, 1], noisy=[(7, 21)]) == [SlowSpell("pause", 1, 6, 10)]
+    assert findings_of([1, 20, 1], noisy=[(7, 21)]) == [SlowSpell("pause", 1, 6, 10, is_open_ended=True)]
 
 
 def test_a_bradycardia_outlasts_an_early_beat():

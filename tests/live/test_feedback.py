@@ -36,7 +36,8 @@ def warned(hook, simulated_edf, expected):
 
 
 def verdicts(session):
-    return [(each.kind, each.is_unattended) for each in session.review.verdicts]
+    logged = sorted([*session.review.verdicts, *session.review.unanswered], key=lambda each: each.time)
+    return [(each.kind, each.is_unattended) for each in logged]
 
 
 def model_of(rig):

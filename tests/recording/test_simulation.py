@@ -110,7 +110,7 @@ def test_the_default_model_finds_every_seizure_and_learns_from_its_false_alarms(
     assert len(false) >= 3
     assert all(any(0 < finding.time - each.onset < 45 for each in DEMO.arousals) for finding in false)
     assert session.analysis.absent_s == pytest.approx(60, abs=10)
-    assert session.analysis.slow_spells == []
+    assert all(finding.kind.is_seizure for finding in session.findings)
 
     edits.judge(session, false[:2], "rejected")
     assert session.tally.suppressed >= 1, "no arousal of DEMO is just above the default model's threshold"

@@ -79,7 +79,7 @@ def test_missed_seizures_are_given_their_reason(session):
 def test_the_tally_follows_the_verdicts(session):
     assert (session.tally.found, session.tally.false_alarms) == (1, 5)
     edits.judge(session, session.findings[1:3], "accepted")
-    assert (session.tally.found, session.tally.judged) == (3, 2)
+    assert (len(session.review.seizures), session.tally.found, session.tally.judged) == (3, 1, 2)
     assert session.tally.false_alarms_per_hour == pytest.approx(
         session.tally.false_alarms * 3600 / session.facts.duration
     )

@@ -159,7 +159,8 @@ def test_a_patient_is_exported_imported_and_deleted(capsys, judged, night, home,
     assert command(capsys, "workspace", "list")[1] == "keeper\n"
     assert not any(
         b"a private remark" in path.read_bytes() or b"night_beats" in path.read_bytes()
-        for path in home.iterdir()
+        for path in home.rglob("*")
+        if path.is_file()
     )
     assert night.exists()
     for name in ("p", "p (2)"):

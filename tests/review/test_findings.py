@@ -55,7 +55,7 @@ def test_a_beat_list_is_blind_to_pauses_and_never_finds_none(capsys, night, tmp_
 def test_a_new_source_is_in_the_diary_the_report_and_the_exports(toy_source, night, tmp_path):
     session = session_of(night)
     (hiccup,) = session.queue.of_kind("hiccup")
-    assert "1 hiccup unjudged" in edits.set_done(session, True)
+    assert "1 hiccup and 7 heart alarms unjudged" in edits.set_done(session, True)
     edits.judge(session, [hiccup], "accepted")
     assert "Hiccup, loud accepted" in report_text(session, tmp_path / "report.pdf")
     events_job(session, ".csv")(tmp_path / "events.csv")

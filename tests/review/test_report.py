@@ -101,11 +101,11 @@ def test_a_reviewed_night_is_reported_in_full(night, tmp_path):
         "Not marked as done",
         "Reviewed by reviewer-1",
         "with 2 verdicts",
-        "2 of 3 judged: 1 accepted, 1 rejected, 0 unsure, 1 unjudged, 0 suppressed",
-        "2 of 2 marked seizures (100%)",
+        "2 of 3 judged: 1 accepted, 1 unjudged, 1 rejected",
+        "1 of 1 marked seizure (100%), not counting 1 known only from an accepted alarm",
         f"{session.tally.false_alarms_per_hour:.2f} per analysable hour: 1 rejected, and 0 unjudged",
         f"23:12:31 23:12:40 {session.tally.outcomes[0].text}",
-        "only offered from the alarm",
+        "only offered from its alarm",
         "not analysable",
     ):
         assert expected in pages[0]
@@ -132,7 +132,12 @@ def test_a_reviewed_night_is_reported_in_full(night, tmp_path):
 def test_a_list_of_beats_without_seizures_takes_one_page(beats_only):
     edits.set_done(beats_only, True)
     (page,) = pages_of(beats_only)
-    for expected in ("Beat times only", "Marked as done", "No alarms.", "Not known: no seizure is marked"):
+    for expected in (
+        "Beat times only",
+        "Marked as done",
+        "None found. The program looks for rises",
+        "Not known: no seizure is marked",
+    ):
         assert expected in page
     assert "SIMULATED" not in page
 
@@ -217,17 +222,17 @@ def test_pauses_are_listed_and_the_worst_get_an_ecg_strip(tmp_path):
     write_simulated(tmp_path / "pauses.edf", Scenario(duration=240, eeg_channels=0, pauses=pauses))
     session = analysed(tmp_path / "pauses.edf")
     text = " ".join(pages_of(session))
-    onsets = [session.clock(finding.onset) for finding in session.analysis.slow_spells]
-    assert re.search(r"Cardiac findings 4 pauses of up to [89]\.\d s", text)
-    assert re.findall(r"Pause of [\d.]+ s at ([\d:]{8})", text) == [onsets[1], onsets[3], onsets[2]]
+    onsets = [session.clock(finding.time) for finding in session.queue.of_kind("pause")]
+    assert re.search(r"Pauses 0 of 4 judged: 4 unjudged. The worst: [89]\.\d s", text)
+    assert re.findall(r"Pause, [\d.]+ s, at ([\d:]{8})", text) == [onsets[1], onsets[3], onsets[2]]
 
 
 def test_bradycardia_in_a_list_of_beats_is_listed_without_a_strip(tmp_path):
     np.savetxt(tmp_path / "slow.txt", np.cumsum([1.0] * 100 + [2.0] * 10 + [1.0] * 100), fmt="%.3f")
     (page,) = pages_of(analysed(tmp_path / "slow.txt"))
-    assert "1 episode of bradycardia, down to 30 bpm" in page
-    assert "cannot tell a pause from a gap" in page
-    assert "Bradycardia of" not in page
+    assert re.search("Bradycardias 0 of 1 judged.*30 bpm", page)
+    assert "cannot be told from dropouts" in page
+    assert not re.search(r"bpm, at [\d:]+ ECG", page)
 
 
 def test_a_negative_wave_points_up_at_the_size_that_the_scale_bar_gives(tmp_path):

@@ -80,7 +80,7 @@ def ward(tmp_path, monkeypatch):
     monkeypatch.setattr(loading, "measure_heart", measure)
     for seconds, patient in enumerate("abc", 4):
         (tmp_path / "ward" / patient).mkdir(parents=True)
-        make_edf(tmp_path / "ward" / patient / "x.edf", members=seconds)
+        make_edf(tmp_path / "ward" / patient / "x.edf", records=seconds)
     return tmp_path / "ward", measured, faults
 
 
