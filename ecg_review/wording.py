@@ -10,13 +10,28 @@ def counted(number: int, noun: str) -> str:
 
 
 def length_text(seconds: float) -> str:
+    """Under an hour, it keeps its seconds."""
     if seconds < 10:
         return f"{seconds:.1f} s"
-    if seconds < 120:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 2:
         return f"{seconds:.0f} s"
-    if seconds < 3600:
-        return f"{seconds / 60:.0f} min"
-    return f"{seconds / 3600:.1f} h"
+    return f"{seconds / 3600:.1f} h" if minutes >= 60 else f"{minutes} min" + f" {rest} s" * bool(rest)
+
+
+def daily_text(per_day: float | None) -> str:
+    """False alarms have one unit everywhere: per 24 h."""
+    return (
+        "unknown"
+        if per_day is None
+        else f"{per_day:.0f}"
+        if per_day >= 9.95 or not per_day
+        else f"{per_day:.1f}"
+    )
+
+
+def false_alarm_text(per_day: float | None) -> str:
+    return f"{daily_text(per_day)} false alarms per 24 h"
 
 
 def seconds_after_midnight(moment: datetime | None) -> float:

@@ -36,8 +36,12 @@ def check() -> None:
 def _wheel(pip: list[str], clone: Path) -> str:
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", clone / "dist", clone], check=True)
     (wheel,) = (clone / "dist").glob("*.whl")
-    tracked = subprocess.check_output(["git", "ls-files", "ecg_review", "resources"], cwd=clone, text=True)
-    wanted = {"ecg_review/" + name.removeprefix("ecg_review/") for name in tracked.splitlines()}
+    places = {"ecg_review": "ecg_review", "resources": "ecg_review/resources", "docs": "ecg_review/manual"}
+    wanted = {
+        f"{place}/{name}"
+        for folder, place in places.items()
+        for name in subprocess.check_output(["git", "ls-files"], cwd=clone / folder, text=True).splitlines()
+    }
     with zipfile.ZipFile(wheel) as archive:
         missing = sorted(wanted - set(archive.namelist()))
     require(

@@ -28,7 +28,7 @@ from ecg_review.review.learning.patient import learn, load_cases, reviewed
 from ecg_review.review.store.corrections import corrected
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
-from ecg_review.review.store.models import EEG_METHOD, Choice, heart_choice, saved_models
+from ecg_review.review.store.models import EEG_METHOD, Choice, heart_choice, new_start_notice, saved_models
 from ecg_review.review.store.review import Review, replay
 from ecg_review.review.store.workspace import Workspace, patient_id
 from ecg_review.wording import counted
@@ -61,7 +61,7 @@ def run(arguments: argparse.Namespace) -> None:
     sources = [*recording.sources, *filter(None, [arguments.model])]
     deliver(format_szcore(events, recording.timeline), output, sources)
     if model.method != EEG_METHOD:
-        opening.remark_on_quality(recording, heart)
+        opening.remark_on_quality(recording, heart, model)
     noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
     remark(counted(len(alarms), "alarm") + (f"; raised in noise: at {', '.join(noisy)} s." if noisy else "."))
     findings = slow_spells(heart, recording.duration)
@@ -102,6 +102,7 @@ def _model_and_review(arguments: argparse.Namespace, recording: Recording) -> tu
     log = Log(workspace, patient_id(arguments.patient))
     if not log.entries:
         remark("This patient has no verdicts in the workspace, so the start model is used.")
+    remark(*filter(None, [new_start_notice(log)]))
     choices = saved_models(log)
     if choices[-1].model.method == EEG_METHOD and not (chosen or arguments.method):
         heart_method = heart_choice(choices).model.method

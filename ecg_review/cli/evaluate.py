@@ -14,7 +14,13 @@ from typing import Any
 from ecg_review.cli.terminal import deliver, progress_bar
 from ecg_review.cli.train import add_cohort_arguments, check_target, measured_cohort, workers
 from ecg_review.detectors import Model
-from ecg_review.detectors.registry import DEFAULT_METHOD, load_model, shipped_model
+from ecg_review.detectors.registry import (
+    DEFAULT_METHOD,
+    FIRST_DEFAULT_METHOD,
+    PERSONAL_METHODS,
+    load_model,
+    shipped_model,
+)
 from ecg_review.errors import InputError
 from ecg_review.training import evaluate, evaluate_model
 from ecg_review.training.evaluation import feedback
@@ -43,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     method = arguments.method or DEFAULT_METHOD
     check_choice(method, arguments.kernel)
-    is_personal = method in feedback.METHODS and method != DEFAULT_METHOD
+    is_personal = method in feedback.METHODS and method in PERSONAL_METHODS
     model = _finished_model(arguments, DEFAULT_METHOD if is_personal else method)
     is_fitted = model is not None and model.method == method
     if arguments.feedback or arguments.wrong is not None or (is_personal and not is_fitted):
@@ -73,13 +79,21 @@ def _score(arguments: argparse.Namespace, method: str, model: Model | None) -> N
 
 def _replay(arguments: argparse.Namespace, method: str, start: Model | None) -> None:
     wrong_share = arguments.wrong or 0.0
+    start_method = FIRST_DEFAULT_METHOD if method == FIRST_DEFAULT_METHOD else DEFAULT_METHOD
+    method = "adaptive" if method == DEFAULT_METHOD else method
     feedback.check_feedback(method, wrong_share, start)
     if arguments.figures:
         raise InputError("A replay of learning has no figures to draw. Leave out --figures.")
     cohort = measured_cohort(arguments, DEFAULT_METHOD)
     with progress_bar("Replaying") as progress:
         result = feedback.replay_cohort(
-            cohort, method, progress, wrong_share=wrong_share, start=start, workers=workers(arguments)
+            cohort,
+            method,
+            progress,
+            wrong_share=wrong_share,
+            start=start,
+            start_method=start_method,
+            workers=workers(arguments),
         )
     _deliver(replay_text(result), replay_document(result), as_json=arguments.json)
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ecg_review.arrays import total_s
+from ecg_review.blind import blind_text
 from ecg_review.cli import opening
 from ecg_review.cli.detect import alarm_event
 from ecg_review.cli.screen import has_display, window_module
@@ -94,9 +94,8 @@ class _Printer(Listener):
                     [], Timeline(stream.name, pipeline.present, stream.start, stream.start_date_known)
                 )
             )
-        absent = total_s(pipeline.picture().heart.absent)
-        blind = f", {length_text(absent)} of it without usable ECG" if absent >= 1 else ""
-        remark(f"{counted(self._count, 'alarm')} in {length_text(pipeline.present)}{blind}.")
+        blind = blind_text(pipeline.blind(), pipeline.present)
+        remark(f"{counted(self._count, 'alarm')} in {length_text(pipeline.present)}. {blind}.")
 
     def _timeline(self, pipeline: Pipeline) -> Timeline:
         """Only a replay's length is known in advance."""

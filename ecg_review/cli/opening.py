@@ -9,14 +9,20 @@ from contextlib import suppress
 from pathlib import Path
 
 from ecg_review.arrays import total_s
+from ecg_review.blind import blind_s, blind_text
 from ecg_review.cli.terminal import progress_bar, remark
+from ecg_review.detectors import Model
+from ecg_review.detectors.blind_time import blind_time
 from ecg_review.errors import InputError
 from ecg_review.heart.beats.methods import BEAT_METHODS, DEFAULT_BEAT_METHOD
+from ecg_review.heart.irregular import irregular_spans
 from ecg_review.heart.measure import Heart
 from ecg_review.places import workspace_folder
 from ecg_review.recording import Recording, open_recording
+from ecg_review.recording.pair import find_pair
 from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.store.measurements import measured
+from ecg_review.review.store.models import new_start_notice
 from ecg_review.review.store.review import Recipe
 from ecg_review.review.store.workspace import BACKUP_NAME, LOG_NAME, Workspace
 from ecg_review.wording import length_text
@@ -31,7 +37,11 @@ def add_patient(parser: argparse.ArgumentParser) -> None:
 
 
 def add_recipe(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--ecg", metavar="CHANNEL", help="the ECG's label or number (default: the best lead)")
+    parser.add_argument(
+        "--ecg",
+        metavar="CHANNEL",
+        help="the ECG's label or number, or two electrodes as A-B (default: the best lead)",
+    )
     parser.add_argument("--beat-detector", choices=BEAT_METHODS, help=f"default: {DEFAULT_BEAT_METHOD}")
 
 
@@ -67,6 +77,7 @@ def analysed(arguments: argparse.Namespace, *, saves: bool = False) -> Session:
             Workspace() if saves else passing_workspace(), recording, arguments.patient, progress
         )
     remark_on_identity(session)
+    remark(*filter(None, [new_start_notice(session.log)]))
     return session
 
 
@@ -81,8 +92,10 @@ def measure(
     recording: Recording, arguments: argparse.Namespace, recipe: Recipe, *, needs_ecg: bool = True
 ) -> Heart:
     """By the recipe, except where the arguments say otherwise. It needs no usable workspace."""
-    kinds = tuple(recording.kinds_with_ecg(arguments.ecg)) if arguments.ecg else recipe.kinds
-    has_ecg = "ecg" in (kinds or [channel.kind for channel in recording.channels])
+    kinds, pair = recipe.kinds, find_pair(recording.channels, arguments.ecg) if arguments.ecg else recipe.pair
+    if arguments.ecg and not pair:
+        kinds = tuple(recording.kinds_with_ecg(arguments.ecg))
+    has_ecg = pair or "ecg" in (kinds or [channel.kind for channel in recording.channels])
     if needs_ecg and recording.beats is None and not has_ecg:
         raise InputError(
             f"{recording.path}: no ECG channel was found, so there is no heart rate. "
@@ -93,17 +106,16 @@ def measure(
         workspace = Workspace()
     with progress_bar("Finding beats") as progress:
         return measured(
-            workspace, recording, Recipe(kinds, arguments.beat_detector or recipe.beat_method), progress
+            workspace, recording, Recipe(kinds, arguments.beat_detector or recipe.beat_method, pair), progress
         )
 
 
-def remark_on_quality(recording: Recording, heart: Heart) -> None:
-    absent, noisy = (total_s(spans) for spans in (heart.absent, heart.noisy))
-    text = (
-        f"{length_text(max(recording.duration - absent, 0))} of {length_text(recording.duration)} analysable"
-    )
-    if noisy:
-        text += f", {length_text(noisy)} of it noisy"
-    if absent >= 1:
-        text += f"; {absent / recording.duration:.0%} unanalysable, where no seizure could be found"
+def remark_on_quality(recording: Recording, heart: Heart, model: Model | None = None) -> None:
+    duration = recording.duration
+    blind = blind_time(heart, duration, model)
+    text = f"{length_text(max(duration - blind_s(blind), 0))} of {length_text(duration)} analysable"
+    if blind:
+        text += f". {blind_text(blind, duration)}. A seizure in that unanalysable time may raise no alarm"
+    if irregular := irregular_spans(heart):
+        text += f". The rhythm is irregular for {length_text(total_s(irregular))}"
     remark(f"{recording.path.name}: {text}.")

@@ -11,6 +11,7 @@ from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.errors import InputError
 from ecg_review.review import edits
+from ecg_review.review.learning.forecast import side_by_side
 from ecg_review.review.learning.patient import Case, learn
 from ecg_review.review.learning.personalising import METHODS, Options, as_complete, fit, general_choice
 from ecg_review.review.learning.safety import loss_text, losses
@@ -113,7 +114,9 @@ def _check_losses(sessions: list[Session], choice: Choice, arguments: argparse.N
                 if case.facts.fingerprint == own or case.facts.fingerprint not in known
             }
         after[own] = as_complete(after[own])
-    lost = losses(learn(sessions[0].choice, list(before.values())), learn(choice, list(after.values())))
+    present, new = learn(sessions[0].choice, list(before.values())), learn(choice, list(after.values()))
+    remark(*side_by_side(present, new).splitlines())
+    lost = losses(present, new)
     if any(each.is_reviewed for each in lost) and not arguments.force:
         raise InputError(
             f"{arguments.files[0]}: this model would miss {loss_text(lost)}, so it was not applied. "

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats
-from ecg_review.detectors.adaptive_rules import RULES, AdaptiveRules
+from ecg_review.detectors.adaptive_rules import AdaptiveRules, rules_for
 from ecg_review.detectors.alarm import Model
 from ecg_review.detectors.svm import SvmModel
 
@@ -19,6 +19,12 @@ class Lessons:
     is_seizure: Bools
     is_assumed: Bools
     """Nobody judged it: it counts as no seizure only if it does not alarm."""
+    guarded: Floats | None = None
+    """Each confirmed seizure's best step, noisy or not. Without these, the seizures among `rows` serve."""
+
+    @property
+    def seizure_rows(self) -> Floats:
+        return self.rows[self.is_seizure] if self.guarded is None else self.guarded
 
     @classmethod
     def joined(cls, parts: Sequence["Lessons"]) -> "Lessons":
@@ -26,6 +32,7 @@ class Lessons:
             np.concatenate([part.rows for part in parts]),
             np.concatenate([part.is_seizure for part in parts]),
             np.concatenate([part.is_assumed for part in parts]),
+            np.concatenate([part.seizure_rows for part in parts]),
         )
 
 
@@ -52,7 +59,7 @@ def found_seizures(start: SvmModel) -> Floats:
     return np.asarray(seizures[start.outputs(seizures) > 0])
 
 
-def adapt(start: SvmModel, lessons: Lessons, rules: AdaptiveRules = RULES) -> Adaptation:
+def adapt(start: SvmModel, lessons: Lessons, rules: AdaptiveRules | None = None) -> Adaptation:
     """Replay the lessons in order. With none, the result is the start model itself."""
     if not len(lessons.rows):
         return Adaptation(start, np.empty(0, bool), np.empty((0, len(start.features) + 1)), 0.0)
@@ -60,9 +67,15 @@ def adapt(start: SvmModel, lessons: Lessons, rules: AdaptiveRules = RULES) -> Ad
 
     found = found_seizures(start)
     points = start.standardised(lessons.rows)
-    course, used = replay(start, found, points, lessons.is_seizure, lessons.is_assumed, rules)
+    course, used = replay(
+        start, found, points, lessons.is_seizure, lessons.is_assumed, rules or rules_for(start)
+    )
     if not used.any():
         return Adaptation(start, used, course, 0.0)
+    # A seizure that the start model misses is no reason to stop learning, but it may not sink further.
+    missed = start.standardised(lessons.seizure_rows)
+    missed = missed[start.outputs(missed) <= 0]
+    course[-1, -1] = (start.outputs(missed) - missed @ course[-1, :-1]).max(initial=course[-1, -1])
     model = replace(start, weights=course[-1, :-1], bias=float(course[-1, -1]))
     return Adaptation(model, used, course, float(np.mean(model.outputs(found) <= 0)) if len(found) else 0.0)
 

@@ -1,6 +1,9 @@
 """The constants of learning from verdicts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from ecg_review.detectors.rises import kind_read_by
+from ecg_review.detectors.svm import SvmModel
 
 
 @dataclass(frozen=True)
@@ -26,3 +29,9 @@ class AdaptiveRules:
 
 
 RULES = AdaptiveRules()
+
+
+def rules_for(start: SvmModel) -> AdaptiveRules:
+    """More of the default's seizures lie near its threshold, so the same gain needs a wider bound."""
+    is_steep = kind_read_by(start.features) == "steep"
+    return RULES if is_steep else replace(RULES, patient_weight=3.0, most_seizures_lost=0.2)

@@ -9,6 +9,8 @@ import numpy as np
 from ecg_review.arrays import Floats
 from ecg_review.detectors import variability
 from ecg_review.heart.hri import Hri
+from ecg_review.heart.sustained import RULES as SUSTAINED_RULES
+from ecg_review.heart.sustained import SustainedRise
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,8 @@ class Feature:
     unit: str
     compute: Callable[[Hri], Floats | float]
     """A value for each step, from no later beat than the step's; or one value for all."""
+    shown: Callable[[Floats], Floats] = np.asarray
+    """From the model's scale to the unit."""
 
 
 def _extra_beats(hri: Hri) -> Floats:
@@ -66,6 +70,34 @@ VARIABILITY_BEFORE = {
         "Spectral entropy the minute before", "", variability.spectral_entropy_before
     ),
 }
+
+
+def _sustained(hri: Hri) -> SustainedRise:
+    assert isinstance(hri, SustainedRise)
+    return hri
+
+
+SUSTAINED = {
+    "log_held": Feature(
+        "Held over the rate before",
+        "%",
+        lambda hri: np.log(_sustained(hri).step_held_over_base),
+        lambda value: 100 * np.expm1(value),
+    ),
+    "log_peak": Feature(
+        "Peak over the rate before",
+        "%",
+        lambda hri: np.log(_sustained(hri).step_peak_over_base),
+        lambda value: 100 * np.expm1(value),
+    ),
+    "log_unrest": Feature(
+        "Swing of the rate before",
+        "%",
+        lambda hri: np.log(_sustained(hri).unrest + SUSTAINED_RULES.least_unrest),
+        lambda value: 100 * (np.exp(value) - SUSTAINED_RULES.least_unrest),
+    ),
+}
+"""A model that reads one of these judges sustained rises. Any other judges the papers' steep ones."""
 PAPER_FEATURES = (*_SHAPE, *_DURING, *VARIABILITY_BEFORE)
 """The three groups from which De Cooman et al. (2017) select."""
 
@@ -74,7 +106,8 @@ FEATURES = {
     **_SHAPE,
     **_DURING,
     **VARIABILITY_BEFORE,
-    "extra_beats": Feature("Extra beats in the rise", "beats", _extra_beats),
+    **SUSTAINED,
+    "extra_beats": Feature("Height times length of the rise", "beats", _extra_beats),
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ecg_review.arrays import Floats
 from ecg_review.detectors.alarm import Alarm
-from ecg_review.detectors.rises import Decisions, Rises
+from ecg_review.detectors.rises import Decisions, Rises, kind_read_by
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.tuning import decisions_of, step_scores
 from ecg_review.detectors.values import entry, number, numbers
@@ -67,7 +67,7 @@ class OneClassModel:
         return decisions_of(rises, step_scores(self, rises), early=self.early)
 
     def alarms(self, heart: Heart) -> list[Alarm]:
-        return self.decide(Rises.of(heart)).alarms()
+        return self.decide(Rises.of(heart, kind_read_by(self.features))).alarms()
 
     def parameters(self) -> dict[str, Any]:
         return {

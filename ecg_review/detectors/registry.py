@@ -29,10 +29,11 @@ from ecg_review.limits import LARGEST_MODEL_BYTES, MEGABYTE
 
 FORMAT = "ecg-review model"
 FORMAT_VERSION = 1
-DEFAULT_METHOD = "adaptive"
+DEFAULT_METHOD, FIRST_DEFAULT_METHOD = "sustained-rise", "adaptive"
 _FEWEST_TO_TELL, _NO_HEARTBEAT_S = 10, 30.0
 
 METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]] = {
+    "sustained-rise": SvmModel.from_parameters,
     "adaptive": SvmModel.from_parameters,
     "hri": EveryRise.from_parameters,
     "hri-svm": SvmModel.from_parameters,
@@ -48,7 +49,8 @@ METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]]
     "eeg-ecg": EegEcg.from_parameters,
 }
 METHOD_TITLES = {
-    "adaptive": "The default: a linear model of the rise that decides early and learns from verdicts",
+    "sustained-rise": "The default: the rate stays well above its recent level. It learns from verdicts",
+    "adaptive": "A steep, smooth rise in a regular heart. It learns from verdicts",
     "hri": "Every significant heart-rate increase, with no classifier",
     "hri-svm": "An SVM on selected features that decides at the end of the rise",
     "fhri-svm": "The same SVM, deciding as early in the rise as it can",

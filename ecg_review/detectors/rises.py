@@ -2,14 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats, Span
 from ecg_review.detectors.alarm import Alarm, merged
-from ecg_review.detectors.features import feature_rows
-from ecg_review.heart.hri import Hri, extract_hris
+from ecg_review.detectors.features import SUSTAINED, feature_rows
+from ecg_review.heart.hri import RULES, Extractor, Hri, HriExtractor, HriRules, extract_hris
 from ecg_review.heart.measure import Heart
+from ecg_review.heart.sustained import SustainedExtractor
+
+RiseKind = Literal["steep", "sustained"]
+
+
+def kind_read_by(features: Sequence[str]) -> RiseKind:
+    return "steep" if SUSTAINED.keys().isdisjoint(features) else "sustained"
+
+
+def extractor_of(kind: RiseKind, rules: HriRules = RULES) -> Extractor:
+    return HriExtractor(rules) if kind == "steep" else SustainedExtractor(rules)
 
 
 class Rises:
@@ -29,8 +41,8 @@ class Rises:
         self._rows: dict[tuple[str, ...], Floats] = {}
 
     @classmethod
-    def of(cls, heart: Heart) -> "Rises":
-        return cls(extract_hris(heart.beats, heart.absent), heart.noisy)
+    def of(cls, heart: Heart, kind: RiseKind = "steep", rules: HriRules = RULES) -> "Rises":
+        return cls(extract_hris(heart.beats, heart.absent, extractor_of(kind, rules)), heart.noisy)
 
     def __len__(self) -> int:
         return len(self.hris)

@@ -9,7 +9,7 @@ import numpy as np
 from ecg_review.arrays import Bools, Floats
 from ecg_review.detectors.alarm import Alarm
 from ecg_review.detectors.features import FEATURES
-from ecg_review.detectors.rises import Decisions, Rises
+from ecg_review.detectors.rises import Decisions, Rises, kind_read_by
 from ecg_review.detectors.values import entry, number, numbers, points
 from ecg_review.heart.measure import Heart
 
@@ -64,7 +64,7 @@ class SvmModel:
         return Decisions.at_end(rises, self.outputs(points[rises.lasts]))
 
     def alarms(self, heart: Heart) -> list[Alarm]:
-        return self.decide(Rises.of(heart)).alarms()
+        return self.decide(Rises.of(heart, kind_read_by(self.features))).alarms()
 
     def parameters(self) -> dict[str, Any]:
         values = {

@@ -9,10 +9,11 @@ import numpy as np
 
 from ecg_review.arrays import Bools, Floats
 from ecg_review.detectors.alarm import Alarm, Model
-from ecg_review.detectors.rises import Decisions, Rises
+from ecg_review.detectors.rises import Decisions, RiseKind, Rises, kind_read_by
 from ecg_review.detectors.values import number
-from ecg_review.heart.hri import RULES, HriRules, extract_hris
+from ecg_review.heart.hri import RULES, HriRules
 from ecg_review.heart.measure import Heart
+from ecg_review.heart.sustained import is_significant
 
 
 @runtime_checkable
@@ -48,9 +49,6 @@ class Tuning:
             RULES, **{name: value for name, value in asdict(self).items() if name != "sensitivity"}
         )
 
-    def rises(self, heart: Heart) -> Rises:
-        return Rises(extract_hris(heart.beats, heart.absent, self.rules), heart.noisy)
-
     @classmethod
     def from_values(cls, values: Mapping[str, Any]) -> "Tuning":
         numbers = {name: number(values, name) for name in asdict(LOWEST)}
@@ -68,9 +66,10 @@ HIGHEST = Tuning(4.0, 50.0, 1.8, 2.0, 1.5, 4.0)
 class Gate:
     """Of rises that were found with looser thresholds, which steps meet stricter ones."""
 
-    def __init__(self, rises: Rises) -> None:
+    def __init__(self, rises: Rises, kind: RiseKind) -> None:
         counts = rises.lasts - rises.firsts + 1
         self._peak, self._steepest = rises.rows(("peak_bpm", "steepest_bpm_per_s")).T
+        self._ratios = np.exp(rises.rows(("log_peak",))[:, 0]) if kind == "sustained" else None
         self._start, self._base, self._rest = (
             np.repeat([getattr(hri, name) for hri in rises.hris], counts)
             for name in ("start_bpm", "base_bpm", "rest_bpm")
@@ -78,8 +77,10 @@ class Gate:
         self._elapsed = rises.step_times - np.repeat(rises.starts, counts)
 
     def passes(self, tuning: Tuning) -> Bools:
-        is_significant = tuning.rules.are_met(self._peak, self._start, self._base, self._rest, self._elapsed)
-        return np.asarray(is_significant & (self._steepest > tuning.trigger_bpm_per_s))
+        if self._ratios is not None:
+            return is_significant(tuning.rules, self._peak, self._ratios)
+        are_met = tuning.rules.are_met(self._peak, self._start, self._base, self._rest, self._elapsed)
+        return np.asarray(are_met & (self._steepest > tuning.trigger_bpm_per_s))
 
 
 def step_scores(model: RiseModel, rises: Rises) -> Floats:
@@ -114,7 +115,7 @@ class Tuned:
         )
 
     def alarms(self, heart: Heart) -> list[Alarm]:
-        return self.decide(self.tuning.rises(heart)).alarms()
+        return self.decide(Rises.of(heart, rise_kind(self), self.tuning.rules)).alarms()
 
     def parameters(self) -> dict[str, Any]:
         return self.model.parameters() | {"tuning": asdict(self.tuning)}
@@ -126,3 +127,8 @@ def tuned(model: Model, tuning: Tuning) -> Model:
 
 def untuned(model: Model) -> tuple[Model, Tuning]:
     return (model.model, model.tuning) if isinstance(model, Tuned) else (model, UNTUNED)
+
+
+def rise_kind(model: Model) -> RiseKind:
+    """Which rises it judges, or is shown beside."""
+    return kind_read_by(getattr(untuned(model)[0], "features", ()))

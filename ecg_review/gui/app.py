@@ -109,6 +109,8 @@ def save_picture(workspace: Workspace, session: Session | None, at: float | None
     application = create_application()
     window, failures = Window(workspace), list[str]()
     window.context.document.failed.disconnect()
+    window.context.document.warned.disconnect()
+    window.context.document.warned.connect(lambda text: print(text, file=sys.stderr))
     window.context.document.failed.connect(failures.append)
     window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     window.setWindowState(Qt.WindowState.WindowNoState)

@@ -16,6 +16,7 @@ from ecg_review.review.findings.finding import Finding
 from ecg_review.review.jobs import AnalysisResult, warm_up
 from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.models import new_start_notice
 from ecg_review.review.store.scans import Scan
 from ecg_review.review.store.workspace import Workspace
 
@@ -32,6 +33,7 @@ class Document(Owned):
     """More to say after what was last told."""
     saved = Signal()
     failed = Signal(str)
+    warned = Signal(str)
     asked = Signal(str, str, object)
     """A question, the title of its yes, and what to do then."""
 
@@ -115,6 +117,8 @@ class Document(Owned):
                 session.file_visit()
             except InputError as error:
                 self.failed.emit(f"Verdicts cannot be saved. {error}")
+            if notice := new_start_notice(session.log):
+                self.warned.emit(notice)
 
     def analyse(self) -> None:
         session = self.current

@@ -3,13 +3,16 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QHBoxLayout
 
+from ecg_review.blind import blind_text
 from ecg_review.gui.context import Context
 from ecg_review.gui.theme import tint
 from ecg_review.gui.widgets import ElidedLabel, button, warn
+from ecg_review.review.learning.patient import Case
 from ecg_review.review.session import Session
 from ecg_review.wording import counted
 
 _LARGELY = 0.25
+_USUAL_WARM_UP_S = 45.0
 
 
 class Notice(QFrame):
@@ -51,6 +54,13 @@ class Notice(QFrame):
         self.setVisible(bool(self._lines))
 
 
+def _is_largely_blind(case: Case) -> bool:
+    """The warm-up at the start of a short recording is no news."""
+    return case.facts.duration - case.analysable_s > max(
+        _LARGELY * case.facts.duration, _USUAL_WARM_UP_S
+    ) or (not case.analysis.has_heart_rate and not case.review.is_live)
+
+
 def _lines(session: Session) -> list[str]:
     recording, lines = session.recording, []
     if recording.is_simulated:
@@ -61,11 +71,8 @@ def _lines(session: Session) -> list[str]:
         lines.append(
             "No channel is labelled as ECG, so the heart gives no alarms. Name one in View > Channels."
         )
-    elif session.analysis and session.analysis.absent_s > _LARGELY * session.facts.duration:
-        share = session.analysis.absent_s / session.facts.duration
-        lines.append(
-            f"{share:.0%} of this recording has no usable ECG. A seizure there would raise no alarm."
-        )
+    elif (case := session.case) and _is_largely_blind(case):
+        lines.append(f"{blind_text(case.blind, case.facts.duration)}. A seizure there may raise no alarm.")
     lines += [
         f"The search for {search.kind.noun}s did not run: {search.unable}."
         for search in session.queue.searches

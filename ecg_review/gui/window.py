@@ -32,6 +32,7 @@ from ecg_review.gui.commands.review import ReviewCommands
 from ecg_review.gui.commands.view import ViewCommands
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.about import AboutDialog
+from ecg_review.gui.dialogs.guide import GuideDialog
 from ecg_review.gui.dialogs.help import HelpDialog
 from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.display import Preferences
@@ -124,6 +125,9 @@ class Window(QMainWindow):
         if event and event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
             self.context.document.catch_up()
 
+    def show_guide(self) -> None:
+        present(GuideDialog(self))
+
     def show_help(self) -> None:
         present(HelpDialog(self, {title: menu.actions() for title, menu in self.menus.menus.items()}))
 
@@ -195,7 +199,8 @@ class Window(QMainWindow):
         preferences.changed.connect(self._follow_preferences)
         preferences.changed.connect(lambda: self._saver.start(_SAVE_AFTER_MS))
         self._halves.splitterMoved.connect(lambda: setattr(self, "_side_width", self.side.width()))
-        document.failed.connect(lambda text: warn(self._in_front(), text))
+        for signal in (document.failed, document.warned):
+            signal.connect(lambda text: warn(self._in_front(), text))
         document.asked.connect(lambda *question: ask(self._in_front(), *question, is_default=False))
         self._backer, self._backup_timer = Worker(self), QTimer(self)
         self._backup_timer.setSingleShot(True)
@@ -204,6 +209,7 @@ class Window(QMainWindow):
         )
         document.saved.connect(lambda: self._backup_timer.start(_BACK_UP_AFTER_MS))
         document.found.connect(self._begin_review)
+        self.side.events.tuning_chosen.connect(self.models.adjust)
         for source in (self.lanes.tachogram, self.lanes.eeg, self.side.events):
             source.mark_opened.connect(self.marks.edit)
         for lane in (self.lanes.tachogram, self.lanes.eeg, self.lanes.ecg):

@@ -1,10 +1,11 @@
-"""The quality of a list of beats, which only its intervals can show."""
+"""What the intervals alone show of the quality of beats."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, merge_spans, runs
+from ecg_review.heart.spans import without
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,9 @@ class ErraticRules:
     repeat_ratio: float = 1.15
     window_intervals: int = 16
     least_odd_intervals: int = 7
+    echo_s: float = 0.36
+    echo_ratio: float = 1.2
+    least_doubled_beats: int = 6
 
 
 RULES = ErraticRules()
@@ -32,3 +36,19 @@ def erratic_spans(beats: Floats) -> list[Span]:
         (float(beats[places[first]]), float(beats[places[last - 1 + reach] + 1]))
         for first, last in runs(crowded)
     )
+
+
+def doubled_spans(beats: Floats) -> list[Span]:
+    """Where every other interval is too short for an early beat, so that each may be counted twice."""
+    intervals = np.diff(beats)
+    is_short = (intervals[:-1] < RULES.echo_s) & (intervals[1:] > RULES.echo_ratio * intervals[:-1])
+    places = np.flatnonzero(is_short)
+    return [
+        (float(beats[places[first]]), float(beats[places[last] + 2]))
+        for first, last in runs(np.diff(places) == 2)
+        if last - first + 1 >= RULES.least_doubled_beats
+    ]
+
+
+def with_doubled(noisy: list[Span], beats: Floats, absent: list[Span]) -> list[Span]:
+    return without(merge_spans([*noisy, *doubled_spans(beats)]), absent)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -102,10 +103,13 @@ class HriExtractor:
         return found
 
     def interrupt(self) -> list[Hri]:
-        """At a gap, or the end: close the rise in progress and start afresh, keeping the resting rate."""
+        """At a gap: close the rise in progress and start afresh, keeping the resting rate."""
         found = self._scan(closing=True)
         self._forget()
         return found
+
+    def finish(self) -> list[Hri]:
+        return self.interrupt()
 
     def _scan(self, *, closing: bool) -> list[Hri]:
         if len(self._beats) <= tachogram.RULES.median_beats + tachogram.RULES.gradient_beats:
@@ -187,6 +191,20 @@ class _Course:
         return bool(abs(times @ self.rates[minute]) < RULES.steady_rest_bpm_per_s * (times @ times))
 
 
-def extract_hris(beats: Floats, gaps: Sequence[Span] = (), rules: HriRules = RULES) -> list[Hri]:
-    extractor = HriExtractor(rules)
-    return [hri for run in unbroken_runs(beats, gaps) for hri in extractor.feed(run) + extractor.interrupt()]
+class Extractor(Protocol):
+    def feed(self, beats: Floats) -> list[Hri]: ...
+    def interrupt(self) -> list[Hri]: ...
+    def finish(self) -> list[Hri]: ...
+
+
+def extract_hris(beats: Floats, gaps: Sequence[Span] = (), extractor: Extractor | None = None) -> list[Hri]:
+    """Without an extractor, the papers' rises."""
+    extractor = extractor or HriExtractor()
+    found = [hri for run in unbroken_runs(beats, gaps) for hri in extractor.feed(run) + extractor.interrupt()]
+    return found + extractor.finish()
+
+
+def warm_up(beats: Floats, gaps: Sequence[Span] = ()) -> list[Span]:
+    """After every break, the beats that fill the filters, and in which no rise can begin."""
+    needed = tachogram.RULES.median_beats + tachogram.RULES.gradient_beats
+    return [(float(run[0]), float(run[:needed][-1])) for run in unbroken_runs(beats, gaps)]

@@ -11,13 +11,13 @@ from ecg_review.arrays import Floats, Span, merge_spans, runs
 from ecg_review.errors import InputError
 from ecg_review.heart.beats.leads import best_lead
 from ecg_review.heart.beats.methods import CHUNK_SAMPLES, DEFAULT_BEAT_METHOD, create_detector
-from ecg_review.heart.erratic import erratic_spans
+from ecg_review.heart.erratic import erratic_spans, with_doubled
 from ecg_review.heart.spans import inside, without
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
 from ecg_review.recording.base import sample_at
 
-MEASURE_VERSION = 3
+MEASURE_VERSION = 4
 """Raise it when `measure_heart` would give another result, so that cached ones are not reused."""
 
 _CHOOSING_SHARE = 0.05
@@ -50,7 +50,9 @@ def measure_heart(
         raise InputError(f"{recording.path}: there is no channel {lead + 1}. Choose one that the file has.")
     if recording.beats is not None:
         gaps = merge_spans(recording.gaps)
-        return Heart(None, recording.beats, without(erratic_spans(recording.beats), gaps), gaps)
+        return Heart(
+            None, recording.beats, with_doubled(erratic_spans(recording.beats), recording.beats, gaps), gaps
+        )
     if lead is None:
         lead = best_lead(recording, portion(progress, 0, _CHOOSING_SHARE))
     if lead is None:
@@ -67,7 +69,8 @@ def measure_heart(
     absent = merge_spans(
         [*skipped, *(span for heart in hearts for span in heart.absent)], _SHORTEST_HOLE_S * bool(skipped)
     )
-    return Heart(lead, np.concatenate([heart.beats for heart in hearts]), noisy, absent)
+    beats = np.concatenate([heart.beats for heart in hearts])
+    return Heart(lead, beats, with_doubled(noisy, beats, absent), absent)
 
 
 def _measure_part(recording: Recording, lead: int, method: str, part: Span, progress: Progress) -> Heart:

@@ -11,6 +11,7 @@ from ecg_review.arrays import Floats, Span, runs
 from ecg_review.heart.beats.methods import CHUNK_SAMPLES
 from ecg_review.heart.beats.quality import QualityTracker
 from ecg_review.heart.beats.robust import LOOK_AHEAD_S, RobustDetector
+from ecg_review.heart.erratic import with_doubled
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.spans import inside, without
 
@@ -100,7 +101,8 @@ class HeartStream:
         noisy, absent = self._quality.spans_since(time, self.settled, missing)
         beats = self._beats[: self.beat_count]
         beats = beats[np.searchsorted(beats, time) :]
-        return Heart(self.lead, beats[~inside(absent, beats)] if absent else beats, noisy, absent)
+        beats = beats[~inside(absent, beats)] if absent else beats
+        return Heart(self.lead, beats, with_doubled(noisy, beats, absent), absent)
 
     def trouble(self) -> Literal["lead", "noise"] | None:
         """Whether the last seconds have had no beats, or none to trust."""

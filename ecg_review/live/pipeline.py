@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ecg_review.blind import Blind
 from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.blind_time import blind_time
 from ecg_review.errors import InputError
 from ecg_review.heart.beats.leads import best_lead
 from ecg_review.heart.beats.methods import LOWEST_RATE_HZ
@@ -75,6 +77,9 @@ class Pipeline:
         """Of the last few beats. None unless they are recent."""
         beats = self.heart.since(max(self.present - _RATE_S, 0.0)).beats if self.heart else np.empty(0)
         return float(60 / np.median(np.diff(beats))) if len(beats) > 2 else None
+
+    def blind(self) -> list[Blind]:
+        return blind_time(self.picture().heart, self.present, self._watch.model if self._watch else None)
 
     def picture(self, *, with_beats: bool = True) -> Picture:
         recording = written_so_far(self.recorder.path)

@@ -11,10 +11,10 @@ from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.features import feature_rows
 from ecg_review.detectors.hrv_index import HrvIndex, HrvIndexStream
-from ecg_review.detectors.rises import Rises
-from ecg_review.detectors.tuning import RiseModel, Tuned, untuned
+from ecg_review.detectors.rises import RiseKind, Rises, extractor_of
+from ecg_review.detectors.tuning import RiseModel, Tuned, rise_kind, untuned
 from ecg_review.heart import tachogram
-from ecg_review.heart.hri import Hri, HriExtractor, HriRules
+from ecg_review.heart.hri import Extractor, Hri, HriRules
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import unbroken_runs
 from ecg_review.live.heart import HeartStream
@@ -42,7 +42,7 @@ class HeartWatch:
     def __init__(self, heart: HeartStream, model: Model) -> None:
         self.model = model
         self._heart = heart
-        self._start_over(untuned(model)[1].rules)
+        self._start_over(_rises_of(model))
         self._opening: Heart | None = None
         self._index: tuple[HrvIndex, HrvIndexStream] | None = None
         self._seen_until = 0.0
@@ -51,8 +51,8 @@ class HeartWatch:
 
     def alarms(self) -> list[Alarm]:
         """Those that have been decided since the last call."""
-        if (rules := untuned(self.model)[1].rules) != self._rules:
-            self._start_over(rules)
+        if (wanted := _rises_of(self.model)) != self._rises:
+            self._start_over(wanted)
         heart = self._heart.since(self._final_until)
         latest = float(heart.beats[-1]) if len(heart.beats) else self._seen_until
         is_broken = self._heart.has_ended or self._heart.settled - latest > tachogram.RULES.longest_interval_s
@@ -68,9 +68,9 @@ class HeartWatch:
         self._settle(heart)
         return [alarm for alarm in found if self._sounds(alarm)]
 
-    def _start_over(self, rules: HriRules) -> None:
-        self._rules = rules
-        self._extractor = HriExtractor(rules)
+    def _start_over(self, rises: tuple[RiseKind, HriRules]) -> None:
+        self._rises = rises
+        self._extractor = extractor_of(*rises)
         """Has had the final beats. A copy of it runs ahead through those that may yet be revised."""
         self._final_until = self._last_final_beat = 0.0
 
@@ -85,7 +85,7 @@ class HeartWatch:
         ahead = copy.copy(self._extractor)
         hris = self._feed(ahead, heart)
         if is_broken or _is_early(model):
-            hris += ahead.interrupt()
+            hris += ahead.finish()
         if not (fresh := [hri for hri in hris if hri.end >= self._seen_until]):
             return []
         decisions = model.decide(Rises(fresh, heart.noisy))
@@ -126,13 +126,17 @@ class HeartWatch:
             until = min(until, self._last_final_beat + 1e-6)
         self._final_until = until
 
-    def _feed(self, extractor: HriExtractor, heart: Heart) -> list[Hri]:
+    def _feed(self, extractor: Extractor, heart: Heart) -> list[Hri]:
         found: list[Hri] = []
         for number, run in enumerate(unbroken_runs(heart.beats, heart.absent)):
             if number or overlap(heart.absent, self._last_final_beat, run[0]):
                 found += extractor.interrupt()
             found += extractor.feed(run)
         return found
+
+
+def _rises_of(model: Model) -> tuple[RiseKind, HriRules]:
+    return rise_kind(model), untuned(model)[1].rules
 
 
 def _is_early(model: Model) -> bool:

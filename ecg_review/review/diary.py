@@ -7,22 +7,19 @@ from statistics import median
 import numpy as np
 
 from ecg_review.arrays import Floats
-from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
-from ecg_review.heart.measure import Heart
-from ecg_review.heart.tachogram import Tachogram
-from ecg_review.memo import remembered
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.queue import Queue
 from ecg_review.review.findings.tally import Outcome, tally_of
-from ecg_review.review.learning.forecast import Forecast
+from ecg_review.review.learning.forecast import Forecast, forecast_of
 from ecg_review.review.learning.patient import Case, Learning, why_it_does_not_teach
+from ecg_review.review.learning.safety import is_found
+from ecg_review.review.learning.silence import rates_around
 from ecg_review.review.session import Session
 from ecg_review.review.store.review import Verdict, belongs_to
 from ecg_review.wording import DAY_S, counted, seconds_after_midnight
 
 PERIOD_S = DAY_S / 2
 _CLEAR_RISE_BPM = 20.0
-_BASE_S = 60.0
 _SUITABLE_SHARE = 2 / 3
 _ENOUGH_SEIZURES = 3
 
@@ -110,33 +107,28 @@ def left_out(learning: Learning) -> list[tuple[Case, Verdict, str]]:
     return rows
 
 
-def suitability(cases: Sequence[Case]) -> str:
-    rises = [
-        rise
-        for case in cases
-        for each in case.review.seizures
-        if (rise := _rise_bpm(case.analysis.heart, each.reference_onset)) is not None
+def suitability(learning: Learning) -> str:
+    seizures = [(case, each) for case in learning.cases for each in case.review.seizures]
+    known = [
+        (rates[1] - rates[0], is_found(case.alarm_times(learning.model), each))
+        for case, each in seizures
+        if (rates := rates_around(case.analysis.heart, each.reference_onset))
     ]
-    if not rises:
+    if not known:
         return "No seizure with a heart rate is marked yet, so whether the method suits is not known."
-    clear = sum(rise >= _CLEAR_RISE_BPM for rise in rises)
-    text = f"The heart rate rises by {_CLEAR_RISE_BPM:g} bpm or more in {clear} of "
-    text += f"{counted(len(rises), 'seizure')} (median {median(rises):+.0f} bpm). "
-    if clear >= _SUITABLE_SHARE * len(rises):
-        text += "Detection by heart rate seems to suit this patient"
+    clear, found = sum(rise >= _CLEAR_RISE_BPM for rise, _ in known), sum(found for _, found in known)
+    if found >= _SUITABLE_SHARE * len(known):
+        text = "Detection by heart rate seems to suit this patient"
+    elif clear >= _SUITABLE_SHARE * len(known):
+        text = "This patient's seizures raise the heart rate, but the model needs tuning to find them"
     else:
-        text += "Detection by heart rate will miss many of this patient's seizures"
-    text += ", though these are few to judge by." if len(rises) < _ENOUGH_SEIZURES else "."
-    if all(each.is_from_alarm for case in cases for each in case.review.seizures):
+        text = "Detection by heart rate will miss many of this patient's seizures"
+    text += ", though these are few to judge by." if len(known) < _ENOUGH_SEIZURES else "."
+    text += f" The model {forecast_of(learning).text}."
+    text += (
+        f" The rate rises by {_CLEAR_RISE_BPM:g} bpm or more in {clear} of {counted(len(known), 'seizure')}"
+    )
+    text += f" (median {median(rise for rise, _ in known):+.0f} bpm)."
+    if all(each.is_from_alarm for _, each in seizures):
         text += " All were found by their alarms: only the EEG can show those without a rise."
     return text
-
-
-@remembered
-def _rise_bpm(heart: Heart, onset: float) -> float | None:
-    opens = onset - ALARM_BEFORE_ONSET_S
-    first, last = np.searchsorted(heart.beats, [opens - _BASE_S, onset + ALARM_AFTER_ONSET_S])
-    rates = Tachogram.of(heart.beats[first:last])
-    known = np.isfinite(rates.filtered)
-    before, during = (rates.filtered[known & part] for part in (rates.times < opens, rates.times >= opens))
-    return float(during.max() - (np.median(before) if len(before) else during[0])) if len(during) else None

@@ -8,6 +8,8 @@ import numpy as np
 from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.recording import Annotation
 from ecg_review.recording.channel import Kind
+from ecg_review.recording.pair import Pair, with_pair
+from ecg_review.review.explanation import remedy_of
 from ecg_review.review.findings.finding import Finding, counted_by_kind
 from ecg_review.review.learning.patient import why_it_does_not_teach
 from ecg_review.review.session import Session
@@ -134,9 +136,11 @@ def save_mark(session: Session, mark: Mark) -> str:
     )
     deed = "Marked" if old is None else "Confirmed" if is_same else "Changed"
     cleared = _verdicts_resting_on(session, old) if old and not mark.is_seizure else []
-    return session.edit(
-        f"{deed} the {mark.kind} at {session.clock(mark.onset)}", [*cleared, ("mark", mark.id, mark.stored())]
-    )
+    summary = f"{deed} the {mark.kind} at {session.clock(mark.onset)}"
+    told = session.edit(summary, [*cleared, ("mark", mark.id, mark.stored())])
+    if mark.is_seizure and deed != "Changed" and (offer := remedy_of(session, mark)):
+        told += f" The heart model misses it. {offer.text}"
+    return told
 
 
 def mark_missed(session: Session, time: float) -> str:
@@ -194,7 +198,9 @@ def set_done(session: Session, is_done: bool) -> str:
     summary = "Marked the recording as done" if is_done else "Took up the review again"
     if is_done and session.queue.unfinished:
         summary += f", with {' and '.join(session.queue.unfinished)}"
-    return session.edit(summary, [("setting", "done", is_done)])
+    told = session.edit(summary, [("setting", "done", is_done)])
+    missed = [each for each in session.review.seizures if is_done and remedy_of(session, each)]
+    return told + f" The heart model misses {counted(len(missed), 'marked seizure')}." * bool(missed)
 
 
 def set_complete(session: Session) -> str:
@@ -214,11 +220,18 @@ def correct_beats(session: Session, correction: Correction) -> str:
 
 
 def set_channels(
-    session: Session, kinds: Sequence[Kind], bad: Collection[int], beat_method: str | None
+    session: Session,
+    kinds: Sequence[Kind],
+    bad: Collection[int],
+    beat_method: str | None,
+    pair: Pair | None = None,
 ) -> str:
     """With None for the method, the recording follows the default."""
     as_labelled = list(kinds) == [channel.kind for channel in session.source.channels]
+    if pair:
+        with_pair(session.source.channels, pair, session.facts.path)
     changes: list[Change] = [
+        ("setting", "ecg_pair", pair),
         ("setting", "kinds", None if as_labelled else list(kinds)),
         ("setting", "bad_channels", sorted(bad)),
         ("setting", "beat_method", beat_method),
@@ -228,7 +241,7 @@ def set_channels(
 
 def set_bad(session: Session, index: int, is_bad: bool) -> str:
     bad = session.review.bad_channels | {index} if is_bad else session.review.bad_channels - {index}
-    summary = f"Marked {session.source.channels[index].label} as {'bad' if is_bad else 'good'}"
+    summary = f"Marked {session.recording.channels[index].label} as {'bad' if is_bad else 'good'}"
     return session.edit(summary, [("setting", "bad_channels", sorted(bad))])
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecg_review.arrays import Floats, merge_spans, total_s
+from ecg_review.arrays import Floats, total_s
+from ecg_review.blind import blind_s, blind_text
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
@@ -19,6 +20,8 @@ from ecg_review.memo import remembered
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.source import Search
 from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.forecast import forecast_of
+from ecg_review.review.learning.remedy import Remedy, remedy
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import EEG_METHOD, eeg_choice
@@ -58,8 +61,8 @@ def pulls(session: Session, rise: Hri) -> list[Pull]:
         else [None] * len(model.features)
     )
     return [
-        Pull(FEATURES[name].title, value, FEATURES[name].unit, share)
-        for name, value, share in zip(model.features, rows[step].tolist(), shares, strict=True)
+        Pull(FEATURES[name].title, float(FEATURES[name].shown(value)), FEATURES[name].unit, share)
+        for name, value, share in zip(model.features, rows[step], shares, strict=True)
     ]
 
 
@@ -119,10 +122,9 @@ def silence_lines(session: Session, searches: Sequence[Search]) -> list[str]:
 
 
 def silence_text(search: Search, duration: float) -> str:
-    blind_s = total_s(merge_spans((each.start, each.stop) for each in search.blind))
-    if search.unable or blind_s < 1:
+    if search.unable or blind_s(search.blind) < 1:
         return search.silence
-    return f"{search.silence} It was blind for {length_text(blind_s)} ({blind_s / duration:.0%})."
+    return f"{search.silence} {blind_text(search.blind, duration)}."
 
 
 def learning_text(session: Session) -> str:
@@ -150,23 +152,28 @@ def cost_text(session: Session, model: Model) -> str:
     if plain.features != start.features or not len(rows):
         return ""
     lost = np.mean(plain.outputs(plain.standardised(rows)) + tuning.sensitivity <= 0)
-    return f"Estimated cost: it misses {lost:.0%} of the training seizures that the start model finds."
+    return f"Of other patients' seizures that it found at the start, it would miss {lost:.0%}."
 
 
 def tally_lines(session: Session) -> list[str]:
-    tally, analysis = session.tally, session.analysis
-    if tally is None or analysis is None:
+    tally, analysis, case = session.tally, session.analysis, session.case
+    if tally is None or analysis is None or case is None:
         return []
     if not len(analysis.heart.beats):
         return ["No heart rate to analyse"]
-    hours = f"{length_text(tally.analysable_s)} of {length_text(session.facts.duration)} analysable"
-    lines = [hours + (f", {length_text(analysis.noisy_s)} noisy" if analysis.noisy_s else "")]
-    if tally.false_alarms_per_hour is None:
+    lines = [blind_text(case.blind, session.facts.duration)]
+    if analysis.irregular:
+        lines.append(f"Irregular rhythm for {length_text(total_s(analysis.irregular))}")
+    if case.ecg_s < 1:
         return lines
     if tally.tests:
         found = f"Seizures found: {tally.found} of {len(tally.tests)}"
     else:
         found = "Seizures known from alarms only" if tally.outcomes else "No seizure marked"
     found += "" if tally.median_delay is None else f", delay {tally.median_delay:.0f} s"
-    bound = "at most " if tally.unjudged else ""
-    return [found, f"False alarms: {bound}{tally.false_alarms_per_hour:.1f} an hour", *lines]
+    false = f"False alarms here: {'at most ' * bool(tally.unjudged)}{tally.false_alarms}"
+    return [found, false, f"Heart model: {forecast_of(session.learning).false_alarm_text}", *lines]
+
+
+def remedy_of(session: Session, seizure: Mark) -> Remedy | None:
+    return remedy(session.learning, session.case, seizure) if session.case else None

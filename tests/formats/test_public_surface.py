@@ -29,7 +29,7 @@ FLAGS = {
     "workspace import": "--patient",
     "workspace delete": "--yes",
 }
-METHOD_NAMES = """adaptive hri hri-svm fhri-svm three-feature-svm baseline-ratio moving-medians cusum
+METHOD_NAMES = """sustained-rise adaptive hri hri-svm fhri-svm three-feature-svm baseline-ratio moving-medians cusum
     sympathetic-index patient-specific one-class hrv-index eeg-ecg"""
 
 

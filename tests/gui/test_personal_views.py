@@ -3,12 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pyqtgraph as pg
 import pytest
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QComboBox, QLabel
 
 from ecg_review.detectors import Alarm
 from ecg_review.detectors.personal import Reading
 from ecg_review.detectors.registry import shipped_model
+from ecg_review.gui.folded import Folded
 from ecg_review.gui.lanes.hrv import HrvLane, RrSpectrogramLane
 from ecg_review.gui.lanes.score import ScoreLane
 from ecg_review.gui.patient.fit_summary import fit_summary_widget
@@ -112,3 +114,7 @@ def test_findings_of_the_epoch_classifier(qtbot, seizures, plots, words):
     qtbot.addWidget(widget := fit_summary_widget(model, LIGHT))
     assert len(widget.findChildren(pg.PlotWidget)) == plots
     assert words in widget.findChild(QLabel).text()
+    widget.show()
+    assert sum(plot.isVisible() for plot in widget.findChildren(pg.PlotWidget)) == 1
+    qtbot.mouseClick(widget.findChild(Folded).switch, Qt.MouseButton.LeftButton)
+    assert all(plot.isVisible() for plot in widget.findChildren(pg.PlotWidget))

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QWidget
 
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import load_model, model_text
+from ecg_review.detectors.tuning import Tuning
 from ecg_review.files import write_text
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.file import choose_file, choose_target
@@ -18,6 +19,7 @@ from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress, portion
 from ecg_review.review import edits
 from ecg_review.review.jobs import AnalysisResult
+from ecg_review.review.learning.forecast import side_by_side
 from ecg_review.review.learning.safety import loss_text, losses
 from ecg_review.review.store.models import EEG_METHOD, Choice, for_export
 
@@ -29,7 +31,7 @@ class ModelCommands:
         self._context, self._document, self._parent = context, context.document, parent
 
     def propose(self, choice: Choice | Callable[[Progress], Choice], parent: QWidget | None = None) -> None:
-        """Make it, try it on all the patient's recordings, and ask before it loses a confirmed seizure."""
+        """Try it on all the patient's recordings. Ask first if it is new, or loses a confirmed seizure."""
         session = self._document.current
 
         def check(made: Choice) -> None:
@@ -47,9 +49,13 @@ class ModelCommands:
                 check(made)
                 return
             apply = partial(self._document.apply, partial(edits.choose, choice=made))
-            if lost := losses(session.learning, session.learning_with(made, result)):
-                text = f"This model would miss {loss_text(lost)} that the present one finds."
-                ask(parent or self._parent, text, "Use it anyway", apply, is_default=False)
+            proposed = session.learning_with(made, result)
+            lost = losses(session.learning, proposed)
+            if lost or not isinstance(choice, Choice):
+                deed = "Use it anyway" if lost else "Use it"
+                text = side_by_side(session.learning, proposed)
+                text += f"\n\nIt would miss {loss_text(lost)} that the present one finds." if lost else ""
+                ask(parent or self._parent, text, deed, apply, is_default=not lost)
             else:
                 apply()
 
@@ -57,6 +63,11 @@ class ModelCommands:
             check(choice)
         else:
             self._document.run_errand("Making the model", choice, check)
+
+    def adjust(self, tuning: Tuning) -> None:
+        choice = self._document.current.choice
+        name = f"{choice.model.about['name']}, sensitivity {tuning.sensitivity:+.2f}"
+        self.propose(replace(choice, name=name, tuning=tuning, is_reset=False))
 
     def reset(self, parent: QWidget | None = None) -> None:
         choice = replace(Choice.of_method(), name="Reset", since=datetime.now(UTC), is_reset=True)

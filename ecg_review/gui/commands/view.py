@@ -91,7 +91,9 @@ class ViewCommands:
         session = self._document.current
         for index in sorted(trace.channels) if len(trace.channels) <= 3 else [trace.plus]:
             is_bad = index not in session.review.bad_channels
-            title = f"Mark {literal(session.source.channels[index].label)} as {'bad' if is_bad else 'good'}"
+            title = (
+                f"Mark {literal(session.recording.channels[index].label)} as {'bad' if is_bad else 'good'}"
+            )
             menu.addAction(
                 title, partial(self._document.apply, partial(edits.set_bad, index=index, is_bad=is_bad))
             )

@@ -23,8 +23,9 @@ _SYMBOLS = {
     "✓ ✗ ?": "Accepted, rejected, unsure",
     "■ □": "Seizure with an alarm; missed",
     "◆": "Pause or bradycardia",
-    "Hatched": "Not analysable",
-    "Yellow band": "Noisy ECG",
+    "Hatched": "Blind: no ECG, or warm-up",
+    "Yellow band": "Blind: beats not to be trusted",
+    "Blue band": "Irregular rhythm",
 }
 
 

@@ -6,10 +6,14 @@ from collections.abc import Sequence
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
 
-from ecg_review.arrays import Span
+from ecg_review.arrays import Span, merge_spans
+from ecg_review.blind import spans_of
+from ecg_review.detectors.blind_time import NO_ECG, UNTRUSTED, WARM_UP
 from ecg_review.gui.lanes.clock_axis import clock_ticks
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.theme import tint
+from ecg_review.memo import remembered
+from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.session import Session
 
 _NOISE_BAND_PX = 4
@@ -21,10 +25,16 @@ def visible(spans: Sequence[Span], span: Span) -> Sequence[Span]:
     return spans[first : bisect_left(spans, span[1], key=lambda each: each[0])]
 
 
-def paint_hatched(lane: Lane, painter: QPainter, spans: Sequence[Span], label: str = "") -> None:
+def paint_hatched(
+    lane: Lane,
+    painter: QPainter,
+    spans: Sequence[Span],
+    label: str = "",
+    pattern: Qt.BrushStyle = Qt.BrushStyle.BDiagPattern,
+) -> None:
     spans = visible(spans, lane.span)
     lane.fill_spans(painter, spans, tint(lane.theme.faint, 0.12))
-    lane.fill_spans(painter, spans, QBrush(tint(lane.theme.faint, 0.55), Qt.BrushStyle.BDiagPattern))
+    lane.fill_spans(painter, spans, QBrush(tint(lane.theme.faint, 0.55), pattern))
     least_s = (
         (painter.fontMetrics().horizontalAdvance(label) + 20)
         / lane.area.width()
@@ -37,15 +47,30 @@ def paint_hatched(lane: Lane, painter: QPainter, spans: Sequence[Span], label: s
 
 
 def paint_quality(lane: Lane, painter: QPainter, session: Session) -> None:
-    """Hatching where nothing could be analysed; a band along the bottom where the ECG is noisy."""
-    if session.heart is None:
+    """Hatching where the heart model could not look; a band along the bottom for doubtful or uneven beats."""
+    if session.heart is None or session.case is None:
         paint_hatched(lane, painter, [(0.0, session.facts.duration)], "not analysed yet")
         return
-    paint_hatched(lane, painter, session.heart.absent, "not analysable")
-    noisy, area = visible(session.heart.noisy, lane.span), lane.area
+    blind, area = _by_reason(session.case.analysis, session.facts.duration), lane.area
+    paint_hatched(
+        lane,
+        painter,
+        merge_spans([*visible(blind[NO_ECG], lane.span), *visible(session.heart.absent, lane.span)]),
+        "blind: no ECG",
+    )
+    paint_hatched(lane, painter, blind[WARM_UP], "blind: warm-up", Qt.BrushStyle.Dense7Pattern)
+    noisy = visible(blind[UNTRUSTED], lane.span)
     lane.fill_spans(painter, noisy, tint(lane.theme.noise, 0.1))
     band = QRectF(area.left(), area.bottom() - _NOISE_BAND_PX, area.width(), _NOISE_BAND_PX)
+    lane.fill_spans(
+        painter, visible(session.case.analysis.irregular, lane.span), tint(lane.theme.left, 0.6), band
+    )
     lane.fill_spans(painter, noisy, QColor(lane.theme.noise), band)
+
+
+@remembered
+def _by_reason(analysis: Analysis, duration: float) -> dict[str, list[Span]]:
+    return {reason: spans_of(analysis.blind(duration), reason) for reason in (NO_ECG, WARM_UP, UNTRUSTED)}
 
 
 def paint_frame(lane: Lane, painter: QPainter, span: Span) -> None:

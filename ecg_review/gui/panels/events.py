@@ -8,7 +8,9 @@ from PyQt6.QtWidgets import QCheckBox, QHBoxLayout, QVBoxLayout, QWidget
 from ecg_review.gui.context import Context
 from ecg_review.gui.qt import Signal
 from ecg_review.gui.symbols import icon
-from ecg_review.gui.widgets import Table, plain_label
+from ecg_review.gui.widgets import Table, button, plain_label
+from ecg_review.review.explanation import remedy_of
+from ecg_review.review.learning.remedy import Remedy
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.wording import length_text
@@ -38,6 +40,7 @@ def events_of(session: Session) -> list[MarkRow]:
 
 class EventPanel(QWidget):
     mark_opened = Signal()
+    tuning_chosen = Signal(object)
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -48,7 +51,10 @@ class EventPanel(QWidget):
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.details = plain_label()
         self.details.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.details.setFixedHeight(7 * self.fontMetrics().lineSpacing())
+        self.details.setMinimumHeight(7 * self.fontMetrics().lineSpacing())
+        self._remedy: Remedy | None = None
+        self.remedy = button("Use that sensitivity", self._use_remedy)
+        self.remedy.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.kinds = {"note": QCheckBox("Notes")}
         boxes, column = QHBoxLayout(), QVBoxLayout(self)
         for box in self.kinds.values():
@@ -60,6 +66,7 @@ class EventPanel(QWidget):
         column.addLayout(boxes)
         column.addWidget(self.table, 1)
         column.addWidget(self.details)
+        column.addWidget(self.remedy)
         self.table.clicked.connect(self._picked)
         self.table.doubleClicked.connect(lambda: self.mark_opened.emit() if self._document.mark else None)
         context.document.changed.connect(self._fill)
@@ -109,12 +116,21 @@ class EventPanel(QWidget):
         mark = self._document.mark
         rows = (row for row, each in enumerate(self.shown) if each.mark == mark)
         row = next(rows, None)
+        self._remedy = remedy_of(self._document.current, mark) if mark and mark.is_seizure else None
+        self.remedy.setVisible(bool(self._remedy and self._remedy.tuning))
         if row is None:
             self.table.clearSelection()
-            self.details.setText("Press S, or drag across the EEG or the heart rate, to mark a seizure.")
+            self.details.setText(
+                "Press S, or drag with Shift across the EEG or the heart rate, to mark a seizure."
+            )
         else:
             self.table.selectRow(row)
-            self.details.setText(_details(self._document.current, self.shown[row]))
+            offer = f"\n{self._remedy.text}" if self._remedy else ""
+            self.details.setText(_details(self._document.current, self.shown[row]) + offer)
+
+    def _use_remedy(self) -> None:
+        if self._remedy:
+            self.tuning_chosen.emit(self._remedy.tuning)
 
 
 def _details(session: Session, event: MarkRow) -> str:

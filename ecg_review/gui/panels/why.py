@@ -66,7 +66,7 @@ class WhyPanel(QWidget):
                 return
             heading = QRectF(0, 0, self.width(), self._line)
             if any(each.pull is not None for each in self.pulls):
-                painter.drawText(heading, _RIGHT, "pull")
+                painter.drawText(heading, _RIGHT, "against | for")
             painter.setPen(QColor(theme.ink))
             font = self.font()
             font.setBold(True)
@@ -89,8 +89,8 @@ class WhyPanel(QWidget):
 
     def _paint_pulls(self, painter: QPainter) -> None:
         theme, metrics = self._context.preferences.theme, self.fontMetrics()
-        number_px, bar_px = metrics.horizontalAdvance(" +0.0"), 44
-        value_right = self.width() - number_px - bar_px - 6
+        bar_px = 2 * metrics.horizontalAdvance("| for") - metrics.horizontalAdvance("|")
+        value_right = self.width() - bar_px - 6
         largest = max([2.0, *(abs(each.pull or 0) for each in self.pulls)])
         for row, each in enumerate(self.pulls, start=1):
             y, room = row * self._line, value_right - metrics.horizontalAdvance(_value(each)) - 6
@@ -105,7 +105,6 @@ class WhyPanel(QWidget):
                 middle = value_right + 6 + bar_px / 2
                 bar = QRectF(middle, y + 3, each.pull / largest * bar_px / 2, self._line - 6).normalized()
                 painter.fillRect(bar, QColor(theme.alarm if each.pull > 0 else theme.left))
-                painter.drawText(QRectF(0, y, self.width(), self._line), _RIGHT, f"{each.pull:+.1f}")
                 painter.setPen(QColor(theme.faint))
                 painter.drawLine(QLineF(middle, y, middle, y + self._line))
 
@@ -146,7 +145,7 @@ class WhyPanel(QWidget):
 def _heading(finding: Finding) -> str:
     if finding.score is None:
         return finding.title if finding.is_raised else f"No {finding.kind.noun} here now"
-    return f"Why: score {finding.score:+.2f}" + ", raised in noise" * finding.noisy
+    return f"Why: score {finding.score:+.1f}" + ", in noise" * finding.noisy
 
 
 def _value(pull: Pull) -> str:

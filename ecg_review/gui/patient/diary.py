@@ -79,7 +79,7 @@ class DiaryPage(PatientPage):
         own, start = (
             Forecast.of(learning.cases, model) for model in (learning.model, session.choice.reference)
         )
-        self.suitability.setText(diary.suitability(learning.cases))
+        self.suitability.setText(diary.suitability(learning))
         self._draw_diary(diary.entries_of(session))
         highest = 1.0
         for curve, forecast in ((self.start_rates, start), (self.own_rates, own)):

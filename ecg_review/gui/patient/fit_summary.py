@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtWidgets import QComboBox, QGridLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from ecg_review.arrays import Floats
 from ecg_review.detectors import Model
 from ecg_review.gui.charts import chart
+from ecg_review.gui.folded import Folded
 from ecg_review.gui.theme import Theme
 from ecg_review.gui.widgets import Table, plain_label
 from ecg_review.heart.hrv.rules import PARAMETERS
@@ -21,7 +22,7 @@ _SIGNIFICANT = 0.05
 
 
 def fit_summary_widget(model: Model, theme: Theme) -> QWidget | None:
-    """None for a model that holds no findings."""
+    """None for a model whose fit told nothing."""
     try:
         if "ranking" in model.about:
             return _laid_out(*_hrv_index(model.about, theme))
@@ -32,64 +33,69 @@ def fit_summary_widget(model: Model, theme: Theme) -> QWidget | None:
     return None
 
 
-def _laid_out(summary: str, columns: list[list[QWidget]]) -> QWidget:
-    widget = QWidget()
+def _laid_out(answer: str, shown: list[QWidget], details: list[QWidget]) -> QWidget:
+    widget, folded = QWidget(), Folded(_side_by_side(details))
     widget.setAccessibleName("What the fit found")
-    grid = QGridLayout(widget)
-    grid.setContentsMargins(0, 0, 0, 0)
-    grid.addWidget(plain_label(summary), 0, 0, 1, len(columns))
-    grid.setRowStretch(1, 1)
-    for column, parts in enumerate(columns):
-        stack = QVBoxLayout()
-        for part in parts:
-            part.setMinimumSize(240, 120)
-            stack.addWidget(part, 1)
-        grid.addLayout(stack, 1, column)
-        grid.setColumnStretch(column, 1)
+    column = QVBoxLayout(widget)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.addWidget(plain_label(answer, is_bold=True))
+    column.addWidget(_side_by_side(shown), 1)
+    column.addWidget(folded)
+    folded.switch.toggled.connect(lambda is_open: column.setStretchFactor(folded, int(is_open)))
     return widget
 
 
-def _hrv_index(about: Mapping[str, Any], theme: Theme) -> tuple[str, list[list[QWidget]]]:
+def _side_by_side(parts: list[QWidget]) -> QWidget:
+    widget = QWidget()
+    row = QHBoxLayout(widget)
+    row.setContentsMargins(0, 0, 0, 0)
+    for part in parts:
+        part.setMinimumSize(240, 120)
+        row.addWidget(part, 1)
+    return widget
+
+
+def _hrv_index(about: Mapping[str, Any], theme: Theme) -> tuple[str, list[QWidget], list[QWidget]]:
     ranking, classifiers = about["ranking"], about["classifiers"]
-    relevance = _bars(theme, "Relevance (nats)", ranking, "relevance")
-    tested: list[QWidget] = [_course(theme, about["course"])]
+    details: list[QWidget] = [_bars(theme, "How much each tells (filled: used)", ranking, "relevance")]
     if classifiers:
-        errors = chart(theme, "Parameters used", "Left-out error (%)")
+        errors = chart(theme, "Measures used", "Errors (%)")
         _line(errors, np.arange(1.0, len(ranking) + 1), 100 * _column(ranking, "error"), theme.left, "o")
-        tested += [errors, _bars(theme, "Accuracy on pairs left out (%)", classifiers, "accuracy", 100)]
+        details += [errors, _bars(theme, "Right on unseen seizures (%)", classifiers, "accuracy", 100)]
     used = sum(bool(row["selected"]) for row in ranking)
-    summary = f"The index weighs {counted(used, 'parameter')}: the filled bars, in order of rank. "
-    summary += _anticipation(about.get("anticipation_s"))
-    return summary, [[relevance], [_statistics(about["statistics"])], tested]
+    answer = (
+        f"{_anticipation(about.get('anticipation_s'))} It follows {counted(used, 'measure')} of the heart."
+    )
+    return answer.strip(), [_statistics(about["statistics"]), _course(theme, about["course"])], details
 
 
-def _eeg_ecg(about: Mapping[str, Any], theme: Theme) -> tuple[str, list[list[QWidget]]]:
-    columns: list[list[QWidget]] = [
-        [_bars(theme, f"ReliefF weight of the best {kind}s", about[f"{kind}_ranking"], "weight")]
-        for kind in ("feature", "channel")
+def _eeg_ecg(about: Mapping[str, Any], theme: Theme) -> tuple[str, list[QWidget], list[QWidget]]:
+    shown: list[QWidget] = [
+        _bars(theme, "Where this patient's seizures show most", about["channel_ranking"], "weight")
     ]
-    summary = f"The model uses {counted(int(about['features_used']), 'feature')}. "
+    title = f"The most telling of its {counted(int(about['features_used']), 'measure')}"
+    details: list[QWidget] = [_bars(theme, title, about["feature_ranking"], "weight")]
     if not (points := about["by_feature_count"]):
-        return summary + "Scoring it takes two seizures, each with seizure-free EEG of its own.", columns
-    plot = chart(theme, "Features used (● sensitivity, ■ specificity)", "Epochs of seizures left out (%)")
+        return "How well it does is not known: that takes two seizures, each with quiet EEG.", shown, details
+    plot = chart(theme, "Measures used (● in seizures, ■ outside them)", "Seconds told right (%)")
     counts = np.log10(np.maximum(_column(points, "features"), 1))
     _line(plot, counts, 100 * _column(points, "sensitivity"), theme.seizure, "o")
     _line(plot, counts, 100 * _column(points, "specificity"), theme.left, "s")
     plot.getAxis("bottom").setTicks([[(count, f"{10**count:.0f}") for count in counts]])
     plot.setYRange(0, 100)
     sensitivity, specificity = (float(points[-1][key]) for key in ("sensitivity", "specificity"))
-    summary += (
-        f"With all features, on seizures left out, {sensitivity:.0%} of the ictal epochs and "
-        f"{specificity:.0%} of the others were told right."
+    answer = (
+        f"In seizures that it had not seen, it recognised {sensitivity:.0%} of the seconds. "
+        f"It took {1 - specificity:.1%} of the seconds without a seizure for one."
     )
-    return summary, [*columns, [plot]]
+    return answer, shown, [*details, plot]
 
 
 def _anticipation(seconds: list[float | None] | None) -> str:
     if not seconds:
-        return "" if seconds is None else "Measuring the anticipation time takes a second seizure."
+        return "" if seconds is None else "How well it does is not known: that takes a second seizure."
     found = [float(each) for each in seconds if each is not None]
-    text = f"Fitted without them, it finds {len(found)} of {counted(len(seconds), 'seizure')}"
+    text = f"It finds {len(found)} of {counted(len(seconds), 'seizure')} when each is new to it"
     if not found:
         return f"{text}."
     mean = sum(found) / len(found)

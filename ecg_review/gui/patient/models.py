@@ -26,10 +26,12 @@ from ecg_review.gui.patient.page import PatientPage
 from ecg_review.gui.widgets import Table, button, plain_label, present
 from ecg_review.review import edits
 from ecg_review.review.explanation import learning_text
+from ecg_review.review.learning.forecast import forecast_of
 from ecg_review.review.learning.personalising import METHODS, Options, fit, general_choice, labelled
 from ecg_review.review.session import Session
 from ecg_review.review.store.models import Choice, eeg_choice
 from ecg_review.training.evaluation.comparison import Comparison, compare_on_patient
+from ecg_review.wording import daily_text
 
 
 class ModelPage(PatientPage):
@@ -44,9 +46,9 @@ class ModelPage(PatientPage):
         self.versions.fit_columns("in use", "0000-00-00 00:00", "A reviewer", "patient-specific")
         self.comparison = Table(
             "The methods on this patient",
-            ("Method", "Seizures found", "False alarms a day", "How it was scored"),
+            ("Method", "Seizures found", "False alarms per 24 h", "How it was scored"),
         )
-        self.comparison.fit_columns("patient-specific", "Seizures found", "False alarms a day")
+        self.comparison.fit_columns("patient-specific", "Seizures found", "False alarms per 24 h")
         deeds: dict[str, Callable[[], object]] = {
             "&Roll back to it": self._roll_back,
             "Re&name…": self._rename,
@@ -54,7 +56,7 @@ class ModelPage(PatientPage):
             "Re&set": partial(commands.reset, self),
             "&Export…": partial(commands.save, self),
             "&Import…": partial(commands.load, self),
-            "&Fit and use": self._fit,
+            "&Fit…": self._fit,
             "&Compare the methods on this patient": self._compare,
         }
         self.buttons = {
@@ -85,7 +87,7 @@ class ModelPage(PatientPage):
             when, who = (f"{entry.at.astimezone():%Y-%m-%d %H:%M}", entry.reviewer) if entry else ("", "")
             return "in use" * (choice in in_use), when, who, choice.model.method, choice.name
 
-        self.state.setText(learning_text(session))
+        self.state.setText(f"The heart model {forecast_of(session.learning).text}.\n{learning_text(session)}")
         self.versions.rows.fill(len(choices), cells)
         self.versions.selectRow(0)
 
@@ -95,8 +97,8 @@ class ModelPage(PatientPage):
 
     def _fitting_form(self) -> QFormLayout:
         self.method.addItems(PERSONAL_METHODS)
-        self.allowed.setSingleStep(0.1)
-        self.allowed.setValue(Options.false_alarms_per_hour)
+        self.allowed.setDecimals(1)
+        self.allowed.setValue(24 * Options.false_alarms_per_hour)
         self.online.setRange(0, 1000)
         self.online.setSpecialValueText("all")
         form = QFormLayout()
@@ -104,13 +106,13 @@ class ModelPage(PatientPage):
         form.addRow(self.title)
         options: list[tuple[str, str, QWidget]] = [
             ("one-class", "Seizures in the open recording", self.seizures),
-            ("one-class", "False alarms allowed an hour", self.allowed),
+            ("one-class", "False alarms allowed per 24 h", self.allowed),
             ("hrv-index", "", self.with_sleep),
-            ("eeg-ecg", "Features to compute", self.online),
+            ("eeg-ecg", "Measures to use", self.online),
         ]
         for _, title, widget in options:
             form.addRow(title, widget)
-        form.addRow(self.buttons["Fit and use"])
+        form.addRow(self.buttons["Fit"])
 
         def show(method: str) -> None:
             self.title.setText(f"{METHODS[method]}.")
@@ -149,7 +151,7 @@ class ModelPage(PatientPage):
         cases = [session.case] if method == "one-class" and session.case else session.learning.cases
         options = Options(
             self.seizures.value(),
-            self.allowed.value(),
+            self.allowed.value() / 24,
             self.with_sleep.isChecked(),
             self.online.value() or None,
         )
@@ -173,7 +175,7 @@ class ModelPage(PatientPage):
             return (
                 each.method,
                 f"{each.found} of {each.seizures}",
-                f"{each.false_alarms_per_day:.1f}",
+                daily_text(each.false_alarms_per_day),
                 each.how,
             )
 

@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from ecg_review.arrays import Span
 from ecg_review.detectors import Model
-from ecg_review.detectors.features import FEATURES
-from ecg_review.detectors.registry import shipped_model
+from ecg_review.detectors.features import FEATURES, SUSTAINED
+from ecg_review.detectors.registry import FIRST_DEFAULT_METHOD, shipped_model
 from ecg_review.detectors.tuning import RiseModel, untuned
 from ecg_review.gui.charts import add_legend, chart
 from ecg_review.gui.qt import Signal
@@ -77,15 +77,13 @@ class Scatter(QWidget):
 
     def draw(self, session: Session) -> None:
         self._models = [session.choice.reference, session.learning.model]
-        plain = (untuned(model)[0] for model in (*self._models[::-1], shipped_model()))
+        plain = (untuned(model)[0] for model in (*self._models[::-1], shipped_model(FIRST_DEFAULT_METHOD)))
         names = [name for model in plain if isinstance(model, RiseModel) for name in model.features]
-        features = tuple(dict.fromkeys(names))
+        features = tuple(dict.fromkeys(names))[: max(len(getattr(session.start_model, "features", ())), 3)]
         if self.space is None or self.space.features != features:
             for column, box in enumerate(self.axes):
                 box.clear()
-                box.addItems(
-                    f"{FEATURES[name].title} ({FEATURES[name].unit})".removesuffix(" ()") for name in features
-                )
+                box.addItems(_axis_title(name) for name in features)
                 box.setCurrentIndex(column)
         self.space = FeatureSpace.of(session.learning.cases, features)
         self._place()
@@ -138,3 +136,8 @@ def _span(values: np.ndarray) -> Span:
     low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 1.0)
     margin = 0.15 * (high - low) or 0.2 * abs(high) or 1.0
     return low - margin, high + margin
+
+
+def _axis_title(name: str) -> str:
+    unit = "logarithm" if name in SUSTAINED else FEATURES[name].unit
+    return f"{FEATURES[name].title} ({unit})".removesuffix(" ()")

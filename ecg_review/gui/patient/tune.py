@@ -5,28 +5,33 @@ from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtCore import QModelIndex, Qt
-from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSlider, QVBoxLayout
+from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QSlider, QVBoxLayout, QWidget
 
-from ecg_review.detectors.tuning import HIGHEST, LOWEST, UNTUNED, RiseModel, Tuning, tuned, untuned
+from ecg_review.detectors.tuning import HIGHEST, LOWEST, UNTUNED, RiseModel, Tuning, rise_kind, tuned, untuned
 from ecg_review.gui.context import Context
+from ecg_review.gui.folded import Folded
 from ecg_review.gui.patient.page import PatientPage, place_text
 from ecg_review.gui.patient.scatter import Scatter
 from ecg_review.gui.widgets import Table, button, plain_label
 from ecg_review.gui.worker import Worker
 from ecg_review.review.explanation import cost_text
 from ecg_review.review.learning.analysis import Candidates
-from ecg_review.review.learning.forecast import Forecast, Shift, loosened, with_candidates
+from ecg_review.review.learning.forecast import Forecast, Shift, forecast_of, loosened, with_candidates
 from ecg_review.review.session import Session
 from ecg_review.review.store.models import Choice
+from ecg_review.wording import daily_text
 
 _SLIDERS = {
     "sensitivity": ("Sensitivity", 0.05, "{:+.2f}"),
     "least_rise_bpm": ("Least rise", 1.0, "{:.0f} bpm"),
-    "least_peak_over_base": ("Peak over minute before", 0.01, "{:.2f} ×"),
+    "least_peak_over_base": ("Peak over the rate before", 0.01, "{:.2f} ×"),
     "least_peak_over_rest": ("Peak over resting rate", 0.01, "{:.2f} ×"),
     "least_mean_slope_bpm_per_s": ("Mean slope", 0.05, "{:.2f} bpm/s"),
     "trigger_bpm_per_s": ("Steepest slope", 0.05, "{:.2f} bpm/s"),
 }
+
+
+_OF_STEEP_RISES = ("least_peak_over_rest", "least_mean_slope_bpm_per_s", "trigger_bpm_per_s")
 
 
 class TunePage(PatientPage):
@@ -43,8 +48,8 @@ class TunePage(PatientPage):
         self.sliders = {name: QSlider(Qt.Orientation.Horizontal) for name in _SLIDERS}
         self._values = {name: plain_label(wraps=False) for name in _SLIDERS}
         self.figures, self.cost = plain_label(is_bold=True), plain_label()
-        self.table = Table("Alarms that come and go", ("Would", "It is", "Alarm"))
-        self.table.fit_columns("Would go", "no marked seizure")
+        self.table = Table("Alarms that come and go", ("Change", "It is", "Alarm"))
+        self.table.fit_columns("New alarm", "no marked seizure")
         self.table.clicked.connect(self._go_to)
         self.table.activated.connect(self._go_to)
         self.name = QLineEdit()
@@ -53,12 +58,20 @@ class TunePage(PatientPage):
         actions, column, row = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
         for widget in (self.name, button("&Standard", partial(self._set, UNTUNED)), self.apply):
             actions.addWidget(widget)
-        column.addLayout(self._slider_grid())
-        for each in (self.figures, self.cost, self.table):
+        self._rows: dict[str, list[QWidget]] = {}
+        details = QWidget()
+        inner = QVBoxLayout(details)
+        inner.addLayout(self._slider_grid(list(_SLIDERS)[1:]))
+        inner.addWidget(self.scatter, 1)
+        self.details = Folded(details, "What counts as a rise, and every rise as a point")
+        self.details.switch.toggled.connect(lambda is_open: row.setStretch(1, 4 * is_open))
+        column.addWidget(self.figures)
+        column.addLayout(self._slider_grid(["sensitivity"]))
+        for each in (self.cost, self.table):
             column.addWidget(each)
         column.addLayout(actions)
-        row.addWidget(self.scatter, 4)
         row.addLayout(column, 3)
+        row.addWidget(self.details)
 
     @property
     def tuning(self) -> Tuning:
@@ -67,26 +80,29 @@ class TunePage(PatientPage):
         )
 
     def draw(self, session: Session) -> None:
-        self._present = Forecast.of(session.learning.cases, session.learning.model)
+        self._present = forecast_of(session.learning)
         self.scatter.draw(session)
         for slider in self.sliders.values():
             slider.setEnabled(isinstance(session.start_model, RiseModel))
+        for widget in (widget for name in _OF_STEEP_RISES for widget in self._rows[name]):
+            widget.setVisible(rise_kind(session.start_model) == "steep")
         if session.choice.tuning != self._applied:
             self._applied = session.choice.tuning
             self._set(self._applied)
         else:
             self._preview()
 
-    def _slider_grid(self) -> QGridLayout:
+    def _slider_grid(self, names: list[str]) -> QGridLayout:
         grid = QGridLayout()
-        for row, (name, (title, step, _)) in enumerate(_SLIDERS.items()):
-            slider = self.sliders[name]
+        for row, name in enumerate(names):
+            slider, (title, step, _) = self.sliders[name], _SLIDERS[name]
             slider.setRange(*(round(getattr(end, name) / step) for end in (LOWEST, HIGHEST)))
             slider.setPageStep(5)
             slider.setAccessibleName(title)
             slider.valueChanged.connect(self._preview)
             self._values[name].setMinimumWidth(self.fontMetrics().horizontalAdvance("0.00 bpm/s"))
-            for column, widget in enumerate((plain_label(title, wraps=False), slider, self._values[name])):
+            self._rows[name] = [plain_label(title, wraps=False), slider, self._values[name]]
+            for column, widget in enumerate(self._rows[name]):
                 grid.addWidget(widget, row, column)
         return grid
 
@@ -139,16 +155,13 @@ class TunePage(PatientPage):
 def _figures(present: Forecast, preview: Forecast | None) -> str:
     both = [present, preview] if preview else [present]
     found = " → ".join(str(each.found) for each in both)
-    rates = " → ".join(
-        "unknown" if each.false_alarms_per_day is None else f"{each.false_alarms_per_day:.1f}"
-        for each in both
-    )
-    return f"Seizures found: {found} of {present.seizures}\nFalse alarms a day: {rates}"
+    rates = " → ".join(daily_text(each.false_alarms_per_day) for each in both)
+    return f"Seizures found: {found} of {present.seizures}\nFalse alarms per 24 h: {rates}"
 
 
 def _cells(shift: Shift) -> tuple[str, ...]:
     return (
-        "come" if shift.comes else "go",
+        "New alarm" if shift.comes else "Alarm lost",
         "A SEIZURE" if shift.is_seizure else "no marked seizure",
         place_text(shift.case, shift.time),
     )

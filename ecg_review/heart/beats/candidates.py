@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ecg_review.arrays import Floats
-from ecg_review.heart.beats import matching, templates
+from ecg_review.heart.beats import echoes, matching, templates
 from ecg_review.heart.beats.conditioning import BLOCK, MARGIN, OPENING_BLOCKS, WORKING_RATE_HZ, Traces
+from ecg_review.heart.beats.echoes import is_echo
 from ecg_review.heart.beats.matching import HEARD, MATCHED, SLACK, WHITENED, match, match_evidence, whiten
 from ecg_review.heart.beats.templates import COUNT, LENGTH, ORDER, WIDTH, cut_out, learn, may_be_p_or_t_wave
 from ecg_review.heart.numerics import as_record, dot, step, vertex
@@ -66,6 +67,8 @@ _SNAP = 5
 class _Work(NamedTuple):
     """The finder's arrays. Kernels take them ready-made, since allocating is slow to compile."""
 
+    leader: Any
+    echo_rules: Any
     templates: Any
     shapes: Floats
     scratch: Floats
@@ -84,7 +87,12 @@ class CandidateFinder:
     def __init__(self) -> None:
         self._state = np.zeros(1, _STATE)
         lengths = COUNT * LENGTH, HEARD + 2 * ORDER + 1, ORDER + 1, WHITENED, WIDTH, MATCHED, LENGTH
-        self._work = _Work(np.zeros(COUNT, templates.TEMPLATE), *map(np.zeros, (*lengths, *[MATCHED] * 3)))
+        self._work = _Work(
+            np.zeros(1, echoes.LEADER),
+            np.array([as_record(echoes.RULES)]),
+            np.zeros(COUNT, templates.TEMPLATE),
+            *map(np.zeros, (*lengths, *[MATCHED] * 3)),
+        )
         self._rules = as_record(RULES), as_record(templates.RULES), as_record(matching.RULES)
 
     def feed(self, traces: Traces) -> tuple[Any, Any]:
@@ -94,7 +102,7 @@ class CandidateFinder:
         if self._state["blocks"][0] == 0:
             # Without a rehearsal, a T wave that opens the signal would pass for a beat.
             _scan(traces, self._state[0], self._work, *self._rules, found, notes[:OPENING_BLOCKS])
-            self._state[:] = 0
+            self._state[:] = self._work.leader[:] = 0
         count = _scan(traces, self._state[0], self._work, *self._rules, found, notes)
         return found[:count], notes
 
@@ -205,7 +213,13 @@ def _weigh_hump(
         best = other if evidence[other] > evidence[best] else best
     matched, shift = evidence[best], vertex(envelope[at - 1], envelope[at], envelope[at + 1])
     is_known = matched > rules.teaching_evidence
-    now = state.blocks * BLOCK_S
+    now, size = state.blocks * BLOCK_S, envelope[at] / state.height
+    odds = _hump_evidence(size, prominence, dominance, state.clutter_hz, rules)
+    time = now + (at - first) / WORKING_RATE_HZ
+    if is_echo(work.leader[0], traces.ecg, at, time, max(matched, odds), work.echo_rules[0]):
+        for other in range(slot - _SNAP, slot + _SNAP + 1):
+            evidence[other] = -np.inf
+        return
     needed = _prominence_to_teach(work.templates[0], now, rules, template_rules)
     if dominance > rules.teaching_dominance and (is_known or prominence > needed):
         # The match aligns a beat best; the pull towards the hump keeps a template from drifting.
@@ -213,10 +227,8 @@ def _weigh_hump(
         aligned = pull * shift + (1 - pull) * (best - slot + shifts[best])
         clarity = min(prominence / rules.clear_prominence, 1.0)
         state.taught += _teach(traces, at, aligned, now, clarity * clarity, work, template_rules)
-    size = envelope[at] / state.height
     if size < rules.least_size:
         return
-    odds = _hump_evidence(size, prominence, dominance, state.clutter_hz, rules)
     if not is_known and size > rules.even_size:
         state.clutter_hz += min(size, 1.0) / rules.clutter_s
     if matched > 0:

@@ -7,6 +7,7 @@ from ecg_review.heart.beats.candidates import CandidateFinder
 from ecg_review.heart.beats.conditioning import Conditioner
 from ecg_review.heart.beats.quality import QualityTracker
 from ecg_review.heart.beats.rhythm import RhythmTracker
+from ecg_review.heart.beats.spikes import SpikeRemover
 
 LOOK_AHEAD_S = 3.0
 
@@ -17,7 +18,7 @@ class RobustDetector:
     def __init__(self, rate: float, quality: QualityTracker | None = None) -> None:
         self._rate = rate
         self._quality = quality
-        self._conditioner = Conditioner(rate)
+        self._spikes, self._conditioner = SpikeRemover(rate), Conditioner(rate)
         self._finder = CandidateFinder()
         self._tracker = RhythmTracker()
         self._count = 0
@@ -31,7 +32,7 @@ class RobustDetector:
         return self._beats(np.full(int(LOOK_AHEAD_S * self._rate), np.nan))
 
     def _beats(self, samples: Floats) -> Floats:
-        traces = self._conditioner.feed(samples)
+        traces = self._conditioner.feed(self._spikes.feed(samples))
         if traces is None:
             return np.empty(0)
         candidates, notes = self._finder.feed(traces)

@@ -5,18 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from ecg_review.arrays import overlap
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
-from ecg_review.detectors.teaching import rises_within
 from ecg_review.review.findings.finding import State
 from ecg_review.review.findings.queue import Queue
-from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Case
+from ecg_review.review.learning.silence import why_silent
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.review import window_of
-
-_MOSTLY = 0.5
-_PARTLY = 0.25
 
 
 @dataclass(frozen=True)
@@ -53,10 +48,6 @@ class Tally:
     @property
     def found(self) -> int:
         return sum(outcome.delay is not None for outcome in self.tests)
-
-    @property
-    def false_alarms_per_hour(self) -> float | None:
-        return 3600 * self.false_alarms / self.analysable_s if self.analysable_s >= 1 else None
 
     @property
     def median_delay(self) -> float | None:
@@ -100,21 +91,6 @@ def _outcome(case: Case, queue: Queue, own: Sequence[tuple[float, State, float]]
         reasons = {"suppressed": "alarm suppressed", "rejected": "alarm rejected"}
         return Outcome(seizure, None, reasons.get(own[0][1], "alarm too early"))
     if case.analysis.has_heart_rate:
-        return Outcome(seizure, None, _why_silent(case.analysis, start, stop))
+        return Outcome(seizure, None, why_silent(case, seizure))
     looked = (each.kind for each in queue.searches if each.kind.is_seizure and not each.unable)
     return Outcome(seizure, None, ", ".join(f"no {kind.noun}" for kind in looked))
-
-
-def _why_silent(analysis: Analysis, start: float, stop: float) -> str:
-    window = rises_within(analysis.rises, start, stop)
-    absent, noisy = (
-        overlap(spans, start, stop) / (stop - start)
-        for spans in (analysis.heart.absent, analysis.heart.noisy)
-    )
-    if analysis.start_decisions and (analysis.start_decisions.scores[window] > 0).any():
-        return "merged with another alarm"
-    if (~analysis.rises.noisy[window]).any():
-        return "below threshold"
-    if absent > _MOSTLY:
-        return "no ECG"
-    return "noise" if window.stop > window.start or absent + noisy > _PARTLY else "no rise"

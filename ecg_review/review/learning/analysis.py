@@ -6,11 +6,23 @@ from typing import cast
 
 import numpy as np
 
-from ecg_review.arrays import total_s
+from ecg_review.arrays import Span
+from ecg_review.blind import Blind
 from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.blind_time import blind_time
 from ecg_review.detectors.personal import Reading, SignalModel
-from ecg_review.detectors.rises import Decisions, Rises
-from ecg_review.detectors.tuning import UNTUNED, Gate, RiseModel, Tuning, decisions_of, step_scores, untuned
+from ecg_review.detectors.rises import Decisions, RiseKind, Rises
+from ecg_review.detectors.tuning import (
+    UNTUNED,
+    Gate,
+    RiseModel,
+    Tuning,
+    decisions_of,
+    rise_kind,
+    step_scores,
+    untuned,
+)
+from ecg_review.heart.irregular import irregular_spans
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.memo import remembered
@@ -28,13 +40,15 @@ _REMEMBERED_MODELS = 4
 class Candidates:
     """Rises found with loose thresholds. Stricter ones only mask steps, which is quick and drops no rise."""
 
-    rises: Rises
+    heart: Heart
     thresholds: Tuning
+    _found: dict[RiseKind, Rises] = field(default_factory=dict, init=False)
     _decided: dict[tuple[Model, Tuning], Decisions | None] = field(default_factory=dict, init=False)
 
-    @classmethod
-    def of(cls, heart: Heart, thresholds: Tuning) -> "Candidates":
-        return cls(thresholds.rises(heart), thresholds)
+    def rises(self, kind: RiseKind) -> Rises:
+        if kind not in self._found:
+            self._found[kind] = Rises.of(self.heart, kind, self.thresholds.rules)
+        return self._found[kind]
 
     def cover(self, tuning: Tuning) -> bool:
         return loosest(self.thresholds, tuning) == self.thresholds
@@ -51,17 +65,18 @@ class Candidates:
     def _decide(self, model: Model, tuning: Tuning) -> Decisions | None:
         if not _scores_rises(model):
             return None
-        plain = cast(RiseModel, model)
-        scores = step_scores(plain, self.rises) + tuning.sensitivity
-        decisions = decisions_of(self.rises, scores, early=plain.early)
+        plain, rises = cast(RiseModel, model), self.rises(rise_kind(model))
+        scores = step_scores(plain, rises) + tuning.sensitivity
+        decisions = decisions_of(rises, scores, early=plain.early)
         if tuning.rules == self.thresholds.rules:
             return decisions
-        masked = np.where(self._gate.passes(tuning), scores, -np.inf)
-        return replace(decisions, times=decisions_of(self.rises, masked, early=plain.early).times)
+        masked = np.where(_gate(rises, rise_kind(model)).passes(tuning), scores, -np.inf)
+        return replace(decisions, times=decisions_of(rises, masked, early=plain.early).times)
 
-    @cached_property
-    def _gate(self) -> Gate:
-        return Gate(self.rises)
+
+@remembered
+def _gate(rises: Rises, kind: RiseKind) -> Gate:
+    return Gate(rises, kind)
 
 
 @remembered
@@ -83,6 +98,8 @@ class Analysis:
     heart: Heart
     """With the corrections."""
     candidates: Candidates
+    rises: Rises
+    """Of the kind that the reference model judges."""
     start_model: Model
     start_decisions: Decisions | None
     """The reference model's, against which suppression shows."""
@@ -106,25 +123,30 @@ class Analysis:
         is_same = last is not None and last.measured is measured and last.corrections == review.corrections
         heart = last.heart if last and is_same else corrected(measured, review.corrections)
         is_found = last and is_same and last.candidates.thresholds == thresholds
-        candidates = last.candidates if last and is_found else Candidates.of(heart, thresholds)
+        candidates = last.candidates if last and is_found else Candidates(heart, thresholds)
         reading = (
             model.read(recording, heart, progress) if recording and isinstance(model, SignalModel) else None
         )
         own = candidates.decide(model)
         alarms = own.alarms() if own else reading.alarms if reading else model.alarms(heart)
-        reference = candidates.decide(choice.reference)
+        reference, rises = candidates.decide(choice.reference), candidates.rises(rise_kind(choice.reference))
         return cls(
-            review.recipe, measured, review.corrections, heart, candidates, model, reference, alarms, reading
+            review.recipe,
+            measured,
+            review.corrections,
+            heart,
+            candidates,
+            rises,
+            model,
+            reference,
+            alarms,
+            reading,
         )
 
     def fits(self, review: Review, choice: Choice) -> bool:
         same_beats = self.recipe == review.recipe and self.corrections == review.corrections
         same_rises = self.candidates.thresholds == loosest(UNTUNED, choice.tuning)
         return same_beats and same_rises and self.start_model is choice.model
-
-    @property
-    def rises(self) -> Rises:
-        return self.candidates.rises
 
     @cached_property
     def tachogram(self) -> Tachogram:
@@ -135,9 +157,13 @@ class Analysis:
         return len(self.heart.beats) >= 2
 
     @cached_property
-    def absent_s(self) -> float:
-        return total_s(self.heart.absent)
+    def irregular(self) -> list[Span]:
+        return irregular_spans(self.heart)
 
-    @cached_property
-    def noisy_s(self) -> float:
-        return total_s(self.heart.noisy)
+    def blind(self, duration: float) -> list[Blind]:
+        return _blind(self, duration)
+
+
+@remembered
+def _blind(analysis: Analysis, duration: float) -> list[Blind]:
+    return blind_time(analysis.heart, duration, analysis.start_model)

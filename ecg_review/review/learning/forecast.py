@@ -9,12 +9,13 @@ from ecg_review.arrays import Floats
 from ecg_review.detectors import Model
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.detectors.tuning import LOWEST
+from ecg_review.memo import remembered
 from ecg_review.progress import Progress
 from ecg_review.review.learning.analysis import Candidates
-from ecg_review.review.learning.patient import Case
+from ecg_review.review.learning.patient import Case, Learning
 from ecg_review.review.learning.safety import is_found
 from ecg_review.review.store.review import window_of
-from ecg_review.wording import DAY_S
+from ecg_review.wording import DAY_S, counted, false_alarm_text
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,19 @@ class Forecast:
 
     @property
     def false_alarms_per_day(self) -> float | None:
-        seconds = sum(case.analysable_s for case in self.cases)
+        seconds = sum(case.ecg_s for case in self.cases)
         return DAY_S * sum(map(len, self.false_alarms)) / seconds if seconds >= 1 else None
+
+    @property
+    def false_alarm_text(self) -> str:
+        return false_alarm_text(self.false_alarms_per_day)
+
+    @property
+    def text(self) -> str:
+        found = f"finds {self.found} of {counted(self.seizures, 'marked seizure')}, with " * bool(
+            self.seizures
+        )
+        return (found or "gives ") + self.false_alarm_text
 
     def shifts_to(self, other: "Forecast") -> list[Shift]:
         """Seizures first."""
@@ -71,12 +83,25 @@ class Forecast:
         return sorted(shifts, key=lambda shift: not shift.is_seizure)
 
 
+@remembered
+def forecast_of(learning: Learning) -> Forecast:
+    """Every page takes the present model's figures from here."""
+    return Forecast.of(learning.cases, learning.model)
+
+
+def side_by_side(present: Learning, proposed: Learning) -> str:
+    return (
+        f"The present model {forecast_of(present).text}.\nThe new one {forecast_of(proposed).text}.\n"
+        "Both figures are from this patient's recordings, which flatter a model that learned from them."
+    )
+
+
 def loosened(cases: Sequence[Case], progress: Progress) -> dict[object, Candidates]:
     """For each case's heart, the rises that the lowest thresholds find."""
     found: dict[object, Candidates] = {}
     for number, case in enumerate(cases):
         progress(number / len(cases))
-        candidates = found[case.analysis.heart] = Candidates.of(
+        candidates = found[case.analysis.heart] = Candidates(
             case.analysis.heart, replace(LOWEST, sensitivity=0.0)
         )
         candidates.decide(

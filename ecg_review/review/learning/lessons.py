@@ -6,13 +6,15 @@ import numpy as np
 
 from ecg_review.arrays import Ints
 from ecg_review.detectors.adaptive import Lessons
-from ecg_review.detectors.rises import Decisions
+from ecg_review.detectors.rises import Decisions, Rises
+from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.teaching import Labels
-from ecg_review.review.store.review import Review
+from ecg_review.review.store.marks import Mark
+from ecg_review.review.store.review import Review, window_of
 
 
 def lessons_of(
-    review: Review, features: tuple[str, ...], decisions: Decisions, since: datetime | None = None
+    review: Review, start: SvmModel, decisions: Decisions, since: datetime | None = None
 ) -> tuple[Lessons, Ints]:
     """The lessons, and the number of the rise that each comes from.
 
@@ -40,5 +42,15 @@ def lessons_of(
         labels.seizure(seizure.onset, seizure.reference_onset, seizure.end, teaches=teaches)
     indices = np.flatnonzero(labels.known)
     is_assumed = labels.assumed & (not review.is_complete)
-    rows = rises.rows(features)[rises.lasts[indices]]
-    return Lessons(rows, labels.is_seizure[indices], is_assumed[indices]), indices
+    rows, confirmed = rises.rows(start.features), (each for each in review.seizures if review.confirms(each))
+    steps = (steps_in_time(rises, seizure) for seizure in confirmed)
+    best = [
+        own.start + start.outputs(start.standardised(rows[own])).argmax() for own in steps if len(rows[own])
+    ]
+    lessons = Lessons(rows[rises.lasts[indices]], labels.is_seizure[indices], is_assumed[indices], rows[best])
+    return lessons, indices
+
+
+def steps_in_time(rises: Rises, seizure: Mark) -> slice:
+    """The steps at which an alarm would be that seizure's."""
+    return slice(*rises.step_times.searchsorted(window_of(seizure)).tolist())

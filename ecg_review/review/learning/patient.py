@@ -3,12 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 
-from ecg_review.arrays import Bools, Floats, Ints
+from ecg_review.arrays import Bools, Floats, Ints, total_s
+from ecg_review.blind import Blind, blind_s, spans_of
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import Adaptation, Lessons, adapt, can_adapt
+from ecg_review.detectors.blind_time import NO_ECG
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.teaching import rise_at
 from ecg_review.detectors.tuning import tuned
@@ -37,14 +40,24 @@ class Case:
     _taught: dict[tuple[SvmModel, datetime | None], Teaching] = field(default_factory=dict, init=False)
 
     @property
+    def blind(self) -> list[Blind]:
+        """Of the heart model."""
+        return self.analysis.blind(self.facts.duration)
+
+    @cached_property
     def analysable_s(self) -> float:
-        return max(self.facts.duration - self.analysis.absent_s, 0.0)
+        return max(self.facts.duration - blind_s(self.blind), 0.0)
+
+    @cached_property
+    def ecg_s(self) -> float:
+        """The time in which the heart model ran, and so could raise a false alarm."""
+        return max(self.facts.duration - total_s(spans_of(self.blind, NO_ECG)), 0.0)
 
     def teaching(self, start: SvmModel, since: datetime | None = None) -> Teaching:
         if (start, since) not in self._taught:
             decisions = self.analysis.candidates.decide(start)
             assert decisions is not None
-            self._taught[start, since] = lessons_of(self.review, start.features, decisions, since)
+            self._taught[start, since] = lessons_of(self.review, start, decisions, since)
         return self._taught[start, since]
 
     def alarm_times(self, model: Model) -> Floats:

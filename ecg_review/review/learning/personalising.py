@@ -9,7 +9,7 @@ import numpy as np
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.personal import Annotated
 from ecg_review.detectors.svm import SvmModel
-from ecg_review.detectors.tuning import UNTUNED
+from ecg_review.detectors.tuning import UNTUNED, rise_kind
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
@@ -17,6 +17,7 @@ from ecg_review.review.learning.patient import Case, learn
 from ecg_review.review.store.marks import MarkKind
 from ecg_review.review.store.measurements import with_kinds
 from ecg_review.review.store.models import Choice
+from ecg_review.review.store.review import window_of
 from ecg_review.training.cohort.labelled import UNKNOWN, Labelled
 
 METHODS = {
@@ -82,11 +83,14 @@ def fit(method: str, general: Choice, cases: Sequence[Case], options: Options, p
 def labelled(start: SvmModel, cases: Sequence[Case]) -> list[Labelled]:
     recordings = []
     for case in sorted(cases, key=lambda case: case.facts.order):
-        (lessons, indices), rises = case.teaching(start), case.analysis.rises
+        (lessons, indices), rises = case.teaching(start), case.analysis.candidates.rises(rise_kind(start))
         labels = np.full(len(rises), UNKNOWN)
         labels[indices] = lessons.is_seizure
         onsets = [seizure.reference_onset for seizure in case.review.seizures]
-        recordings.append(Labelled(rises, labels, case.facts.duration, case.analysis.heart.absent, onsets))
+        ictal = [window_of(seizure) for seizure in case.review.seizures]
+        recordings.append(
+            Labelled(rises, labels, case.facts.duration, case.analysis.heart.absent, onsets, ictal)
+        )
     return recordings
 
 

@@ -39,7 +39,7 @@ def losses(before: Learning, after: Learning) -> list[Loss]:
             lost += [
                 Loss(case, each) for each in seizures if is_found(then, each) and not is_found(now, each)
             ]
-    return [each for each in lost if _is_confirmed(each.case, each.seizure)]
+    return [each for each in lost if each.case.review.confirms(each.seizure)]
 
 
 def loss_text(lost: Sequence[Loss]) -> str:
@@ -50,9 +50,3 @@ def loss_text(lost: Sequence[Loss]) -> str:
     ]
     more = ", and more" if len(lost) > _MOST_NAMED else ""
     return f"{counted(len(lost), 'confirmed seizure')} ({', '.join(places)}{more})"
-
-
-def _is_confirmed(case: Case, seizure: Mark) -> bool:
-    """Not if its alarm was rejected."""
-    doubted = (each.time for each in case.review.verdicts if each.kind == "rejected")
-    return not any(belongs_to(time, seizure) for time in doubted)

@@ -38,8 +38,10 @@ ALARM_SYMBOLS: dict[State, Symbol] = {
     "suppressed": Symbol("suppressed alarm", "o", GREY, is_filled=False, size_pt=3.6),
 }
 IN_SEIZURE = Shading("seizure", "#F0DAE6")
-ABSENT = Shading("not analysable", "white", "//////")
-NOISY = Shading("noisy", "#E4E4E4")
+ABSENT = Shading("blind: no ECG", "white", "//////")
+NOISY = Shading("blind: beats not to be trusted", "#E4E4E4")
+WARMING = Shading("blind: warm-up", "white", "......")
+IRREGULAR = Shading("irregular rhythm", "#DCEAF7")
 
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S)
 _MOST_TICKS = 9

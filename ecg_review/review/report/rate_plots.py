@@ -7,6 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, overlap
+from ecg_review.blind import spans_of
+from ecg_review.detectors.blind_time import NO_ECG, UNTRUSTED, WARM_UP
 from ecg_review.heart.tachogram import RULES
 from ecg_review.review.report.flow import Block, kept
 from ecg_review.review.report.lettering import width_of
@@ -16,9 +18,11 @@ from ecg_review.review.report.panel import (
     AXIS_HEIGHT,
     FINDING,
     IN_SEIZURE,
+    IRREGULAR,
     NOISY,
     PLOT_LEFT,
     SEIZURE_ONSET,
+    WARMING,
     Panel,
     legend,
 )
@@ -105,9 +109,11 @@ def _events(snapshot: Snapshot) -> dict[Symbol, list[float]]:
 
 
 def _stretches(snapshot: Snapshot) -> dict[Shading, list[Span]]:
-    heart = snapshot.analysis.heart
+    blind = snapshot.analysis.blind(snapshot.recording.duration)
     seizures = [(seizure.onset, seizure.end) for seizure in snapshot.review.seizures]
-    return {IN_SEIZURE: seizures, NOISY: heart.noisy, ABSENT: heart.absent}
+    reasons = {NOISY: UNTRUSTED, WARMING: WARM_UP, ABSENT: NO_ECG}
+    unseen = {shading: spans_of(blind, reason) for shading, reason in reasons.items()}
+    return {IRREGULAR: snapshot.analysis.irregular, IN_SEIZURE: seizures, **unseen}
 
 
 def _signs(snapshot: Snapshot, start: float, stop: float) -> list[Symbol | Shading]:

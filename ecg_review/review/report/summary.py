@@ -1,8 +1,10 @@
 """The opening of the report: the recording, how far the review has got, and how the detector did."""
 
 from ecg_review.arrays import total_s
+from ecg_review.blind import blind_text
 from ecg_review.detectors.tuning import UNTUNED
 from ecg_review.recording import Recording
+from ecg_review.review.learning.forecast import forecast_of
 from ecg_review.review.report import rate_plots
 from ecg_review.review.report.findings import findings_in_brief
 from ecg_review.review.report.flow import Block, fields, heading, paragraph, small_print
@@ -35,7 +37,7 @@ def _recording(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Start", _start(recording)),
         ("Signals", _signals(snapshot)),
         ("Recorded", recorded),
-        ("Analysable", _analysable(snapshot, recording.duration - missing)),
+        ("Analysable", _analysable(snapshot)),
         *([("About the file", "\n".join(recording.notes))] if recording.notes else []),
     ]
 
@@ -64,14 +66,16 @@ def _signals(snapshot: Snapshot) -> str:
     return f"{eeg}; ECG from the channel “{channel.label}” at {channel.rate:g} Hz"
 
 
-def _analysable(snapshot: Snapshot, recorded_s: float) -> str:
+def _analysable(snapshot: Snapshot) -> str:
     if not snapshot.has_heart_rate:
         reason = "no beats could be found" if snapshot.ecg_lead is not None else "there is no ECG"
         return f"None. The heart rate was not analysed, because {reason}."
-    analysable_s, noisy_s = snapshot.tally.analysable_s, snapshot.analysis.noisy_s
-    text = f"{_hours(analysable_s)}, of which {length_text(noisy_s) if noisy_s else 'none'} is noisy."
-    if (lost_s := recorded_s - analysable_s) >= 1:
-        text += f" In the other {length_text(lost_s)} the detector could not have found a seizure."
+    duration = snapshot.recording.duration
+    text = (
+        f"{_hours(snapshot.tally.analysable_s)}. {blind_text(snapshot.analysis.blind(duration), duration)}."
+    )
+    if irregular := snapshot.analysis.irregular:
+        text += f" The rhythm is irregular for {length_text(total_s(irregular))}."
     return text
 
 
@@ -103,7 +107,7 @@ def _model(snapshot: Snapshot) -> str:
 
 def _performance(snapshot: Snapshot) -> list[tuple[str, str]]:
     tally = snapshot.tally
-    total, hourly, delay = len(tally.tests), tally.false_alarms_per_hour, tally.median_delay
+    total, delay = len(tally.tests), tally.median_delay
     if total:
         found = f"{tally.found} of {counted(total, 'marked seizure')} ({tally.found / total:.0%})"
         if others := len(tally.outcomes) - total:
@@ -116,9 +120,12 @@ def _performance(snapshot: Snapshot) -> list[tuple[str, str]]:
         each.state == "rejected" and each.is_raised and each.kind.is_seizure
         for each in snapshot.queue.findings
     )
-    false = f"{tally.false_alarms} in all" if hourly is None else f"{hourly:.2f} per analysable hour"
+    false = f"{tally.false_alarms} in all"
     if tally.false_alarms:
         false += f": {rejected} rejected, and {tally.false_alarms - rejected} unjudged outside every seizure"
+    if snapshot.has_heart_rate:
+        rate = forecast_of(snapshot.learning).false_alarm_text
+        false += f". On all of this patient's ECG, the heart model gives {rate}."
     return [
         ("Sensitivity", found),
         ("False alarms", false),

@@ -60,6 +60,11 @@ class Log:
             self._insert(connection, self.patient, fingerprint, "edit", summary, changes)
         self.catch_up()
 
+    def remark(self, fingerprint: str, summary: str) -> None:
+        with self._database.writing() as connection:
+            self._insert(connection, self.patient, fingerprint, "remark", summary, ())
+        self.catch_up()
+
     def step(self, fingerprint: str, action: Literal["undo", "redo"]) -> Entry | None:
         """Undo or redo, and give the edit that it applied to."""
         with self._database.writing() as connection:

@@ -13,6 +13,7 @@ from ecg_review.errors import InputError, reading
 from ecg_review.heart.measure import MEASURE_VERSION, Heart, measure_heart
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording, open_recording
+from ecg_review.recording.pair import WithPair
 from ecg_review.review.store.database import Damaged
 from ecg_review.review.store.review import Recipe
 from ecg_review.review.store.workspace import Facts, Workspace
@@ -42,11 +43,10 @@ def stamp_of(recording: Recording) -> str:
 
 
 def with_kinds(recording: Recording, recipe: Recipe) -> Recording:
-    if recipe.kinds is None:
-        return recording
-    changed = copy.copy(recording)
-    changed.set_kinds(recipe.kinds)
-    return changed
+    if recipe.kinds is not None:
+        recording = copy.copy(recording)
+        recording.set_kinds(recipe.kinds)
+    return WithPair(recording, recipe.pair) if recipe.pair else recording
 
 
 def recalled(workspace: Workspace, facts: Facts, recipe: Recipe, progress: Progress) -> Heart | None:
@@ -83,7 +83,7 @@ def stored(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str | 
 
 def _key(recipe: Recipe) -> str:
     leads = recipe.kinds and [index for index, kind in enumerate(recipe.kinds) if kind == "ecg"]
-    return json.dumps([recipe.beat_method, leads])
+    return json.dumps([recipe.beat_method, leads, *(recipe.pair or ())])
 
 
 def store(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str, heart: Heart) -> None:

@@ -1,23 +1,27 @@
 """The models that have been chosen for a patient. The log holds each whole, so none depends on a file."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, cast
 
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import (
     DEFAULT_METHOD,
+    FIRST_DEFAULT_METHOD,
     PERSONAL_METHODS,
     model_text,
     parse_model,
     shipped_model,
 )
-from ecg_review.detectors.tuning import UNTUNED, Tuning, tuned, untuned
+from ecg_review.detectors.tuning import UNTUNED, RiseModel, Tuning, rise_kind, tuned, untuned
+from ecg_review.errors import InputError
 from ecg_review.review.store.log import Entry, Log, replayed
 
 EEG_METHOD = "eeg-ecg"
+_TOLD_OF_NEW_START = "Was told that the start model has changed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +49,12 @@ class Choice:
         """Before tuning and learning. The same source gives the same object."""
         return _parsed(self.source["text"]) if "text" in self.source else shipped_model(self.source["method"])
 
-    @property
+    @cached_property
     def reference(self) -> Model:
         """Whose alarms stay listed, as suppressed, when the patient's model drops them."""
         is_own = self.model.method in PERSONAL_METHODS or self.model.about.get("adapted")
-        return shipped_model() if is_own else self.model
+        is_steep = isinstance(self.model, RiseModel) and rise_kind(self.model) == "steep"
+        return shipped_model(FIRST_DEFAULT_METHOD if is_steep else DEFAULT_METHOD) if is_own else self.model
 
     def stored(self) -> dict[str, Any]:
         values = {
@@ -107,3 +112,20 @@ def for_export(model: Model, has_learned: bool) -> Model:
     plain, tuning = untuned(model)
     about = {**plain.about, "adapted": True} if has_learned else plain.about
     return tuned(replace(cast(Any, plain), about=about), tuning)
+
+
+def new_start_notice(log: Log) -> str:
+    """Once, for a patient whose verdicts taught the first default, and who has no model of their own."""
+    # Since the default changed, a verdict says which kind of finding it is about.
+    changes = (change for entry in log.all_in_force() for change in entry.changes)
+    has_early = any(table == "verdict" and value and "about" not in value for table, _, value in changes)
+    is_told = any(entry.summary == _TOLD_OF_NEW_START for entry in log.entries)
+    if is_told or not has_early or heart_choice(saved_models(log)).entry:
+        return ""
+    with suppress(InputError):
+        log.remark("", _TOLD_OF_NEW_START)
+    return (
+        f"This patient's start model has changed from {FIRST_DEFAULT_METHOD} to {DEFAULT_METHOD}, which also "
+        "works in an irregular heart. Every verdict is kept and teaches it, but the alarms may differ. "
+        f"The way back is Detector > Method > {FIRST_DEFAULT_METHOD}, or --method {FIRST_DEFAULT_METHOD}."
+    )

@@ -9,6 +9,7 @@ from ecg_review.arrays import Span
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, MERGE_S
 from ecg_review.heart.beats.methods import DEFAULT_BEAT_METHOD
 from ecg_review.recording.channel import Kind
+from ecg_review.recording.pair import Pair
 from ecg_review.review.store.corrections import Correction
 from ecg_review.review.store.log import Entry, replayed
 from ecg_review.review.store.marks import Mark, offer_id
@@ -39,6 +40,8 @@ class Recipe:
     kinds: tuple[Kind, ...] | None = None
     """None leaves it to the channels' labels."""
     beat_method: str = DEFAULT_BEAT_METHOD
+    pair: Pair | None = None
+    """Two channels whose difference is the ECG."""
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,10 @@ class Review:
     def seizures(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.is_seizure]
 
+    def confirms(self, seizure: Mark) -> bool:
+        """Not if its alarm was rejected."""
+        return not any(each.kind == "rejected" and belongs_to(each.time, seizure) for each in self.verdicts)
+
 
 def window_of(seizure: Mark) -> Span:
     """When an alarm is the seizure's, in time or late."""
@@ -83,7 +90,7 @@ def replay(entries: Sequence[Entry], file_marks: Sequence[Mark], *, is_live: boo
     verdicts = [_verdict(*each) for each in judged]
     logged = replayed(entries, "setting")
     settings = {key: value for key, (value, _) in logged.items()}
-    kinds = settings.get("kinds")
+    kinds, pair = settings.get("kinds"), settings.get("ecg_pair")
     return Review(
         verdicts=verdicts,
         other_verdicts=[_verdict(*each) for each in _in_force(replayed(entries, "finding"))],
@@ -94,7 +101,9 @@ def replay(entries: Sequence[Entry], file_marks: Sequence[Mark], *, is_live: boo
             Correction(value["remove"], value["add"], value["exclude"] and tuple(value["exclude"]))
             for value, _ in replayed(entries, "beats").values()
         ),
-        recipe=Recipe(kinds and tuple(kinds), settings.get("beat_method") or DEFAULT_BEAT_METHOD),
+        recipe=Recipe(
+            kinds and tuple(kinds), settings.get("beat_method") or DEFAULT_BEAT_METHOD, pair and tuple(pair)
+        ),
         bad_channels=frozenset(settings.get("bad_channels", ())),
         is_done=bool(settings.get("done")),
         is_complete=settings.get("done") == "complete",

@@ -17,3 +17,5 @@ class Labelled:
     duration: float
     absent: Sequence[Span]
     seizure_onsets: Sequence[float]
+    ictal: Sequence[Span] = ()
+    """Where an alarm is not false, though it may be too late to count."""

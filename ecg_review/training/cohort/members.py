@@ -1,14 +1,14 @@
 """Measured recordings with their seizures, grouped by patient."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from ecg_review.arrays import Floats, merge_spans, overlap
-from ecg_review.detectors.rises import Rises
+from ecg_review.detectors.rises import RiseKind, Rises
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart
 from ecg_review.recording.annotation import Annotation
@@ -28,9 +28,18 @@ class Member:
     eeg_hours: float | None = None
     """How much EEG was scored, where that and not the heart rate gave the alarms."""
 
+    rise_kind: RiseKind = "steep"
+
     @cached_property
     def rises(self) -> Rises:
-        return Rises.of(self.heart)
+        return Rises.of(self.heart, self.rise_kind)
+
+    def with_rises(self, kind: RiseKind) -> "Member":
+        return self if kind == self.rise_kind else self._twin
+
+    @cached_property
+    def _twin(self) -> "Member":
+        return replace(self, rise_kind="sustained" if self.rise_kind == "steep" else "steep")
 
     @cached_property
     def onsets(self) -> Floats:

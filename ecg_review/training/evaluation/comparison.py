@@ -17,8 +17,8 @@ from ecg_review.training.scoring import stretches
 from ecg_review.training.scoring.statistics import Figures
 
 START = "start"
-CROSS_TESTED = f"cross-tested in {stretches.RULES.folds} folds"
-FORWARD = "forward in time"
+CROSS_TESTED = "on time that it had not learned from"
+FORWARD = "learning as the recordings went on"
 _FORWARD_STRETCHES = 24
 
 
@@ -58,7 +58,7 @@ def compare_on_patient(
 def adapted(
     start: SvmModel,
     recordings: Sequence[Labelled],
-    rules: adaptive_rules.AdaptiveRules = adaptive_rules.RULES,
+    rules: adaptive_rules.AdaptiveRules | None = None,
 ) -> SvmModel:
     return adaptive.adapt(start, lessons_from(start, recordings), rules).model
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from ecg_review.arrays import Floats
 from ecg_review.detectors import Model, adaptive
+from ecg_review.detectors.registry import DEFAULT_METHOD
 from ecg_review.detectors.rises import Decisions
 from ecg_review.detectors.svm import SvmModel
-from ecg_review.detectors.tuning import decisions_of
+from ecg_review.detectors.tuning import decisions_of, rise_kind
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.training.cohort.labelled import UNKNOWN, Labelled
@@ -73,11 +74,12 @@ def replay_cohort(
     *,
     wrong_share: float = 0.0,
     start: Model | None = None,
+    start_method: str = DEFAULT_METHOD,
     workers: Workers = THIS_THREAD,
 ) -> Replay:
-    """Without `start`, each patient begins with a default model that was trained on the others."""
+    """Without `start`, each patient begins with a model of `start_method` that was trained on the others."""
     check_feedback(method, wrong_share, start)
-    patients = _patients(cohort, method, cast(SvmModel | None, start), portion(progress, 0, _TRAINING_SHARE))
+    patients = _patients(cohort, method, start or start_method, portion(progress, 0, _TRAINING_SHARE))
     results: dict[int, tuple[dict[str, list[Figures]], str]] = {}
     job = partial(_replay_patient, method, wrong_share)
     # One run of a patient takes less time than starting a process for it.
@@ -106,13 +108,19 @@ class _Patient:
         ]
 
 
-def _patients(cohort: Cohort, method: str, start: SvmModel | None, progress: Progress) -> list[_Patient]:
-    if start is not None:
-        return [_Patient(members, start) for members in cohort.patients.values()]
+def _patients(cohort: Cohort, method: str, start: Model | str, progress: Progress) -> list[_Patient]:
     groups = [(patient,) for patient in cohort.patients]
-    starts = cast(list[SvmModel], train_without(cohort, "adaptive", groups, progress))
-    references = references_without(cohort, groups) if method == "one-class" else [None] * len(groups)
-    return [_Patient(*each) for each in zip(cohort.patients.values(), starts, references, strict=True)]
+    starts = (
+        train_without(cohort, start, groups, progress) if isinstance(start, str) else [start] * len(groups)
+    )
+    has_own = method == "one-class" and isinstance(start, str)
+    references = references_without(cohort, groups) if has_own else [None] * len(groups)
+    return [
+        _Patient(
+            [member.with_rises(rise_kind(model)) for member in members], cast(SvmModel, model), reference
+        )
+        for members, model, reference in zip(cohort.patients.values(), starts, references, strict=True)
+    ]
 
 
 def _replay_patient(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats, Ints
+from ecg_review.detectors.rises import kind_read_by
 from ecg_review.heart import hri as extraction
 from ecg_review.heart.tachogram import jumps
 from ecg_review.progress import Progress
@@ -45,7 +46,7 @@ class Examples:
         cls, members: Sequence[Member], features: tuple[str, ...], early: bool, progress: Progress
     ) -> "Examples":
         seizures, others, steps = [np.empty((0, len(features)))], [np.empty((0, len(features)))], []
-        for index, member in enumerate(members):
+        for index, member in enumerate(each.with_rises(kind_read_by(features)) for each in members):
             progress(index / len(members))
             rows = member.rises.rows(features)
             seizures.append(rows[list(_seizure_steps(member))])

@@ -8,7 +8,7 @@ from ecg_review.detectors import Model, eeg_ecg, hrv_index
 from ecg_review.detectors.baseline_ratio import BaselineRatio
 from ecg_review.detectors.cusum import Cusum
 from ecg_review.detectors.every_rise import EveryRise
-from ecg_review.detectors.features import PAPER_FEATURES, VARIABILITY_BEFORE
+from ecg_review.detectors.features import PAPER_FEATURES, SUSTAINED, VARIABILITY_BEFORE
 from ecg_review.detectors.moving_medians import MovingMedians
 from ecg_review.detectors.registry import SHIPPED_METHODS, check_method
 from ecg_review.detectors.sympathetic_index import RULES as SYMPATHETIC_RULES
@@ -25,6 +25,13 @@ from ecg_review.training.fitting.svm import KERNELS
 from ecg_review.wording import counted
 
 _RECIPES: dict[str, tuple[str, Recipe]] = {
+    "sustained-rise": (
+        "Sustained rise",
+        # An SVM on a few dozen seizures, most of them large, weighs the peak alone and misses small ones.
+        FixedSvm(
+            tuple(SUSTAINED), 2.0, early=True, false_alarms_per_hour=1.12, given_weights=(10, 3.5, -0.5)
+        ),
+    ),
     "adaptive": (
         "Adaptive",
         # With a few dozen seizures to learn from, a wide margin keeps any one of them from setting a weight.

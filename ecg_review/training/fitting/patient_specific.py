@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecg_review.arrays import Bools, Floats
-from ecg_review.detectors import adaptive, adaptive_rules
+from ecg_review.detectors import adaptive
+from ecg_review.detectors.adaptive_rules import rules_for
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
 from ecg_review.training.cohort.labelled import SEIZURE, UNKNOWN, Labelled
@@ -19,8 +20,6 @@ _DECIMALS = 5
 
 @dataclass(frozen=True)
 class MixingRules:
-    """λ is the one that `python -m ecg_review.training.personal_study` chooses."""
-
     patient_weight: float = 1.0
     """λ: how many of the start model's points one of the patient's counts for."""
     seizure_weight: float = 2.0
@@ -93,9 +92,7 @@ def mixed_svm(start: SvmModel, recordings: Sequence[Labelled], rules: MixingRule
     model = svm_of_rows(start, *labelled_rows(start.features, recordings), rules)
     # As in adaptation: many false alarms beside a seizure or two must not talk the model out of seizures.
     if len(found := adaptive.found_seizures(start)):
-        weakest_kept = np.sort(model.outputs(found))[
-            int(adaptive_rules.RULES.most_seizures_lost * len(found))
-        ]
+        weakest_kept = np.sort(model.outputs(found))[int(rules_for(start).most_seizures_lost * len(found))]
         model = replace(model, bias=model.bias + max(10.0**-_DECIMALS - float(weakest_kept), 0.0))
     return model
 

@@ -26,6 +26,7 @@ from ecg_review.training.scoring.matching import pooled_f_score
 SELECTION_VERSION = 2
 """Raise it when the same examples would give another model, so that cached ones are not reused."""
 _THRESHOLDS_TRIED = 41
+_NEAR_THRESHOLD = -0.55
 
 
 class Recipe(Protocol):
@@ -118,6 +119,8 @@ class FixedSvm:
     total_cost: float | None = None
     false_alarms_per_hour: float | None = None
     """If given, the bias is the highest at which the training patients have no more than this."""
+    given_weights: tuple[float, ...] | None = None
+    """In the features' own units, in place of fitted ones."""
 
     def prepare(self, members: Sequence[Member], progress: Progress) -> Examples:
         return Examples.of(members, self.features, self.early, progress)
@@ -127,10 +130,21 @@ class FixedSvm:
         progress(0.0)
         columns = list(range(len(self.features)))
         model = fit_svm(patients, self.features, columns, "linear", self.seizure_weight, self.total_cost)
+        if self.given_weights:
+            model = replace(model, weights=(self.given_weights * model.deviation).round(5), bias=0.0)
         if self.false_alarms_per_hour is not None:
             shift = _least_threshold(model, patients, self.false_alarms_per_hour, progress)
             model = replace(model, bias=round(model.bias - shift, 5))
-        return replace(model, early=self.early)
+        return replace(_anchored_at_threshold(model) if self.given_weights else model, early=self.early)
+
+
+def _anchored_at_threshold(model: SvmModel) -> SvmModel:
+    """Its bias is not the one with the least loss. Far or missed points would pull against every verdict."""
+    outputs, is_seizure = model.outputs(model.reference_points), model.reference_is_seizure
+    kept = outputs > np.where(is_seizure, 0.0, _NEAR_THRESHOLD)
+    kept |= not (kept[is_seizure].any() and kept[~is_seizure].any())
+    points = model.reference_points[kept]
+    return replace(model, reference_points=points, reference_is_seizure=is_seizure[kept])
 
 
 def _least_threshold(

@@ -10,6 +10,7 @@ from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.threshold import ThresholdModel
+from ecg_review.detectors.tuning import rise_kind
 from ecg_review.training.cohort.members import Member
 from ecg_review.training.scoring.matching import Matches, match, merged_times
 
@@ -59,6 +60,7 @@ def alarms_and_crossings(model: Model, member: Member) -> tuple[list[Alarm], Cro
     if isinstance(model, ThresholdModel):
         crossings = Crossings.of_course(member.heart.beats, model.scores(member.heart), _LOWEST_INDEX_SCORE)
         return model.alarms(member.heart), crossings
+    member = member.with_rises(rise_kind(model))
     rises = member.rises
     if isinstance(model, EveryRise):
         decisions = model.decide(rises)

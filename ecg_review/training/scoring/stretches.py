@@ -8,6 +8,7 @@ import numpy as np
 
 from ecg_review.arrays import Bools, Floats, merge_spans, overlap
 from ecg_review.detectors.tuning import RiseModel
+from ecg_review.heart.spans import inside
 from ecg_review.progress import Progress, unreported
 from ecg_review.training.cohort.labelled import UNKNOWN, Labelled
 from ecg_review.training.scoring.matching import match, merged_times
@@ -85,7 +86,9 @@ def scored(model: RiseModel, recordings: Sequence[Labelled]) -> Figures:
 def figures_of(times: Floats, recording: Labelled) -> Figures:
     matches = match(times, np.array(recording.seizure_onsets, float))
     delays = tuple(matches.delays[np.isfinite(matches.delays)].tolist())
-    return Figures(len(matches.delays), len(delays), matches.false_alarms, hours_of([recording]), delays)
+    outside = times[~inside(merge_spans(recording.ictal), times)]
+    false_alarms = match(outside, np.array(recording.seizure_onsets, float)).false_alarms
+    return Figures(len(matches.delays), len(delays), false_alarms, hours_of([recording]), delays)
 
 
 def added(parts: Sequence[Figures]) -> Figures:

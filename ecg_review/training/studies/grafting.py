@@ -70,7 +70,7 @@ def grafted(host: Member, times: Sequence[float], grafts: Sequence[Graft]) -> Me
         pieces.append(_ramp(own, beats[resume : resume + RULES.level_intervals + 1]))
         seizures.append(Annotation(onset, float(own[-1] - onset), "seizure", is_seizure=True))
     heart = Heart(None, np.concatenate([*pieces, beats[resume:]]), host.heart.noisy, host.heart.absent)
-    return Member(host.patient, heart, host.duration, seizures)
+    return Member(host.patient, heart, host.duration, seizures, rise_kind=host.rise_kind)
 
 
 def _shifted(graft: Graft, host_bpm: float) -> Floats:

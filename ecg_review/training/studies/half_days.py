@@ -9,9 +9,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ecg_review.arrays import Bools
+from ecg_review.detectors.registry import DEFAULT_METHOD
 from ecg_review.detectors.rises import Decisions
 from ecg_review.detectors.svm import SvmModel
-from ecg_review.detectors.tuning import RiseModel
+from ecg_review.detectors.tuning import RiseModel, rise_kind
 from ecg_review.training.cohort.labelled import Labelled
 from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.evaluation.reviewer import reviewed, unlabelled, wrong_labels
@@ -20,9 +21,9 @@ from ecg_review.training.fitting.one_class_reference import references_without
 from ecg_review.training.scoring.statistics import Figures
 from ecg_review.training.scoring.stretches import during, scored
 from ecg_review.training.studies.grafting import Graft, grafted, grafts_of, places
+from ecg_review.training.studies.shipped import in_folds
 
 HOSTS = "nsr2db"
-_FOLDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,22 +58,19 @@ class Trial:
         return replace(scored(model, [self.spliced]), false_alarms=plain.false_alarms, hours=plain.hours)
 
 
-def trials(cohorts: Mapping[str, Cohort]) -> list[Trial]:
-    """One for each host, taught no seizure and tested on those of all donors in its fold.
-
-    A fold leaves out a fifth of every set.
-    """
-    whole = Cohort([member for cohort in cohorts.values() for member in cohort.members])
-    groups = [
-        [patient for cohort in cohorts.values() for patient in list(cohort.patients)[fold::_FOLDS]]
-        for fold in range(_FOLDS)
-    ]
+def trials(cohorts: Mapping[str, Cohort], method: str = DEFAULT_METHOD) -> list[Trial]:
+    """One for each host, taught no seizure and tested on those of all donors in its fold."""
+    whole, groups = in_folds(cohorts)
     found = []
-    starts, references = train_without(whole, "adaptive", groups), references_without(whole, groups)
+    starts, references = train_without(whole, method, groups), references_without(whole, groups)
     for group, start, reference in zip(groups, starts, references, strict=True):
         assert isinstance(start, SvmModel)
         donors = [[each for own in whole.patients[name] for each in grafts_of(own)] for name in group]
-        hosts = [member for member in cohorts[HOSTS].members if member.patient in group]
+        hosts = [
+            member.with_rises(rise_kind(start))
+            for member in cohorts[HOSTS].members
+            if member.patient in group
+        ]
         for number, host in enumerate(hosts):
             spliced = _second_half(host, [graft for grafts in donors for graft in grafts])
             found.append(Trial(start, reference, host, _second_half(host), spliced, _in_turn(donors, number)))

@@ -1,4 +1,4 @@
-"""Choose the constants of the three ways to personalise, and print what each gains and costs.
+"""Choose the constants of learning from verdicts, and print what each way to personalise gains and costs.
 
     python -m ecg_review.training.personal_study DATA
 
@@ -16,11 +16,15 @@ from typing import Any
 
 import numpy as np
 
+from ecg_review.arrays import Floats
 from ecg_review.detectors import adaptive, adaptive_rules
+from ecg_review.detectors.adaptive_rules import rules_for
+from ecg_review.detectors.registry import DEFAULT_METHOD, FIRST_DEFAULT_METHOD
+from ecg_review.detectors.svm import SvmModel, gaussian_kernel
 from ecg_review.detectors.tuning import RiseModel
 from ecg_review.errors import InputError
 from ecg_review.training.evaluation.comparison import adapted, one_class_or_start
-from ecg_review.training.fitting import one_class, patient_specific
+from ecg_review.training.fitting import patient_specific
 from ecg_review.training.scoring.statistics import Figures
 from ecg_review.training.scoring.stretches import added, present
 from ecg_review.training.studies.half_days import Trial, trials, with_one_seizure
@@ -30,13 +34,14 @@ from ecg_review.training.studies.half_days import Trial, trials, with_one_seizur
 class StudyRules:
     weight_reaches: tuple[float, ...] = (0.05, 0.1, 0.2, 0.4)
     patient_weights: tuple[float, ...] = (1.0, 3.0, 10.0, 30.0)
-    transfer_costs: tuple[float, ...] = (0.01, 0.1, 1.0, 10.0)
     cut_per_point_lost: float = 4.0
     """Losing a point of sensitivity must save this many percent of the false alarms to be worth it."""
     wrong_share: float = 0.1
     choosing_runs: int = 2
     runs: int = 40
-    plain_shifts: tuple[float, ...] = (0.5, 2.4)
+    plain_shifts: tuple[float, ...] = (0.5, 1.5)
+    likeness_reach: float = 1.5
+    """In deviations of the features."""
 
 
 RULES = StudyRules()
@@ -121,16 +126,28 @@ def complete_learner(rules: adaptive_rules.AdaptiveRules) -> Learner:
     return learn
 
 
-def mixing_learner(rules: patient_specific.MixingRules) -> Learner:
-    return lambda trial, _: patient_specific.mixed_svm(trial.start, trial.first_half(), rules)
-
-
-def one_class_learner(rules: one_class.OneClassRules) -> Learner:
-    return lambda trial, _: one_class_or_start(trial.start, trial.reference, trial.first_half(), rules)
-
-
 def _shifted(shift: float, trial: Trial, run: int) -> RiseModel:
     return replace(trial.start, bias=trial.start.bias - shift)
+
+
+@dataclass(frozen=True, eq=False)
+class _Likeness(SvmModel):
+    """Near the patient's confirmed seizures, it gives back what its bias took."""
+
+    seizures: Floats | None = None
+    shift: float = 0.0
+    reach: float = 1.0
+
+    def outputs(self, points: Floats) -> Floats:
+        assert self.seizures is not None
+        likeness = gaussian_kernel(points, self.seizures, 0.5 / self.reach**2).max(axis=1, initial=0.0)
+        return np.asarray(super().outputs(points) - self.shift * (1 - likeness))
+
+
+def likeness_learner(shift: float, reach: float, trial: Trial, run: int) -> RiseModel:
+    rows, is_seizure = patient_specific.labelled_rows(trial.start.features, trial.first_half())
+    seizures = trial.start.standardised(rows[is_seizure & bool(reach)])
+    return _Likeness(**vars(trial.start), seizures=seizures, shift=shift, reach=reach or 1.0)
 
 
 def _left_out_row(title: str, subjects: Sequence[Trial], learners: Sequence[Learner], runs: int = 1) -> str:
@@ -147,7 +164,7 @@ def _choice_line(method: str, names: Sequence[str], best: Any, each: Sequence[An
 def _adaptive_study(without: Sequence[Trial], with_one: Sequence[Trial]) -> tuple[str, list[str]]:
     wrong = partial(adaptive_learner, wrong_share=RULES.wrong_share)
     candidates = [
-        replace(adaptive_rules.RULES, weight_reach=reach, patient_weight=weight)
+        replace(rules_for(without[0].start), weight_reach=reach, patient_weight=weight)
         for reach, weight in product(RULES.weight_reaches, RULES.patient_weights)
     ]
     outcomes = {
@@ -180,23 +197,6 @@ def _adaptive_study(without: Sequence[Trial], with_one: Sequence[Trial]) -> tupl
     return _choice_line("adaptive", ("weight_reach", "patient_weight"), best, each), rows
 
 
-def _mixing_study(subjects: Sequence[Trial]) -> tuple[str, list[str]]:
-    candidates = [replace(patient_specific.RULES, patient_weight=each) for each in RULES.patient_weights]
-    best, each = choose(subjects, {rules: [outcome(subjects, mixing_learner(rules))] for rules in candidates})
-    row = _left_out_row(
-        "`patient-specific`: review done, one seizure", subjects, [*map(mixing_learner, each)]
-    )
-    return _choice_line("patient-specific", ("patient_weight",), best, each), [row]
-
-
-def _one_class_study(subjects: Sequence[Trial]) -> tuple[str, list[str]]:
-    candidates = [replace(one_class.RULES, transfer_cost=each) for each in RULES.transfer_costs]
-    outcomes = {rules: [outcome(subjects, one_class_learner(rules))] for rules in candidates}
-    best, each = choose(subjects, outcomes)
-    row = _left_out_row("`one-class`: no labels", subjects, [*map(one_class_learner, each)])
-    return _choice_line("one-class", ("transfer_cost",), best, each), [row]
-
-
 def report(without: Sequence[Trial]) -> Iterator[str]:
     with_one = with_one_seizure(without)
     start = added([trial.start_figures for trial in without])
@@ -204,13 +204,22 @@ def report(without: Sequence[Trial]) -> Iterator[str]:
         f"{len(without)} subjects; {start.false_alarms} false alarms of the start model in "
         f"{start.hours:.0f} h of second halves; {start.seizures} splices"
     )
-    studies = [_adaptive_study(without, with_one), _mixing_study(with_one), _one_class_study(without)]
-    yield from (choice for choice, _ in studies)
-    yield _TABLE_HEAD
-    yield from (row for _, rows in studies for row in rows)
+    choice, rows = _adaptive_study(without, with_one)
+    yield from (choice, _TABLE_HEAD, *rows)
+    mixed = outcome(with_one, lambda trial, _: patient_specific.mixed_svm(trial.start, trial.first_half()))
+    yield gain(with_one, mixed).row("`patient-specific`: review done, one seizure")
+    usual = outcome(
+        without, lambda trial, _: one_class_or_start(trial.start, trial.reference, trial.first_half())
+    )
+    yield gain(without, usual).row("`one-class`: no labels")
     for shift in RULES.plain_shifts:
         after = outcome(without, partial(_shifted, shift))
         yield gain(without, after).row(f"Nothing: everybody's threshold {shift:g} higher")
+    for shift in RULES.plain_shifts:
+        for reach in (0.0, RULES.likeness_reach):
+            after = outcome(with_one, partial(likeness_learner, shift, reach))
+            spared = ", but not for rises like the seizure" * bool(reach)
+            yield gain(with_one, after).row(f"One seizure: threshold {shift:g} higher{spared}")
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -220,9 +229,14 @@ def main(argv: Sequence[str] | None = None) -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("data", type=Path)
+    parser.add_argument("--method", choices=(DEFAULT_METHOD, FIRST_DEFAULT_METHOD), default=DEFAULT_METHOD)
     arguments = parser.parse_args(argv)
     try:
-        for line in report(trials(public_cohorts(arguments.data))):
+        for line in report(
+            trials(
+                public_cohorts(arguments.data, borrows=arguments.method == DEFAULT_METHOD), arguments.method
+            )
+        ):
             print(line, flush=True)
     except InputError as error:
         parser.exit(2, f"{error}\n")

@@ -8,21 +8,25 @@ DATA holds the cohorts szdb, nsr2db and seizeit2_ictal.
 import argparse
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, cast
 
+import numpy as np
+
 from ecg_review.detectors import Model
-from ecg_review.detectors.registry import model_text
+from ecg_review.detectors.registry import DEFAULT_METHOD, model_text
 from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.progress import unreported
 from ecg_review.training.cohort.loading import load_cohort
-from ecg_review.training.cohort.members import Cohort
+from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
 from ecg_review.training.evaluation.left_out import score_cohort
 from ecg_review.training.evaluation.summary import measure_text
 from ecg_review.training.fitting.methods import HEART_RATE_METHODS, reads_lead_in, short_name, train_without
 from ecg_review.training.scoring.statistics import Figures
+from ecg_review.training.studies.hard_hearts import hosts_of
 from ecg_review.training.studies.splicing import is_clean_and_rising, with_lead_in
 
 SETS = {
@@ -38,28 +42,40 @@ _TABLE_HEAD = (
 )
 
 
-def public_cohorts(data: Path, workers: Workers = THIS_THREAD) -> dict[str, Cohort]:
-    cohorts = {}
+def public_cohorts(data: Path, workers: Workers = THIS_THREAD, *, borrows: bool = False) -> dict[str, Cohort]:
+    """With `borrows`, a clip's lead-in is a real heart's, as a model needs that reads how calm it was."""
+    cohorts: dict[str, Cohort] = {}
     for name in SETS:
         members = load_cohort(data / name, workers=workers).members
         if name == _SPLICED_SET:
-            members = [with_lead_in(member) for member in members if is_clean_and_rising(member)]
+            clean = [member for member in members if is_clean_and_rising(member)]
+            members = (
+                behind_hosts(clean, cohorts["nsr2db"].members) if borrows else [*map(with_lead_in, clean)]
+            )
         cohorts[name] = Cohort([replace(each, patient=f"{name}/{each.patient}") for each in members], name)
     return cohorts
+
+
+def behind_hosts(clips: Sequence[Member], healthy: Sequence[Member]) -> list[Member]:
+    hosts = [host for member in healthy for host in hosts_of(member)]
+    chosen = np.random.default_rng(0).integers(len(hosts), size=len(clips))
+    return [with_lead_in(clip, hosts[index].intervals) for clip, index in zip(clips, chosen, strict=True)]
+
+
+def in_folds(cohorts: Mapping[str, Cohort]) -> tuple[Cohort, list[list[str]]]:
+    """All members, and groups of patients to leave out. Each is a fifth of every set."""
+    whole = Cohort([member for cohort in cohorts.values() for member in cohort.members])
+    return whole, [
+        [patient for cohort in cohorts.values() for patient in list(cohort.patients)[fold::_FOLDS]]
+        for fold in range(_FOLDS)
+    ]
 
 
 def build(
     cohorts: Mapping[str, Cohort], method: str, workers: Workers = THIS_THREAD
 ) -> tuple[Model, dict[str, Figures]]:
-    """The model of all patients, and each set's figures from models that were trained without its patient.
-
-    A fold leaves out a fifth of every set, and so one patient of szdb.
-    """
-    whole = Cohort([member for cohort in cohorts.values() for member in cohort.members])
-    groups = [
-        [patient for cohort in cohorts.values() for patient in list(cohort.patients)[fold::_FOLDS]]
-        for fold in range(_FOLDS)
-    ]
+    """The model of all patients, and each set's figures from models that were trained without its patient."""
+    whole, groups = in_folds(cohorts)
     *tested, model = train_without(whole, method, [*groups, []], workers=workers)
     models = {patient: each for group, each in zip(groups, tested, strict=True) for patient in group}
     figures = {
@@ -105,10 +121,10 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("methods", nargs="*", default=list(HEART_RATE_METHODS))
     arguments, workers = parser.parse_args(argv), Workers(None)
     try:
-        cohorts = public_cohorts(arguments.data, workers)
+        sets = cache(partial(public_cohorts, arguments.data, workers))
         print(_TABLE_HEAD)
         for method in arguments.methods:
-            model, figures = build(cohorts, method, workers)
+            model, figures = build(sets(borrows=method == DEFAULT_METHOD), method, workers)
             write_text(arguments.resources / f"model_{method}.json", model_text(model))
             print(_table_row(method, figures), flush=True)
     except InputError as error:

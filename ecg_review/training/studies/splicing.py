@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecg_review.arrays import overlap
+from ecg_review.arrays import Floats, overlap
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import Tachogram, jumps
 from ecg_review.training.cohort.members import Member
@@ -16,6 +16,8 @@ class SpliceRules:
     lead_in_s: float = 180.0
     first_intervals: int = 7
     """The lead-in has the median of this many real intervals."""
+    level_intervals: int = 60
+    """A borrowed lead-in has the real beats' rate in this many of its last intervals."""
     lead_in_scatter: float = 0.02
     latest_first_beat_s: float = 3.0
     least_rise_bpm: float = 20.0
@@ -44,12 +46,14 @@ def is_clean_and_rising(member: Member) -> bool:
     )
 
 
-def with_lead_in(member: Member) -> Member:
-    """A level rate, that of the first real beats, with seeded scatter."""
+def with_lead_in(member: Member, borrowed: Floats | None = None) -> Member:
+    """At the rate of the first real beats: another heart's intervals, or else level, seeded ones."""
     heart, interval = member.heart, _first_interval(member.heart)
-    scatter = np.random.default_rng(len(heart.beats)).normal(
-        1, RULES.lead_in_scatter, int(RULES.lead_in_s / interval)
-    )
+    if borrowed is None:
+        random = np.random.default_rng(len(heart.beats))
+        scatter = random.normal(1, RULES.lead_in_scatter, int(RULES.lead_in_s / interval))
+    else:
+        scatter = borrowed / np.median(borrowed[-RULES.level_intervals :])
     lead_in = np.append(0, np.cumsum(interval * scatter))
     shift = float(lead_in[-1] - heart.beats[0])
     noisy, absent = (

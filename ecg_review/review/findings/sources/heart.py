@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecg_review.blind import Blind
 from ecg_review.detectors import Alarm
 from ecg_review.detectors.alarm import MERGE_S, merged
 from ecg_review.detectors.rises import Decisions
@@ -31,7 +30,7 @@ class HeartAlarms(Source):
             HEART,
             "rises of the heart rate like those of seizures",
             _listed(analysis, decisions, [*review.verdicts, *review.unanswered]),
-            [Blind(*span, "no ECG") for span in analysis.heart.absent],
+            given.case.blind,
             reading=analysis.reading,
             method=analysis.start_model.method,
         )
