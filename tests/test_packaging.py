@@ -35,7 +35,7 @@ def test_every_resource_is_listed():
     resources = [(package, path) for package, path in shipped_files() if path.suffix != ".py"]
     assert ("ecg_review.resources", ROOT / "resources" / "icon.svg") in resources
     patterns = SETUPTOOLS["package-data"]
-    assert [path for package, path in resources if not any(map(path.match, patterns.get(package, ())))] == []
+    assert [path for package, path in resources if not any(map(path.match, patterns["*"]))] == []
 
 
 def test_every_imported_library_is_declared():

@@ -117,7 +117,7 @@ def _check_losses(sessions: list[Session], choice: Choice, arguments: argparse.N
     present, new = learn(sessions[0].choice, list(before.values())), learn(choice, list(after.values()))
     remark(*side_by_side(present, new).splitlines())
     lost = losses(present, new)
-    if any(each.is_reviewed for each in lost) and not arguments.force:
+    if any(each.case.review.is_vouched_for(each.seizure) for each in lost) and not arguments.force:
         raise InputError(
             f"{arguments.files[0]}: this model would miss {loss_text(lost)}, so it was not applied. "
             "Add --force to apply it."

@@ -10,6 +10,8 @@ from ecg_review.detectors.adaptive_rules import AdaptiveRules, rules_for
 from ecg_review.detectors.alarm import Model
 from ecg_review.detectors.svm import SvmModel
 
+_JUST_FOUND = 0.01
+
 
 @dataclass(frozen=True, eq=False)
 class Lessons:
@@ -72,10 +74,10 @@ def adapt(start: SvmModel, lessons: Lessons, rules: AdaptiveRules | None = None)
     )
     if not used.any():
         return Adaptation(start, used, course, 0.0)
-    # A seizure that the start model misses is no reason to stop learning, but it may not sink further.
-    missed = start.standardised(lessons.seizure_rows)
-    missed = missed[start.outputs(missed) <= 0]
-    course[-1, -1] = (start.outputs(missed) - missed @ course[-1, :-1]).max(initial=course[-1, -1])
+    # A confirmed seizure that was found stays found, and one that was missed sinks no further.
+    own = start.standardised(lessons.seizure_rows)
+    floors = np.minimum(start.outputs(own), _JUST_FOUND)
+    course[-1, -1] = (floors - own @ course[-1, :-1]).max(initial=course[-1, -1])
     model = replace(start, weights=course[-1, :-1], bias=float(course[-1, -1]))
     return Adaptation(model, used, course, float(np.mean(model.outputs(found) <= 0)) if len(found) else 0.0)
 

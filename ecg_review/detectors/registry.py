@@ -131,8 +131,13 @@ def check_method(method: str) -> None:
         raise InputError(f"There is no method {method!r}. Choose one of: {', '.join(METHODS)}.")
 
 
-@cache
 def shipped_model(method: str = DEFAULT_METHOD) -> Model:
+    """The same object every time."""
+    return _shipped(method)
+
+
+@cache
+def _shipped(method: str) -> Model:
     check_method(method)
     if method in PERSONAL_METHODS:
         raise InputError(

@@ -137,7 +137,8 @@ def learning_text(session: Session) -> str:
     is_seizure = np.concatenate([lessons.is_seizure for lessons, _ in learning.teachings])
     return (
         f"{text} It has learned from {counted(int((used & is_seizure).sum()), 'seizure')} and "
-        f"{counted(int((used & ~is_seizure).sum()), 'other rise')} of this patient. "
+        f"{counted(int((used & ~is_seizure).sum()), 'other rise')} of this patient, and never lets a "
+        "confirmed seizure slip. "
         f"{cost_text(session, learning.model)}"
     )
 

@@ -31,7 +31,7 @@ def test_one_annotated_seizure_is_enough_to_fit_on(capsys, data, method):
     assert command(capsys, "personalise", path, "--patient", "p", "--method", method)[0] == 0
     assert session_of(path).learning.model.method == method
     assert any(876 - 120 < time < 876 + 96 for time in alarms(capsys, path, "--patient", "p"))
-    assert alarms(capsys, path, "--patient", "p", "--method", "adaptive") == alarms(capsys, path)
+    assert alarms(capsys, path, "--patient", "p", "--method", "sustained-rise") == alarms(capsys, path)
 
 
 def test_the_eeg_detector_finds_a_seizure_that_it_was_not_fitted_on(capsys, data):
@@ -58,7 +58,7 @@ def test_a_model_that_loses_a_confirmed_seizure_needs_force(capsys, tmp_path):
     )
     session = session_of(path, model=small_model())
     edits.judge(session, session.findings[:1], "accepted")
-    words = ("personalise", path, "--patient", "p", "--method", "adaptive")
+    words = ("personalise", path, "--patient", "p", "--method", "patient-specific")
     status, _, err = command(capsys, *words)
     assert status == 2
     assert "would miss 1 confirmed seizure" in err

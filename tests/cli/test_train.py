@@ -25,7 +25,7 @@ def test_without_options_the_default_method_goes_to_stdout_and_a_bad_file_to_std
     (tmp_path / "ward" / "p2" / "empty.edf").touch()
     assert main(["train", ward]) == 0
     output = capsys.readouterr()
-    assert parse_model(output.out, "stdout").about["name"] == "Adaptive, 3 patients"
+    assert parse_model(output.out, "stdout").about["name"] == "Sustained rise, 3 patients"
     assert "empty.edf: the file is empty" in output.err
 
 

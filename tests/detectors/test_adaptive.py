@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecg_review.detectors.adaptive import RULES, Lessons, adapt, found_seizures
+from ecg_review.detectors.adaptive import Lessons, adapt, found_seizures
+from ecg_review.detectors.adaptive_rules import RULES
 from tests.support import small_model
 
 START = small_model()

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from ecg_review.detectors.features import FEATURES, feature_rows
+from ecg_review.detectors.features import FEATURES, SUSTAINED, feature_rows
 from ecg_review.heart.hri import extract_hris
 from tests.training.simulated import beats_of, seizure_beats
 
-NAMES = tuple(FEATURES)
+NAMES = tuple(name for name in FEATURES if name not in SUSTAINED)
 
 
 def last_values(beats):

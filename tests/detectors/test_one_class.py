@@ -24,7 +24,7 @@ def test_it_scores_rises_and_names_each_feature_once(model):
     assert model.features == ("peak_bpm", "base_bpm", "steepest_bpm_per_s")
 
 
-@pytest.mark.parametrize("start", [START, replace(START, early=False), shipped_model()])
+@pytest.mark.parametrize("start", [START, replace(START, early=False), shipped_model("adaptive")])
 def test_it_sounds_only_where_the_start_model_does_and_never_sooner(start):
     model = fit_one_class(start, [labelled(NIGHT)])
     own, theirs = model.decide(DAY.rises).times, start.decide(DAY.rises).times

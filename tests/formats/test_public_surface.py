@@ -29,8 +29,8 @@ FLAGS = {
     "workspace import": "--patient",
     "workspace delete": "--yes",
 }
-METHOD_NAMES = """sustained-rise adaptive hri hri-svm fhri-svm three-feature-svm baseline-ratio moving-medians cusum
-    sympathetic-index patient-specific one-class hrv-index eeg-ecg"""
+METHOD_NAMES = """sustained-rise adaptive hri hri-svm fhri-svm three-feature-svm baseline-ratio
+    moving-medians cusum sympathetic-index patient-specific one-class hrv-index eeg-ecg"""
 
 
 @pytest.mark.parametrize("words", FLAGS)

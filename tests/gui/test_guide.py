@@ -35,7 +35,7 @@ def test_help_opens_the_guide_with_its_pictures_and_follows_its_links(start):
     )
     assert 400 < picture.width() < page.viewport().width()
     click_link(page, "formats.md")
-    assert page.toPlainText().startswith("Formats")
+    assert page.toPlainText().startswith("File formats")
     user.click(user.dialog.back)
     assert page.toPlainText().startswith("Guide")
     page.anchorClicked.emit(QUrl("commands.md#python"))

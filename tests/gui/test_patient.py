@@ -33,6 +33,8 @@ def show(user, page):
 
 def slide(user, name, key, times=1):
     slider = user.front.tune.sliders[name]
+    if not slider.isVisible():
+        user.click(user.front.tune.details.switch)
     slider.setFocus()
     user.press(*[key] * times)
 
@@ -47,7 +49,7 @@ def test_a_slider_previews_which_alarms_go_and_changes_nothing_until_applied(tun
     tuner.click(page.apply)
     assert states(tuner.session) == ["unjudged"] + ["suppressed"] * 5
     assert tuner.session.choice.name == "Quiet nights"
-    assert page.figures.text().endswith("False alarms a day: 0.0")
+    assert page.figures.text().endswith("False alarms per 24 h: 0")
 
 
 def test_lower_thresholds_find_a_smaller_rise_just_as_previewed(tuner):
@@ -58,7 +60,7 @@ def test_lower_thresholds_find_a_smaller_rise_just_as_previewed(tuner):
     previewed = page.figures.text().splitlines()
     assert previewed[0] == "Seizures found: 2 → 3 of 3"
     tuner.click(page.apply)
-    assert page.figures.text() == f"Seizures found: 3 of 3\nFalse alarms a day: {previewed[1].split()[-1]}"
+    assert page.figures.text() == f"Seizures found: 3 of 3\nFalse alarms per 24 h: {previewed[1].split()[-1]}"
 
 
 def test_a_change_that_loses_a_confirmed_seizure_asks_first(tuner):
@@ -86,6 +88,7 @@ def test_a_rejection_that_loses_a_confirmed_seizure_asks_first(start, tmp_path):
 
 def test_a_click_on_a_rise_opens_its_recording_there(tuner):
     scatter = tuner.front.tune.scatter
+    tuner.click(tuner.front.tune.details.switch)
     x, y = next(row for row in scatter.space.rows[:, :2].tolist() if 110 < row[0] < 120)
     place = scatter.plot.mapFromScene(scatter.plot.getViewBox().mapViewToScene(QPointF(x, y)))
     QTest.mouseClick(scatter.plot.viewport(), Qt.MouseButton.LeftButton, pos=place)
@@ -128,10 +131,11 @@ def test_a_model_is_named_exported_reset_imported_and_rolled_back(tuner, tmp_pat
     assert load_model(tmp_path / "mine.json").bias == learned.bias
     tuner.click(page.buttons["Reset"])
     tuner.press("Return")
-    assert tuner.session.learning.model is shipped_model("adaptive")
+    assert tuner.session.learning.model.bias == shipped_model().bias
     assert len(tuner.session.review.verdicts) == 1
     tuner.click(page.buttons["Import"])
     tuner.name_file(tmp_path / "mine.json")
+    assert "The present model" in tuner.read_message()
     assert tuner.session.learning.model.bias == learned.bias
     page.versions.selectRow(2)
     tuner.click(page.buttons["Roll back to it"])
@@ -140,7 +144,7 @@ def test_a_model_is_named_exported_reset_imported_and_rolled_back(tuner, tmp_pat
 
 def test_too_little_data_leaves_the_model_as_it_is(tuner):
     page = show(tuner, "models")
-    tuner.click(page.buttons["Fit and use"])
+    tuner.click(page.buttons["Fit"])
     assert "needs a judged" in tuner.read_message()
     assert tuner.session.choice.name == "Small"
 
@@ -148,7 +152,9 @@ def test_too_little_data_leaves_the_model_as_it_is(tuner):
 def test_a_model_is_fitted_and_the_methods_are_compared(tuner):
     tuner.document.apply(edits.set_complete)
     page = show(tuner, "models")
-    tuner.click(page.buttons["Fit and use"])
+    tuner.click(page.buttons["Fit"])
+    assert tuner.session.choice.name == "Small"
+    assert "The new one finds 2 of 3" in tuner.read_message()
     assert tuner.session.learning.model.method == "patient-specific"
     tuner.click(page.buttons["Compare the methods on this patient"])
     assert [page.comparison.rows.index(row, 0).data() for row in range(4)] == [
@@ -166,7 +172,7 @@ def test_the_eeg_detector_marks_the_heart_alarms_it_agrees_with(start, tmp_path)
     user = start().open(tmp_path / "a.edf", "p")
     page = show(user, "models")
     page.method.setCurrentText("eeg-ecg")
-    user.click(page.buttons["Fit and use"])
+    user.click(page.buttons["Fit"])
     user.front = user.window
     user.open(tmp_path / "b.edf", "p")
     rows = user.side.findings.list.rows
@@ -181,3 +187,11 @@ def test_the_diary_follows_a_change_of_method(tuner):
     tuner.document.apply(lambda session: edits.choose(session, Choice.of_method("fhri-svm")))
     tuner.wait()
     assert page.weights.listDataItems() == []
+
+
+def test_a_missed_seizure_offers_its_setting_and_one_click_finds_it(start, tmp_path):
+    user = start().open(write_beats(tmp_path / "a_beats.tsv", {600: 70.5}, 900, seizures=[(600, 60)]))
+    user.press("J")
+    assert "would find it, with" in user.side.events.details.text()
+    user.click(user.side.events.remedy)
+    assert (user.session.tally.found, user.side.events.remedy.isVisible()) == (1, False)

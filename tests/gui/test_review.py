@@ -27,7 +27,7 @@ def test_the_whole_story_on_a_real_seizure(start, data):
         user.press("N")
     assert user.document.finding.time < 876 + 90
     assert user.viewport.page[0] < user.document.finding.time < user.viewport.page[1]
-    user.press("A", "R")
+    user.press("A", "N", "R")
     assert user.status.startswith("Rejected")
     verdicts, model = user.session.review.verdicts, model_text(user.session.learning.model)
     user.window.close()
@@ -39,7 +39,7 @@ def test_the_whole_story_on_a_real_seizure(start, data):
     assert [verdict.kind for verdict in verdicts] == ["accepted", "rejected"]
     assert again.session.review.verdicts == verdicts
     assert model_text(again.session.learning.model) == model != model_text(shipped_model())
-    assert again.window.header.detector.text() == "Detector: adaptive, 2 verdicts"
+    assert again.window.header.detector.text() == "Detector: sustained-rise, 2 verdicts"
 
 
 def test_each_verdict_moves_on_and_says_what_it_changed(judge):

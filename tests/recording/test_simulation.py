@@ -6,6 +6,7 @@ import pyedflib
 import pytest
 
 from ecg_review import detect_beats, open_recording
+from ecg_review.arrays import total_s
 from ecg_review.progress import Cancelled
 from ecg_review.recording.simulation import (
     DEMO,
@@ -109,7 +110,7 @@ def test_the_default_model_finds_every_seizure_and_learns_from_its_false_alarms(
     assert len(session.findings) - len(false) == len(DEMO.seizures)
     assert len(false) >= 3
     assert all(any(0 < finding.time - each.onset < 45 for each in DEMO.arousals) for finding in false)
-    assert session.analysis.absent_s == pytest.approx(60, abs=10)
+    assert total_s(session.heart.absent) == pytest.approx(60, abs=10)
     assert all(finding.kind.is_seizure for finding in session.findings)
 
     edits.judge(session, false[:2], "rejected")

@@ -73,16 +73,19 @@ def test_missed_seizures_are_given_their_reason(session):
         edits.save_mark(session, Mark(str(onset), "seizure", onset, 20))
     edits.correct_beats(session, Correction(exclude=(2340, 2490)))
     catch_up(session)
-    assert [each.reason for each in session.tally.outcomes] == ["", "no rise", "below threshold", "no ECG"]
+    assert [each.reason for each in session.tally.outcomes] == [
+        "",
+        "no rise",
+        "rise below threshold",
+        "no ECG",
+    ]
 
 
 def test_the_tally_follows_the_verdicts(session):
     assert (session.tally.found, session.tally.false_alarms) == (1, 5)
     edits.judge(session, session.findings[1:3], "accepted")
     assert (len(session.review.seizures), session.tally.found, session.tally.judged) == (3, 1, 2)
-    assert session.tally.false_alarms_per_hour == pytest.approx(
-        session.tally.false_alarms * 3600 / session.facts.duration
-    )
+    assert session.tally.false_alarms == 3
     assert session.tally.false_alarms <= 3
 
 
@@ -91,7 +94,7 @@ def test_excluding_a_stretch_removes_its_alarm_until_that_is_undone(session):
     assert session.needs_analysis
     catch_up(session)
     assert len(session.findings) == 5
-    assert session.tally.analysable_s == pytest.approx(session.facts.duration - 90)
+    assert session.case.ecg_s == pytest.approx(session.facts.duration - 90, abs=2)
     session.step("undo")
     catch_up(session)
     assert states(session) == ["unjudged"] * 6

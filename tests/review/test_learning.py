@@ -99,7 +99,7 @@ def test_a_missed_seizure_teaches_by_its_rise(session):
     edits.mark_missed(session, 2095)
     edits.set_done(session, True)
     assert taught(session)[2100] is True
-    assert session.tally.outcomes[1].text == "missed: below threshold"
+    assert session.tally.outcomes[1].text == "missed: rise below threshold"
 
 
 def test_a_rise_marked_as_artefact_does_not_teach(session):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from ecg_review.detectors.registry import shipped_model
 from ecg_review.review import edits
 from ecg_review.review.explanation import remedy_of
 from ecg_review.review.learning.forecast import forecast_of
@@ -13,8 +14,11 @@ from tests.support import catch_up, command, session_of, write_beats
 
 @pytest.fixture
 def session(tmp_path):
-    rises = {600: 71.5} | dict.fromkeys(range(1200, 9000, 600), 78)
-    return session_of(write_beats(tmp_path / "night.tsv", rises, 9600))
+    rises = {600: 70.5} | dict.fromkeys(range(1200, 9000, 600), 78)
+    start = shipped_model()
+    return session_of(
+        write_beats(tmp_path / "night.tsv", rises, 9600), model=replace(start, bias=start.bias - 0.5)
+    )
 
 
 def test_it_sinks_no_further_whatever_is_rejected(session):
@@ -46,11 +50,12 @@ def test_one_without_a_rise_is_said_to_have_none(session):
 
 
 def test_the_reason_for_a_miss_never_denies_a_rise(tmp_path):
-    session = session_of(write_beats(tmp_path / "a_beats.tsv", {600: 71.5}, 900, [(600, 60)]))
+    session = session_of(write_beats(tmp_path / "a_beats.tsv", {600: 70.5}, 900, [(600, 60)]))
     assert session.tally.outcomes[0].text == "missed: rise below threshold"
 
 
-def test_a_patient_of_the_first_release_is_told_once_of_the_new_start(capsys, session):
+def test_a_patient_of_the_first_release_is_told_once_of_the_new_start(capsys, night):
+    session = session_of(night)
     time = session.findings[0].time
     session.edit(
         "Rejected", [("verdict", f"{time:.3f}", {"time": time, "kind": "rejected", "unattended": False})]
@@ -58,3 +63,10 @@ def test_a_patient_of_the_first_release_is_told_once_of_the_new_start(capsys, se
     first, second = (command(capsys, "findings", session.facts.path) for _ in range(2))
     assert ("--method adaptive" in first[2], "start model" in second[2]) == (True, False)
     assert json.loads(second[1])["findings"][0]["state"] == "rejected"
+
+
+def test_one_that_is_found_stays_found(session):
+    edits.judge(session, session.findings[:1], "accepted")
+    edits.judge(session, session.findings[1:], "rejected")
+    assert "misses" not in edits.set_done(session, True)
+    assert session.decisions.scores[1] > 0

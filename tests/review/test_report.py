@@ -97,16 +97,16 @@ def test_a_reviewed_night_is_reported_in_full(night, tmp_path):
         "File night.edf",
         "Start 2024-01-01 23:10:00",
         "Recorded 0.25 h",
-        "Analysable 0.24 h",
+        "Analysable 0.23 h",
         "Not marked as done",
         "Reviewed by reviewer-1",
         "with 2 verdicts",
         "2 of 3 judged: 1 accepted, 1 unjudged, 1 rejected",
         "1 of 1 marked seizure (100%), not counting 1 known only from an accepted alarm",
-        f"{session.tally.false_alarms_per_hour:.2f} per analysable hour: 1 rejected, and 0 unjudged",
+        "1 in all: 1 rejected, and 0 unjudged",
         f"23:12:31 23:12:40 {session.tally.outcomes[0].text}",
         "only offered from its alarm",
-        "not analysable",
+        "blind: no ECG",
     ):
         assert expected in pages[0]
     before, peak = map(int, re.search(r"(\d+) → (\d+)", pages[0]).groups())

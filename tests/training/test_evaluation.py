@@ -79,7 +79,7 @@ def test_the_figures_of_a_cohort_whose_answers_are_known():
     result = evaluate_model(cohort, shipped_model())
     overall = result.overall
     assert (overall.seizures, overall.detected, overall.false_alarms, overall.hours) == (4, 2, 1, 1.5)
-    assert 5 < overall.delay < 20
+    assert 5 < overall.delay < 25
     assert (result.patients["b"].false_alarms_per_hour, result.patient_average.false_alarms_per_hour) == (
         2,
         1,

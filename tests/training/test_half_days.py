@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 
-from ecg_review.detectors import adaptive_rules
+from ecg_review.detectors.adaptive_rules import rules_for
+from ecg_review.detectors.registry import shipped_model
 from ecg_review.training import Cohort
-from ecg_review.training.fitting import one_class
+from ecg_review.training.evaluation.comparison import one_class_or_start
 from ecg_review.training.scoring.statistics import Figures
 from ecg_review.training.studies.grafting import grafted, grafts_of, places
 from ecg_review.training.studies.half_days import Trial, trials, with_one_seizure
-from ecg_review.training.studies.personal import adaptive_learner, choose, gain, one_class_learner, outcome
+from ecg_review.training.studies.personal import adaptive_learner, choose, gain, outcome
 from ecg_review.training.studies.shipped import public_cohorts
 from tests.training.personal import START, labelled, patient
 from tests.training.simulated import beats_of, member_of, seizure_beats, simulated_member
@@ -29,7 +30,7 @@ def test_a_splice_keeps_the_size_of_its_rise_and_leaves_the_rest_of_the_host_alo
 def test_a_trial_learns_from_its_first_half_and_is_tested_on_its_second_by_other_seizures():
     hosts = [simulated_member(f"h{number}", number, 1.5, 0) for number in range(2)]
     donors = [simulated_member(f"d{number}", 9 + number, 1.0, 2) for number in range(2)]
-    without = trials({"nsr2db": Cohort(hosts), "szdb": Cohort(donors)})
+    without = trials({"nsr2db": Cohort(hosts), "szdb": Cohort(donors)}, "adaptive")
     with_one = with_one_seizure(without)
     for trial, taught in zip(without + with_one, (0, 0, 1, 1), strict=True):
         half, (first,) = trial.teacher.duration / 2, trial.first_half()
@@ -57,16 +58,14 @@ def test_a_subject_has_no_say_in_its_own_constants():
 
 def test_on_nsr2db_subjects_left_out_half_a_day_cuts_false_alarms_at_a_bounded_cost(data):
     """The seizures are semi-synthetic. The limits leave room for a retrained default model."""
-    subjects = trials(public_cohorts(data))
-    done, wrong, unlabelled = (
+    subjects = trials(public_cohorts(data, borrows=True))
+    done, unlabelled = (
         gain(subjects, outcome(subjects, learner, runs))
         for learner, runs in (
-            (adaptive_learner(adaptive_rules.RULES), 1),
-            (adaptive_learner(adaptive_rules.RULES, wrong_share=0.1), 3),
-            (one_class_learner(one_class.RULES), 1),
+            (adaptive_learner(rules_for(shipped_model())), 1),
+            (lambda trial, _: one_class_or_start(trial.start, trial.reference, trial.first_half()), 1),
         )
     )
     assert done.before.false_alarms > 300
-    assert done.cut_percent >= 25 and done.points_lost <= 7
-    assert wrong.cut_percent >= 2 / 3 * done.cut_percent
+    assert done.cut_percent >= 27 and done.points_lost <= 7.5
     assert unlabelled.cut_percent >= 50

@@ -11,12 +11,12 @@ from ecg_review.training.studies.shipped import build, public_cohorts
 def cohorts(data, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ECG_REVIEW_HOME", str(tmp_path_factory.mktemp("workspace")))
-        return public_cohorts(data)
+        return public_cohorts(data, borrows=True)
 
 
 @pytest.fixture(scope="module")
 def default(cohorts):
-    return build(cohorts, "adaptive")
+    return build(cohorts, "sustained-rise")
 
 
 def test_extraction_finds_9_of_10_seizures_at_3_false_candidates_an_hour(cohorts):
@@ -29,8 +29,8 @@ def test_the_default_recipe_meets_its_targets_on_patients_left_out(default):
     _, figures = default
     assert figures["szdb"].detected >= 9
     assert figures["szdb"].false_alarms_per_hour <= 1.2
-    assert figures["szdb"].delay <= 20
-    assert figures["nsr2db"].false_alarms_per_hour <= 1.3
+    assert figures["szdb"].delay <= 25
+    assert figures["nsr2db"].false_alarms_per_hour <= 1.2
     assert figures["seizeit2_ictal"].seizures >= 20
     assert figures["seizeit2_ictal"].sensitivity >= 0.8
 

@@ -49,7 +49,7 @@ class ManualPage(QTextBrowser):
         return picture
 
     def _follow(self, link: QUrl) -> None:
-        if link.isRelative():
+        if link.isRelative() or link.isLocalFile():
             self.setSource(self.source().resolved(link))
         else:
             QDesktopServices.openUrl(link)

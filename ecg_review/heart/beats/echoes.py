@@ -15,12 +15,12 @@ from ecg_review.heart.numerics import step
 class EchoRules:
     """Sharpness is a wave's mean frequency. An early ectopic beat is blunt too, but comes later."""
 
-    leading_evidence: float = 7.5
+    leading_evidence: float = 6.0
     used_evidence: float = 0.0
     used_within_s: float = 3.0
     """Just after an echo, a weaker wave will do as a leader: the T wave overshadows it."""
     soonest_s: float = 0.1
-    soon_s: float = 0.33
+    soon_s: float = 0.32
     latest_s: float = 0.42
     soon_sharpness: float = 0.68
     late_sharpness: float = 0.45

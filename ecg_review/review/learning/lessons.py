@@ -36,13 +36,16 @@ def lessons_of(
             labels.artefact(mark.onset, mark.end)
         elif mark.kind == "suspicion":
             labels.suspicion(mark.onset, mark.end, teaches=is_new(mark.at))
+    confirmed = []
     for seizure in review.seizures:
         # Seizures that came with the file wait for the review's end: until then they test the model.
         teaches = (seizure.origin == "reviewer" and is_new(seizure.at)) or (review.is_done and is_settled)
         labels.seizure(seizure.onset, seizure.reference_onset, seizure.end, teaches=teaches)
+        if review.confirms(seizure) and (teaches or review.is_vouched_for(seizure)):
+            confirmed.append(seizure)
     indices = np.flatnonzero(labels.known)
     is_assumed = labels.assumed & (not review.is_complete)
-    rows, confirmed = rises.rows(start.features), (each for each in review.seizures if review.confirms(each))
+    rows = rises.rows(start.features)
     steps = (steps_in_time(rises, seizure) for seizure in confirmed)
     best = [
         own.start + start.outputs(start.standardised(rows[own])).argmax() for own in steps if len(rows[own])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ecg_review.arrays import Floats
 from ecg_review.review.learning.patient import Case, Learning
 from ecg_review.review.store.marks import Mark
-from ecg_review.review.store.review import belongs_to, window_of
+from ecg_review.review.store.review import window_of
 from ecg_review.wording import counted
 
 _MOST_NAMED = 3
@@ -16,12 +16,6 @@ _MOST_NAMED = 3
 class Loss:
     case: Case
     seizure: Mark
-
-    @property
-    def is_reviewed(self) -> bool:
-        """False for a seizure that only came with the file."""
-        accepted = (each.time for each in self.case.review.verdicts if each.kind == "accepted")
-        return self.seizure.origin == "reviewer" or any(belongs_to(time, self.seizure) for time in accepted)
 
 
 def is_found(times: Floats, seizure: Mark) -> bool:

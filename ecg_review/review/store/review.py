@@ -69,6 +69,11 @@ class Review:
     def seizures(self) -> list[Mark]:
         return [mark for mark in self.marks if mark.is_seizure]
 
+    def is_vouched_for(self, seizure: Mark) -> bool:
+        """False for a seizure that only came with the file."""
+        accepted = (each.time for each in self.verdicts if each.kind == "accepted")
+        return seizure.origin == "reviewer" or any(belongs_to(time, seizure) for time in accepted)
+
     def confirms(self, seizure: Mark) -> bool:
         """Not if its alarm was rejected."""
         return not any(each.kind == "rejected" and belongs_to(each.time, seizure) for each in self.verdicts)

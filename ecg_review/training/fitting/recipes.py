@@ -26,7 +26,7 @@ from ecg_review.training.scoring.matching import pooled_f_score
 SELECTION_VERSION = 2
 """Raise it when the same examples would give another model, so that cached ones are not reused."""
 _THRESHOLDS_TRIED = 41
-_NEAR_THRESHOLD = -0.55
+_NEAR_THRESHOLD = -0.4
 
 
 class Recipe(Protocol):
