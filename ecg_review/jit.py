@@ -43,7 +43,16 @@ class _Cache(FunctionCache):
 
 def kernel(function: _Function) -> _Function:
     """Compile at first use, keep the result on disk, and run without the GIL."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    return _compiled(function)
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A kernel whose sums may be taken in any order, and so several terms at once."""
+    return _compiled(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
     with suppress(RuntimeError):  # No folder is writable, so compile in every run.
         compiled._cache = _Cache(function)  # What `cache=True` does, with numba's own class.
     return cast(_Function, compiled)
