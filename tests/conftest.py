@@ -107,8 +107,8 @@ def toy_source():
     class Hiccups(Source):
         kind, passes = FindingKind("hiccup", "hiccup", "Hiccup"), 0
 
-        def scanner(self, given):
-            return Scanner("hiccups", "Listening", self.listen)
+        def scanners(self, given):
+            return [Scanner("hiccups", "hiccups", "Listening", self.listen)]
 
         def listen(self, recording, progress):
             self.passes += 1

@@ -6,13 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
+from ecg_review.blind import blind_text
 from ecg_review.cli import opening
 from ecg_review.cli.output import Output, add_output
 from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.adaptive import can_adapt
+from ecg_review.detectors.eeg.model import CAVEAT, reading_of
 from ecg_review.detectors.personal import Reading, SignalModel
-from ecg_review.detectors.registry import DEFAULT_METHOD, METHODS, load_model, shipped_model
+from ecg_review.detectors.registry import DEFAULT_METHOD, EEG_METHODS, METHODS, load_model, shipped_model
+from ecg_review.eeg.survey.layout import layout_of
 from ecg_review.errors import InputError
 from ecg_review.heart.pauses import PAUSES_IN_A_LIST, slow_spells
 from ecg_review.recording import Recording
@@ -24,11 +27,20 @@ from ecg_review.recording.events.detections import (
 )
 from ecg_review.recording.events.reader import BACKGROUND
 from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
+from ecg_review.review.learning.eeg import eeg_lessons, learned_scores, survey_of
 from ecg_review.review.learning.patient import learn, load_cases, reviewed
+from ecg_review.review.session import Session
 from ecg_review.review.store.corrections import corrected
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
-from ecg_review.review.store.models import EEG_METHOD, Choice, heart_choice, new_start_notice, saved_models
+from ecg_review.review.store.models import (
+    EEG_METHOD,
+    Choice,
+    heart_choice,
+    new_start_notice,
+    saved_models,
+    survey_choice,
+)
 from ecg_review.review.store.review import Review, replay
 from ecg_review.review.store.workspace import Workspace, patient_id
 from ecg_review.wording import counted
@@ -49,9 +61,11 @@ def run(arguments: argparse.Namespace) -> None:
     output = Output(arguments, "detect", _is_own)
     recording = opening.opened(arguments.file)
     model, review = _model_and_review(arguments, recording)
-    heart = opening.measure(recording, arguments, review.recipe, needs_ecg=model.method != EEG_METHOD)
+    heart = opening.measure(recording, arguments, review.recipe, needs_ecg=model.method not in EEG_METHODS)
     heart = corrected(heart, review.corrections)
-    if isinstance(model, SignalModel):
+    if arguments.patient is not None and not arguments.model and model.method == "eeg":
+        reading = _learned_reading(recording, arguments.patient)
+    elif isinstance(model, SignalModel):
         with progress_bar("Scoring") as progress:
             reading = model.read(with_kinds(recording, review.recipe), heart, progress)
     else:
@@ -60,7 +74,11 @@ def run(arguments: argparse.Namespace) -> None:
     events = [alarm_event(each, recording.duration, reading) for each in alarms]
     sources = [*recording.sources, *filter(None, [arguments.model])]
     deliver(format_szcore(events, recording.timeline), output, sources)
-    if model.method != EEG_METHOD:
+    if model.method == "eeg":
+        remark(
+            f"{recording.path.name}: EEG detector. {blind_text(reading.blind, recording.duration)}.", CAVEAT
+        )
+    elif model.method != EEG_METHOD:
         opening.remark_on_quality(recording, heart, model)
     noisy = [f"{alarm.time:.0f}" for alarm in alarms if alarm.noisy]
     remark(counted(len(alarms), "alarm") + (f"; raised in noise: at {', '.join(noisy)} s." if noisy else "."))
@@ -72,6 +90,17 @@ def run(arguments: argparse.Namespace) -> None:
         remark(f"Cardiac finding: {each.kind} of {length} at {each.onset:.0f} s.")
     if (more := len(findings) - _MOST_LISTED) > 0:
         remark(f"{counted(more, 'more cardiac finding')}: `ecg-review findings` lists all.")
+
+
+def _learned_reading(recording: Recording, patient: str) -> Reading:
+    session = Session(Workspace(), recording, patient)
+    with progress_bar("Scoring") as progress:
+        session.analyse(progress)
+    choice, case = survey_choice(session.choices), session.case
+    layout_of(session.recording, session.review.bad_channels)
+    if case is None or (scan := survey_of(case, choice)) is None:
+        raise InputError(f"{recording.path}: its EEG could not be read. Open it in the window to see why.")
+    return reading_of(learned_scores(scan, eeg_lessons(session.learning.cases, choice)), scan.arrays)
 
 
 def _is_own(head: bytes) -> bool:
@@ -113,6 +142,7 @@ def _model_and_review(arguments: argparse.Namespace, recording: Recording) -> tu
         else:
             remark(f"The active model needs EEG and this file has none, so {heart_method} is used.")
             choices = [heart_choice(choices)]
+    choices = choices if arguments.method or choices[-1].model.method != "eeg" else [heart_choice(choices)]
     own = (each for each in reversed(choices) if arguments.method in (None, each.model.method))
     choice = Choice.of_model(chosen) if chosen else next(own, None) or Choice.of_method(arguments.method)
     entries = log.all_in_force()

@@ -5,16 +5,21 @@ import json
 
 from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver, remark
+from ecg_review.review.explanation import unlisted_lines
 from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.source import Wishes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     opening.add_file(parser)
     opening.add_patient(parser)
+    parser.add_argument("--all", action="store_true", help="also the weakest of a flood of EEG events")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    queue = opening.analysed(arguments).queue
+    session = opening.analysed(arguments)
+    session.wish(Wishes(lists_everything=arguments.all))
+    queue = session.queue
     blind = [
         {
             "detector": search.kind.name,
@@ -29,6 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
         json.dumps({"findings": [_values(each) for each in queue.findings], "blind": blind}, indent=1) + "\n"
     )
     remark(*(f"{each.kind.title}s: {each.silence}" for each in queue.searches if each.unable))
+    remark(*unlisted_lines(queue))
     remark(*dict.fromkeys(each.caveat for each in queue.searches if each.caveat))
 
 

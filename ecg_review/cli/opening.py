@@ -100,6 +100,8 @@ def measure(
         raise InputError(
             f"{recording.path}: no ECG channel was found, so there is no heart rate. "
             "If one of its channels is the ECG, name it with --ecg (`ecg-review info` lists them)."
+            + " --method eeg needs none."
+            * bool(recording.indices("eeg"))
         )
     workspace = None
     with suppress(InputError):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from ecg_review.arrays import Floats, Span
+from ecg_review.blind import Blind
 from ecg_review.detectors.alarm import Alarm, Model
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
@@ -35,6 +36,7 @@ class Reading:
     """How long the event lasts, by the time of its alarm."""
     channels: Mapping[float, tuple[str, ...]] = field(default_factory=dict)
     """The channels that drove the event, strongest first, by the time of its alarm."""
+    blind: Sequence[Blind] = ()
 
 
 @runtime_checkable

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ecg_review.detectors.alarm import Alarm, Model
 from ecg_review.detectors.baseline_ratio import BaselineRatio
 from ecg_review.detectors.cusum import Cusum
+from ecg_review.detectors.eeg.model import EegModel
 from ecg_review.detectors.eeg_ecg import EegEcg
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.hrv_index import HrvIndex
@@ -47,6 +48,7 @@ METHODS: dict[str, Callable[[str, Mapping[str, Any], Mapping[str, Any]], Model]]
     "one-class": OneClassModel.from_parameters,
     "hrv-index": HrvIndex.from_parameters,
     "eeg-ecg": EegEcg.from_parameters,
+    "eeg": EegModel.from_parameters,
 }
 METHOD_TITLES = {
     "sustained-rise": "The default: the rate stays well above its recent level. It learns from verdicts",
@@ -63,10 +65,16 @@ METHOD_TITLES = {
     "one-class": "The default's alarms, kept only where the rise is unusual for the patient",
     "hrv-index": "A weighted sum of HRV parameters stays above the patient's baseline for 5 s",
     "eeg-ecg": "A patient's own SVM on each second of EEG and heart rate",
+    "eeg": "Rhythmic EEG like that of other patients' seizures. It needs no ECG, and learns from verdicts",
 }
 PERSONAL_METHODS: tuple[str, ...] = ("patient-specific", "one-class", "hrv-index", "eeg-ecg")
 """Those that are fitted on one patient's recordings, and so come without a model."""
-SHIPPED_METHODS: tuple[str, ...] = tuple(method for method in METHODS if method not in PERSONAL_METHODS)
+EEG_METHODS = ("eeg", "eeg-ecg")
+"""These work beside the heart's model, and do not replace it."""
+SHIPPED_METHODS: tuple[str, ...] = tuple(
+    each for each in METHODS if each not in (*PERSONAL_METHODS, *EEG_METHODS)
+)
+"""Of the heart."""
 
 
 def model_text(model: Model) -> str:

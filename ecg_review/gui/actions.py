@@ -15,6 +15,7 @@ from ecg_review.gui.commands.view import ViewCommands
 from ecg_review.gui.context import Context
 from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, MISSED_KEY
 from ecg_review.gui.live.commands import LiveCommands
+from ecg_review.review.learning.patient import Case
 
 Need = Literal["nothing", "recording", "signals", "analysis", "finding", "beats", "undo", "redo"]
 
@@ -47,6 +48,7 @@ class Commands(Protocol):
     patients: PatientCommands
     live: LiveCommands
 
+    def go_to_case(self, case: Case, time: float) -> None: ...
     def show_patient(self) -> None: ...
     def show_guide(self) -> None: ...
     def show_help(self) -> None: ...
@@ -135,6 +137,7 @@ def _annotate(window: Commands) -> list[Entry]:
         Action("&Clinical onset at the cursor", "Shift+G", marks.set_clinical_onset),
         Action("&Edit type, times and note…", "E", marks.edit),
         Action("&Delete the mark", "Del", marks.delete),
+        Action("&Find similar", "Ctrl+F", partial(marks.find_similar, window.go_to_case), "analysis"),
     ]
 
 
@@ -206,7 +209,13 @@ def _view(window: Commands) -> list[Entry]:
         Action("&Channels…", "Ctrl+K", view.edit_channels, "signals"),
         switch("Hide &bad channels", "hides_bad_channels"),
         switch("Show &other channels", "shows_other_channels"),
-        switch("Show the &spectrogram", "shows_spectrogram"),
+        switch("Show EEG &spectrograms", "shows_spectrogram"),
+        Action(
+            "Show all EEG &trends",
+            "Shift+T",
+            partial(view.toggle, "shows_all_trends"),
+            shows="shows_all_trends",
+        ),
         switch("Show heart-rate &variability", "shows_hrv"),
         switch("Show the &RR spectrogram", "shows_rr_spectrogram"),
     ]
@@ -251,6 +260,20 @@ def _detector(window: Commands) -> list[Entry]:
             "Ctrl+M",
             partial(window.view.toggle, "shows_methods"),
             shows="shows_methods",
+        ),
+        Action(
+            "Look for seizures in the &EEG",
+            "",
+            partial(window.view.toggle, "surveys_eeg"),
+            "nothing",
+            "surveys_eeg",
+        ),
+        Action(
+            "List the &weakest EEG events too",
+            "",
+            partial(window.view.toggle, "lists_everything"),
+            "nothing",
+            "lists_everything",
         ),
         Action("&Train or evaluate…", "", models.train_or_evaluate, "nothing"),
         None,

@@ -26,6 +26,9 @@ class Display:
     hides_bad_channels: bool = False
     shows_other_channels: bool = False
     shows_spectrogram: bool = True
+    shows_all_trends: bool = False
+    surveys_eeg: bool = True
+    lists_everything: bool = False
     shows_methods: bool = False
     shows_hrv: bool = False
     shows_rr_spectrogram: bool = False

@@ -13,6 +13,7 @@ from ecg_review.gui.worker import Result, Worker
 from ecg_review.progress import Progress
 from ecg_review.recording import open_recording
 from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.source import Wishes
 from ecg_review.review.jobs import AnalysisResult, warm_up
 from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.store.marks import Mark
@@ -44,6 +45,7 @@ class Document(Owned):
         self.findings: list[Finding] = []
         """The selected findings; the last is the current one."""
         self._mark_id: str | None = None
+        self._wishes = Wishes()
         self.opener, self.analyst, self.scanner = Worker(self), Worker(self), Worker(self)
         self.errands = Worker(self)
         """For exports and training, which must not hold up a rescoring."""
@@ -107,6 +109,8 @@ class Document(Owned):
         self.analyst.cancel()
         self.scanner.cancel()
         self.session, self.findings, self._mark_id = session, [], None
+        if session:
+            session.wish(self._wishes)
         self.opened.emit()
         self.changed.emit()
         if session:
@@ -119,6 +123,14 @@ class Document(Owned):
                 self.failed.emit(f"Verdicts cannot be saved. {error}")
             if notice := new_start_notice(session.log):
                 self.warned.emit(notice)
+
+    def wish(self, wishes: Wishes) -> None:
+        is_new, self._wishes = wishes != self._wishes, wishes
+        if is_new and self.session:
+            self.scanner.cancel()
+            self.session.wish(wishes)
+            self.refresh()
+            self.analyse()
 
     def analyse(self) -> None:
         session = self.current

@@ -8,7 +8,7 @@ from typing import Any
 from PyQt6.QtGui import QAction, QKeySequence
 from PyQt6.QtWidgets import QMenu, QMenuBar
 
-from ecg_review.detectors.registry import METHOD_TITLES, PERSONAL_METHODS
+from ecg_review.detectors.registry import METHOD_TITLES, SHIPPED_METHODS
 from ecg_review.eeg.montage import BUILT_IN
 from ecg_review.errors import InputError
 from ecg_review.gui.actions import Action, Entry, Need
@@ -102,11 +102,7 @@ class Menus(Owned):
                         partial(document.open, path, patient, fingerprint=fingerprint),
                     )
         elif name == "method" and session:
-            titles = {
-                method: f"{method}: {title}"
-                for method, title in METHOD_TITLES.items()
-                if method not in PERSONAL_METHODS
-            }
+            titles = {method: f"{method}: {METHOD_TITLES[method]}" for method in SHIPPED_METHODS}
             _offer(
                 menu,
                 titles,

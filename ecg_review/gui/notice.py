@@ -7,6 +7,7 @@ from ecg_review.blind import blind_text
 from ecg_review.gui.context import Context
 from ecg_review.gui.theme import tint
 from ecg_review.gui.widgets import ElidedLabel, button, warn
+from ecg_review.review.explanation import unlisted_lines
 from ecg_review.review.learning.patient import Case
 from ecg_review.review.session import Session
 from ecg_review.wording import counted
@@ -78,6 +79,7 @@ def _lines(session: Session) -> list[str]:
         for search in session.queue.searches
         if search.has_failed
     ]
+    lines += [f"{line} See the Detector menu." for line in unlisted_lines(session.queue)]
     if count := session.untaught_count:
         lines.append(
             f"The model lacks the verdicts of {counted(count, 'recording')} that moved. Open each once."

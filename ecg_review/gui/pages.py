@@ -114,12 +114,16 @@ class Pages(Owned):
         self.page_read.emit()
 
     def _read_trend(self) -> None:
-        """It waits for the analysis, because the alarms matter more."""
+        """It waits for the analysis, and stands in where the EEG detector's pass gives no trends."""
         session = self._document.session
         if not session or not self._preferences.display.shows_spectrogram or self._document.analyst.is_busy:
             return
-        recording = session.recording
-        if recording.indices("eeg") != self._trend_for and not session.is_growing:
+        recording, searches = session.recording, session.queue.searches
+        has_trends = (
+            any(each.kind.name == "eeg" and not each.unable for each in searches)
+            and session.wishes.surveys_eeg
+        )
+        if recording.indices("eeg") != self._trend_for and not (session.is_growing or has_trends):
             self._trend_for = recording.indices("eeg")
             self.trender.submit(
                 "Spectrogram",

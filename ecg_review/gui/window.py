@@ -52,6 +52,8 @@ from ecg_review.gui.welcome import Welcome
 from ecg_review.gui.widgets import ask, present, warn
 from ecg_review.gui.worker import Worker
 from ecg_review.review.findings.finding import counted_by_kind, distance, nearest
+from ecg_review.review.findings.source import Wishes
+from ecg_review.review.learning.patient import Case
 from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.workspace import Workspace
 
@@ -105,6 +107,14 @@ class Window(QMainWindow):
         self._select_near(time)
         self.context.viewport.go_to(time)
 
+    def go_to_case(self, case: Case, time: float) -> None:
+        """In any of the patient's recordings."""
+        document, facts = self.context.document, case.facts
+        if facts.fingerprint == document.current.facts.fingerprint:
+            self.go_to(time)
+        else:
+            document.open(facts.path, document.current.patient, lambda: self.go_to(time), facts.fingerprint)
+
     def cancel(self) -> None:
         if not self.status.cancel():
             self.context.viewport.set_calipers(None)
@@ -116,7 +126,7 @@ class Window(QMainWindow):
         if self.patient_view and self.patient_view.theme is not self._theme:
             self.patient_view.close()
             self.patient_view = None
-        self.patient_view = self.patient_view or PatientView(self, self.context, self.models, self.go_to)
+        self.patient_view = self.patient_view or PatientView(self, self.context, self.models, self.go_to_case)
         self.patient_view.show()
         self.patient_view.activateWindow()
 
@@ -261,6 +271,9 @@ class Window(QMainWindow):
     def _follow_preferences(self) -> None:
         preferences = self.context.preferences
         self.context.viewport.set_page_length(preferences.display.page_s)
+        self.context.document.wish(
+            Wishes(preferences.display.surveys_eeg, preferences.display.lists_everything)
+        )
         if preferences.theme is not self._theme:
             self._theme = preferences.theme
             QApplication.setPalette(palette_of(self._theme))

@@ -89,7 +89,7 @@ class Pipeline:
             heart = Heart(None, np.empty(0), [], [(0.0, recording.duration)])
         else:
             heart = self.heart.since() if with_beats else Heart(self.heart.lead, np.empty(0), [], [])
-        return Picture(recording, heart, self._eeg.sounded if self._eeg else ())
+        return Picture(recording, heart, self._eeg.sounded if self._eeg else None)
 
     def _start_eeg(self) -> None:
         from ecg_review.detectors.eeg_ecg.model import EegEcg

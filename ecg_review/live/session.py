@@ -12,9 +12,8 @@ from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
 from ecg_review.recording.edf.reader import EdfRecording
-from ecg_review.review.findings.sources.eeg import EegEvents, scan_of
+from ecg_review.review.findings.sources.eeg import LIVE, scan_of
 from ecg_review.review.jobs import AnalysisResult
-from ecg_review.review.learning.patient import Case
 from ecg_review.review.session import Session
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
@@ -27,7 +26,8 @@ class Picture:
 
     recording: Recording
     heart: Heart
-    eeg_alarms: Sequence[Alarm] = ()
+    eeg_alarms: Sequence[Alarm] | None = None
+    """None where no EEG detector runs."""
 
 
 def written_so_far(path: Path) -> EdfRecording:
@@ -78,7 +78,6 @@ class LiveSession(Session):
 
     def adopt(self, result: AnalysisResult) -> None:
         """The monitor runs the EEG detector, so its events stand in for a pass over the file."""
-        if scanner := EegEvents().scanner(self.given(Case(self.facts, self.review, result.analysis))):
-            reading = Reading(list(self._picture.eeg_alarms), np.empty(0), np.empty(0))
-            self._scans = {scanner.key: scan_of(reading)}
+        if (alarms := self._picture.eeg_alarms) is not None:
+            self._scans = {LIVE: scan_of(Reading(list(alarms), np.empty(0), np.empty(0)))}
         super().adopt(result)

@@ -10,6 +10,7 @@ from ecg_review.blind import blind_s, blind_text
 from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S
+from ecg_review.detectors.eeg.model import CAVEAT
 from ecg_review.detectors.features import FEATURES, feature_rows
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.teaching import rises_within
@@ -18,18 +19,21 @@ from ecg_review.heart.hri import Hri
 from ecg_review.heart.tachogram import RULES, Tachogram
 from ecg_review.memo import remembered
 from ecg_review.review.findings.finding import Finding
+from ecg_review.review.findings.queue import Queue
 from ecg_review.review.findings.source import Search
 from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.eeg import eeg_lessons, survey_of
 from ecg_review.review.learning.forecast import forecast_of
 from ecg_review.review.learning.remedy import Remedy, remedy
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
-from ecg_review.review.store.models import EEG_METHOD, eeg_choice
+from ecg_review.review.store.models import EEG_METHOD, eeg_choice, survey_choice
 from ecg_review.wording import counted, length_text
 
 COURSE_S = (-40.0, 100.0)
 """How much of the heart rate around the start of a rise is compared."""
 _MOST_COURSES = 12
+_SEIZURES_FOR_OWN_EEG_MODEL = 2
 
 
 @dataclass(frozen=True)
@@ -160,12 +164,12 @@ def tally_lines(session: Session) -> list[str]:
     tally, analysis, case = session.tally, session.analysis, session.case
     if tally is None or analysis is None or case is None:
         return []
-    if not len(analysis.heart.beats):
-        return ["No heart rate to analyse"]
-    lines = [blind_text(case.blind, session.facts.duration)]
+    searches = [each for each in session.queue.searches if each.kind.is_seizure and not each.unable]
+    lines = ["No heart rate to analyse"] * (not analysis.has_heart_rate)
+    lines += [f"{each.kind.label}: {blind_text(each.blind, session.facts.duration)}" for each in searches]
     if analysis.irregular:
         lines.append(f"Irregular rhythm for {length_text(total_s(analysis.irregular))}")
-    if case.ecg_s < 1:
+    if not searches:
         return lines
     if tally.tests:
         found = f"Seizures found: {tally.found} of {len(tally.tests)}"
@@ -173,8 +177,38 @@ def tally_lines(session: Session) -> list[str]:
         found = "Seizures known from alarms only" if tally.outcomes else "No seizure marked"
     found += "" if tally.median_delay is None else f", delay {tally.median_delay:.0f} s"
     false = f"False alarms here: {'at most ' * bool(tally.unjudged)}{tally.false_alarms}"
-    return [found, false, f"Heart model: {forecast_of(session.learning).false_alarm_text}", *lines]
+    rate = [f"Heart model: {forecast_of(session.learning).false_alarm_text}"] * analysis.has_heart_rate
+    return [found, false, *rate, *lines]
 
 
 def remedy_of(session: Session, seizure: Mark) -> Remedy | None:
     return remedy(session.learning, session.case, seizure) if session.case else None
+
+
+def unlisted_lines(queue: Queue) -> list[str]:
+    return [
+        f"Only the strongest {each.kind.noun}s are listed: there are {each.unlisted} more."
+        for each in queue.searches
+        if each.unlisted
+    ]
+
+
+def eeg_learning_text(session: Session) -> str:
+    """How the two EEG detectors relate, and whether the patient has the seizures for one of their own."""
+    choice = survey_choice(session.choices)
+    cases = [case for case in session.learning.cases if survey_of(case, choice)]
+    if not cases:
+        return ""
+    lessons = eeg_lessons(cases, choice)
+    text = (
+        f"The EEG detector has learned from {counted(len(lessons.seizures), 'seizure')} and "
+        f"{counted(len(lessons.rejected), 'rejected event')}. {CAVEAT}"
+    )
+    if eeg_choice(session.choices):
+        return f"{text} This patient's own {EEG_METHOD} model runs beside it."
+    if sum(len(case.review.seizures) for case in cases) >= _SEIZURES_FOR_OWN_EEG_MODEL:
+        return (
+            f"{text} There are now seizures enough to fit {EEG_METHOD}, a model of this patient alone "
+            "that runs beside it: see Patient > Models."
+        )
+    return text

@@ -79,7 +79,6 @@ def warm_up(result: AnalysisResult) -> AnalysisResult:
 class ScanJob:
     workspace: Workspace
     recording: Recording
-    source: str
     scanner: Scanner
 
     def __call__(self, progress: Progress) -> dict[str, Scan]:
@@ -89,7 +88,7 @@ class ScanJob:
             stamp = stamp_of(self.recording)
             if (scan := stored_scans(self.workspace, fingerprint, stamp).get(key)) is None:
                 scan = self.scanner.run(self.recording, progress)
-                store_scan(self.workspace, fingerprint, self.source, key, stamp, scan)
+                store_scan(self.workspace, fingerprint, self.scanner.name, key, stamp, scan)
         except InputError as error:
             scan = Scan(problem=str(error).removeprefix(f"{self.recording.path}: "))
         return {key: scan}

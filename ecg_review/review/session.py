@@ -10,15 +10,16 @@ from ecg_review.detectors import Model
 from ecg_review.detectors.rises import Decisions
 from ecg_review.errors import NeedsConsent
 from ecg_review.heart.measure import Heart
-from ecg_review.progress import Progress, unreported
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.queue import Queue, effects
-from ecg_review.review.findings.source import Given, Search
+from ecg_review.review.findings.source import Given, Search, Wishes
 from ecg_review.review.findings.sources import SOURCES
 from ecg_review.review.findings.tally import Tally, tally_of
 from ecg_review.review.jobs import AnalysisJob, AnalysisResult, Others, ScanJob
 from ecg_review.review.learning.analysis import Analysis
+from ecg_review.review.learning.eeg import eeg_losses
 from ecg_review.review.learning.patient import Case, Learning, learn
 from ecg_review.review.learning.safety import loss_text, losses
 from ecg_review.review.store.corrections import corrected
@@ -52,6 +53,7 @@ class Session:
         self.queue = Queue()
         self.tally: Tally | None = None
         self.has_annotations = False
+        self.wishes = Wishes()
         self.asks_first = False
         """Whether an edit that is risky, as by losing a confirmed seizure, raises `NeedsConsent`."""
         self._result: AnalysisResult | None = None
@@ -66,11 +68,16 @@ class Session:
         cls, workspace: Workspace, recording: Recording, patient: str | None, progress: Progress = unreported
     ) -> "Session":
         session = cls(workspace, recording, patient)
-        session.adopt_annotations()
-        session.adopt(session.analysis_job()(progress))
-        while job := session.scan_job():
-            session.adopt_scans(job(progress))
+        session.analyse(progress)
         return session
+
+    def analyse(self, progress: Progress) -> None:
+        """All the slow jobs, one after the other."""
+        share = 0.2 if self.facts.has_eeg else 1.0
+        self.adopt_annotations()
+        self.adopt(self.analysis_job()(portion(progress, 0, share)))
+        while job := self.scan_job():
+            self.adopt_scans(job(portion(progress, share, 1)))
 
     @property
     def patient(self) -> str:
@@ -90,13 +97,13 @@ class Session:
 
     @property
     def scored(self) -> Search | None:
-        """Of the searches that give a score over time, the one whose model was chosen last."""
-        searches = [each for each in self.queue.searches if each.reading]
+        """Of the personal models that give a score over time, the one whose model was chosen last."""
+        searches = [each for each in self.queue.searches if each.reading and each.method != "eeg"]
         latest = (each for each in searches if each.method == self.choices[-1].model.method)
         return next(latest, searches[-1] if searches else None)
 
     def given(self, case: Case) -> Given:
-        return Given(case, self.learning, self.choices)
+        return Given(case, self.learning, self.choices, self.wishes)
 
     @property
     def history(self) -> list[Entry]:
@@ -152,18 +159,24 @@ class Session:
         """The next pass over the signals that a source waits for. Each is a job of its own, as it is slow."""
         if self.case is None or self.is_growing:
             return None
-        for source in SOURCES:
-            if (scanner := source.scanner(self.given(self.case))) and scanner.key not in self._scans:
-                return ScanJob(self.workspace, self.recording, source.kind.name, scanner)
-        return None
+        given = self.given(self.case)
+        scanners = (scanner for source in SOURCES for scanner in source.scanners(given))
+        wanted = next((scanner for scanner in scanners if scanner.key not in self._scans), None)
+        return ScanJob(self.workspace, self.recording, wanted) if wanted else None
 
     def adopt_scans(self, scans: Mapping[str, Scan]) -> None:
         self._scans = {**self._scans, **scans}
         self._replay()
 
+    def wish(self, wishes: Wishes) -> None:
+        self.wishes = wishes
+        self._replay()
+
     def learning_with(self, choice: Choice, result: AnalysisResult) -> Learning:
         """What the patient's model would be, from the result of `analysis_job(choice)`."""
-        return learn(choice, [*result.other_cases, Case(self.facts, self.review, result.analysis)])
+        return learn(
+            choice, [*result.other_cases, Case(self.facts, self.review, result.analysis, self._scans)]
+        )
 
     def edit(self, summary: str, changes: Sequence[Change]) -> str:
         """Save first and show after. Returns what it did, for the status line."""
@@ -196,7 +209,7 @@ class Session:
             self._replay()
 
     def _check_losses(self, changes: Sequence[Change]) -> str:
-        if self._result is None or self.learning.adaptation is None:
+        if self._result is None:
             return ""
         entry = Entry(
             0, self.facts.fingerprint, self.log.reviewer, datetime.now(UTC), "edit", "", tuple(changes)
@@ -204,11 +217,13 @@ class Session:
         review = replay(
             [*self.log.in_force(self.facts.fingerprint), entry], self._file_marks, is_live=self.is_growing
         )
-        cases = [*self._result.other_cases, Case(self.facts, review, self._result.analysis)]
+        cases = [*self._result.other_cases, Case(self.facts, review, self._result.analysis, self._scans)]
         if not any(case.review.seizures for case in cases):
             return ""
         self._foreseen = learn(self._analysed_choice, cases, self.learning)
-        lost = losses(self.learning, self._foreseen)
+        lost = losses(self.learning, self._foreseen) or eeg_losses(
+            self.learning, self._foreseen, self.choices
+        )
         if lost and self.asks_first:
             raise NeedsConsent(f"After learning from this, the patient's model would miss {loss_text(lost)}.")
         return f" The patient's model now misses {loss_text(lost)}." if lost else ""

@@ -36,9 +36,9 @@ def test_the_f_score_gives_the_papers_table_2(beta, percent):
 
 
 def test_szcore_accepts_an_alarm_until_a_minute_after_the_end_and_merges_within_90_s():
-    assert szcore_counts(np.array([1250, 2000, 2070.0]), [(1000, 1200)], 3600) == (1, 1, 1)
+    assert szcore_counts([(1250, 1260), (2000, 2010), (2070, 2080)], [(1000, 1200)], 3600) == (1, 1, 1)
 
 
 def test_szcore_is_not_misled_by_instant_unsorted_or_nested_seizures():
     seizures = [(3000, 3000), (1000, 1200), (1010, 1020)]
-    assert szcore_counts(np.array([1190, 3005.0]), seizures, 3005) == (2, 2, 0)
+    assert szcore_counts([(1190, 1190), (3005, 3005)], seizures, 3005) == (2, 2, 0)

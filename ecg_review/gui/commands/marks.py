@@ -1,15 +1,20 @@
 """Marking seizures, artefact, sleep and notes by keyboard."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.mark import MarkDialog
+from ecg_review.gui.dialogs.similar import SimilarDialog
 from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.widgets import present
 from ecg_review.review import edits
+from ecg_review.review.learning.patient import Case
+from ecg_review.review.learning.similar import similar_to
 from ecg_review.review.store.marks import Mark, MarkKind, new_id
+from ecg_review.review.store.models import survey_choice
 
 _USUAL_S = {"artefact": 10.0, "baseline": 300.0}
 _NEAR_S = 60.0
@@ -80,6 +85,16 @@ class MarkCommands:
             self._document.apply(partial(edits.delete_mark, mark=mark))
         else:
             self._document.told.emit("Select the mark to delete first: click it, or press J or K.")
+
+    def find_similar(self, go_to: Callable[[Case, float], object]) -> None:
+        session = self._document.current
+        if session.case and (seizure := self._in_reach(seizures_only=True)):
+            search = partial(
+                similar_to, seizure, session.case, session.learning.cases, survey_choice(session.choices)
+            )
+            self._document.run_errand(
+                "Comparing", search, lambda found: SimilarDialog(self._side, found, go_to).show()
+            )
 
     def step(self, step: int) -> None:
         self._side.tabs.setCurrentWidget(self._side.events)

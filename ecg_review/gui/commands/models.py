@@ -9,7 +9,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QWidget
 
 from ecg_review.detectors import Model
-from ecg_review.detectors.registry import load_model, model_text
+from ecg_review.detectors.registry import EEG_METHODS, load_model, model_text
 from ecg_review.detectors.tuning import Tuning
 from ecg_review.files import write_text
 from ecg_review.gui.context import Context
@@ -21,7 +21,7 @@ from ecg_review.review import edits
 from ecg_review.review.jobs import AnalysisResult
 from ecg_review.review.learning.forecast import side_by_side
 from ecg_review.review.learning.safety import loss_text, losses
-from ecg_review.review.store.models import EEG_METHOD, Choice, for_export
+from ecg_review.review.store.models import Choice, for_export
 
 _MODELS = "Models (*.json)"
 
@@ -39,7 +39,7 @@ class ModelCommands:
                 self._document.told.emit(
                     "Another recording was opened meanwhile, so the model was not applied."
                 )
-            elif made.model.method == EEG_METHOD:
+            elif made.model.method in EEG_METHODS:
                 self._document.apply(partial(edits.choose, choice=made))
             else:
                 self._document.run_errand("Checking", session.analysis_job(made), partial(decide, made))

@@ -40,7 +40,7 @@ class ReviewCommands:
         self._document.select(
             [finding for finding in self._document.findings[-1:] if finding in self._list.shown]
         )
-        if session.tally and not session.queue.unfinished and not session.review.is_done:
+        if session.tally and not session.queue.waiting and not session.review.is_done:
             self._document.added.emit("All findings are judged: press D when the recording is done.")
 
     def step(self, step: int, *, extends: bool = False) -> None:

@@ -16,6 +16,7 @@ from ecg_review.gui.lanes.overview import Overview
 from ecg_review.gui.lanes.score import ScoreLane
 from ecg_review.gui.lanes.spectrogram import SpectrogramLane
 from ecg_review.gui.lanes.tachogram import TachogramLane
+from ecg_review.gui.lanes.trends import TrendsLane, shown_survey
 
 
 class LaneStack(QSplitter):
@@ -26,11 +27,13 @@ class LaneStack(QSplitter):
         """The heights that the user dragged out, for each combination of lanes."""
         self.overview, self.spectrogram = Overview(context), SpectrogramLane(context)
         self.tachogram, self.eeg, self.ecg = TachogramLane(context), EegLane(context), EcgLane(context)
+        self.trends = TrendsLane(context)
         self.methods, self.score = MethodLane(context), ScoreLane(context)
         self.hrv, self.rr_spectrogram = HrvLane(context), RrSpectrogramLane(context)
         self._usual: dict[Lane, int] = {
             self.overview: 9,
             self.spectrogram: 4,
+            self.trends: 4,
             self.tachogram: 17,
             self.methods: 1,
             self.score: 8,
@@ -58,9 +61,11 @@ class LaneStack(QSplitter):
             return
         layout, display = self._context.pages.layout, self._context.preferences.display
         has_rate = bool(layout.ecg) or session.recording.beats is not None
+        has_survey = shown_survey(session) is not None
         shown = {
             self.overview: True,
-            self.spectrogram: bool(layout.eeg) and display.shows_spectrogram,
+            self.spectrogram: bool(layout.eeg) and display.shows_spectrogram and not has_survey,
+            self.trends: has_survey and (display.shows_spectrogram or display.shows_all_trends),
             self.tachogram: has_rate,
             self.methods: has_rate and display.shows_methods,
             self.score: session.scored is not None,

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
 from ecg_review.gui.widgets import Table, button, plain_label
-from ecg_review.review.explanation import learning_text
+from ecg_review.review.explanation import eeg_learning_text, learning_text
 from ecg_review.review.store.workspace import Facts
 from ecg_review.wording import length_text
 
@@ -52,7 +52,7 @@ class PatientPanel(QWidget):
         self.heading.setText(session.patient)
         self.table.rows.fill(len(recordings), cells)
         self.table.selectRow(recordings.index(session.facts))
-        self.model.setText(learning_text(session))
+        self.model.setText(f"{learning_text(session)}\n\n{eeg_learning_text(session)}".strip())
 
     def _open(self, index: QModelIndex) -> None:
         facts = self._recordings[index.row()]

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QLineF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
+from ecg_review.detectors.eeg.model import CAVEAT
 from ecg_review.gui.context import Context
 from ecg_review.gui.theme import tint
 from ecg_review.review.explanation import COURSE_S, Course, Pull, course, pulls, seizure_courses
@@ -84,6 +85,12 @@ class WhyPanel(QWidget):
                     self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width()),
                 )
                 top += self._line
+            if finding.kind.name == "eeg" and finding.is_raised:
+                painter.setPen(QColor(theme.faint))
+                box = painter.drawText(
+                    QRectF(0, top - 4, self.width(), 4 * self._line), Qt.TextFlag.TextWordWrap, CAVEAT
+                )
+                top += round(box.height())
             if self.height() - top > 3 * self._line:
                 self._paint_courses(painter, QRectF(0, top, self.width(), self.height() - top), self.own)
 

@@ -25,7 +25,7 @@ from ecg_review.gui.patient.fit_summary import fit_summary_widget
 from ecg_review.gui.patient.page import PatientPage
 from ecg_review.gui.widgets import Table, button, plain_label, present
 from ecg_review.review import edits
-from ecg_review.review.explanation import learning_text
+from ecg_review.review.explanation import eeg_learning_text, learning_text
 from ecg_review.review.learning.forecast import forecast_of
 from ecg_review.review.learning.personalising import METHODS, Options, fit, general_choice, labelled
 from ecg_review.review.session import Session
@@ -87,7 +87,12 @@ class ModelPage(PatientPage):
             when, who = (f"{entry.at.astimezone():%Y-%m-%d %H:%M}", entry.reviewer) if entry else ("", "")
             return "in use" * (choice in in_use), when, who, choice.model.method, choice.name
 
-        self.state.setText(f"The heart model {forecast_of(session.learning).text}.\n{learning_text(session)}")
+        self.state.setText(
+            (
+                "The heart model "
+                f"{forecast_of(session.learning).text}.\n{learning_text(session)}\n{eeg_learning_text(session)}"
+            ).strip()
+        )
         self.versions.rows.fill(len(choices), cells)
         self.versions.selectRow(0)
 

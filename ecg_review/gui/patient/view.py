@@ -19,7 +19,11 @@ from ecg_review.review.learning.patient import Case
 
 class PatientView(QWidget):
     def __init__(
-        self, parent: QWidget, context: Context, commands: ModelCommands, go_to: Callable[[float], object]
+        self,
+        parent: QWidget,
+        context: Context,
+        commands: ModelCommands,
+        go_to: Callable[[Case, float], object],
     ) -> None:
         super().__init__(cast(Self, parent), Qt.WindowType.Window)
         self._document, self._go_to = context.document, go_to
@@ -49,12 +53,6 @@ class PatientView(QWidget):
             self.close()
 
     def _jump(self, case: Case, time: float) -> None:
-        session = self._document.current
-        if case.facts.fingerprint == session.facts.fingerprint:
-            self._go_to(time)
-        else:
-            self._document.open(
-                case.facts.path, session.patient, lambda: self._go_to(time), case.facts.fingerprint
-            )
+        self._go_to(case, time)
         if main := self.parentWidget():
             main.activateWindow()

@@ -45,6 +45,11 @@ class Queue:
     def unfinished(self) -> list[str]:
         """What stands between the review and its end, as clauses."""
         told = [f"{counted_by_kind(self.waiting)} unjudged"] if self.waiting else []
+        told += [
+            f"{counted(each.unlisted, 'weaker ' + each.kind.noun)} not listed"
+            for each in self.searches
+            if each.unlisted
+        ]
         return told + [f"{each.kind.noun}s not looked for yet" for each in self.searches if each.is_pending]
 
     def of_kind(self, name: str) -> list[Finding]:
@@ -64,6 +69,8 @@ def _joined(known: list[Finding], added: Sequence[Finding]) -> list[Finding]:
         )
         for index in near:
             lead = known[index]
+            if lead.is_raised and other.state == "suppressed":
+                continue
             if lead.is_raised:
                 state = "unjudged" if lead.state == "suppressed" else lead.state
                 known[index] = replace(lead, state=state, support=(*lead.support, other))

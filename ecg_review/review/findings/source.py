@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ecg_review.blind import Blind
 from ecg_review.detectors.personal import Reading
@@ -14,6 +14,15 @@ from ecg_review.review.store.models import Choice
 from ecg_review.review.store.scans import Scan
 
 
+@dataclass(frozen=True)
+class Wishes:
+    """The reader's own, which are no part of a review."""
+
+    surveys_eeg: bool = True
+    lists_everything: bool = False
+    """Also the weakest of a flood."""
+
+
 @dataclass(frozen=True, eq=False)
 class Given:
     """What a source works from. It holds no signal, so it serves a recording whose file is away too."""
@@ -21,6 +30,7 @@ class Given:
     case: Case
     learning: Learning
     choices: Sequence[Choice]
+    wishes: Wishes = field(default_factory=Wishes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +51,8 @@ class Search:
     reading: Reading | None = None
     """Its score over time, if it has one."""
     method: str = ""
+    unlisted: int = 0
+    """How many weaker findings were kept out of the list, so as not to flood it."""
     caveat: str = ""
     """A sentence on how far to trust it, which goes wherever its results are summed up."""
 
@@ -63,6 +75,8 @@ class Search:
 class Scanner:
     """A pass over the signals. It runs in a worker after the heart's analysis, and its result is stored."""
 
+    name: str
+    """Only a recording's latest result of this name is kept."""
     key: str
     """Names all that the result depends on, besides the recording. It comes back in `Case.scans`."""
     title: str
@@ -72,8 +86,8 @@ class Scanner:
 class Source(ABC):
     kind: FindingKind
 
-    def scanner(self, given: Given) -> Scanner | None:
-        return None
+    def scanners(self, given: Given) -> list[Scanner]:
+        return []
 
     @abstractmethod
     def search(self, given: Given) -> Search | None:

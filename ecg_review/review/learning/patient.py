@@ -1,7 +1,7 @@
 """A patient's recordings and their one model, which is a replay of everything judged in them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -130,6 +130,7 @@ def load_cases(
         is_known = last and last.recipe == review.recipe
         if heart := last.measured if last and is_known else recalled(workspace, facts, review.recipe, part):
             scans = scanned.get(facts.fingerprint) or stored_scans(workspace, facts.fingerprint)
+            facts = replace(facts, has_eeg=any(key.startswith("eeg") for key in scans))
             cases.append(Case(facts, review, Analysis.of(heart, review, choice, last), scans))
     return cases
 

@@ -20,7 +20,7 @@ from ecg_review.review.report.summary import summary
 _NOTICE = "ECG Review is research software and no medical device. Do not base a patient's care on it alone."
 # Type 42 embeds the fonts so that every character can be selected and searched for.
 _SETTINGS = {"pdf.fonttype": 42, "hatch.linewidth": 0.4}
-_METADATA = {"Title": "Seizure review by heart rate", "Creator": "ECG Review"}
+_METADATA = {"Title": "Seizure review", "Creator": "ECG Review"}
 _SETTINGS_LOCK = threading.Lock()
 """matplotlib's settings belong to the process: two reports at once would restore each other's."""
 

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ecg_review.arrays import Span
+from ecg_review.blind import blind_s, blind_text
 from ecg_review.review.explanation import silence_text
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.source import Search
@@ -12,6 +13,7 @@ from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, 
 from ecg_review.review.report.signal_plots import PAGE_S, ecg_strip, page_from
 from ecg_review.review.report.snapshot import AFTER_S, Snapshot
 from ecg_review.review.store.review import window_of
+from ecg_review.wording import counted
 
 _COLUMNS = {"Start": 24.0, "Finding": 82.0, "Verdict": 44.0, "At a seizure": 30.0}
 _STATES = ("accepted", "unjudged", "unsure", "rejected", "suppressed")
@@ -55,7 +57,10 @@ def findings_in_brief(snapshot: Snapshot, search: Search) -> str:
     standing = [each for each in findings if each.state != "rejected" and not each.kind.is_seizure]
     if worst := max(standing, key=lambda each: each.severity, default=None):
         text += f" The worst: {worst.detail}, at {snapshot.clock(worst.time)}."
-    return f"{text} {search.silence}" if search.unable else text
+    text += f" {counted(search.unlisted, 'weaker one')} not listed." * bool(search.unlisted)
+    if search.unable:
+        return f"{text} {search.silence}"
+    return text + f" {blind_text(search.blind, snapshot.recording.duration)}." * (blind_s(search.blind) >= 1)
 
 
 def _row(snapshot: Snapshot, finding: Finding) -> Row:

@@ -13,7 +13,7 @@ from ecg_review.wording import counted, length_text
 
 
 def summary(snapshot: Snapshot) -> list[Block]:
-    blocks = heading("Seizure review by heart rate", size=16)[1:]
+    blocks = heading("Seizure review", size=16)[1:]
     if snapshot.recording.is_simulated:
         blocks += paragraph("Simulated data, not a real patient.", bold=True)
     blocks += fields(_recording(snapshot))

@@ -1,6 +1,6 @@
 """The models that have been chosen for a patient. The log holds each whole, so none depends on a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
@@ -10,6 +10,7 @@ from typing import Any, cast
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import (
     DEFAULT_METHOD,
+    EEG_METHODS,
     FIRST_DEFAULT_METHOD,
     PERSONAL_METHODS,
     model_text,
@@ -97,7 +98,7 @@ def name_key(entry: Entry) -> str:
 
 def heart_choice(choices: list[Choice]) -> Choice:
     """The EEG detector works beside the heart's, and does not replace it."""
-    return next(choice for choice in reversed(choices) if choice.model.method != EEG_METHOD)
+    return next(choice for choice in reversed(choices) if choice.model.method not in EEG_METHODS)
 
 
 def eeg_choice(choices: list[Choice]) -> Choice | None:
@@ -105,6 +106,15 @@ def eeg_choice(choices: list[Choice]) -> Choice | None:
         (each for each in reversed(choices) if each.is_reset or each.model.method == EEG_METHOD), None
     )
     return None if latest is None or latest.is_reset else latest
+
+
+def survey_choice(choices: Sequence[Choice]) -> Choice:
+    """The EEG detector that needs none of the patient's seizures: the shipped one, or a loaded one."""
+    latest = next((each for each in reversed(choices) if each.is_reset or each.model.method == "eeg"), None)
+    own = latest if latest and latest.model.method == "eeg" else Choice.of_method("eeg")
+    return replace(
+        own, since=max((each.since for each in choices if each.is_reset and each.since), default=None)
+    )
 
 
 def for_export(model: Model, has_learned: bool) -> Model:

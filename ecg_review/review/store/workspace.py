@@ -53,12 +53,20 @@ class Facts:
     is_simulated: bool
     identity: Mapping[str, str]
     annotations: tuple[Annotation, ...] = ()
+    has_eeg: bool = False
 
     @classmethod
     def of(cls, recording: Recording, annotations: tuple[Annotation, ...] = ()) -> "Facts":
         when = (recording.duration, recording.start, recording.start_date_known)
         who = (recording.is_simulated, identity_of(recording))
-        return cls(recording.fingerprint, recording.path.absolute(), *when, *who, annotations)
+        return cls(
+            recording.fingerprint,
+            recording.path.absolute(),
+            *when,
+            *who,
+            annotations,
+            bool(recording.indices("eeg")),
+        )
 
     def clock(self, seconds: float) -> str:
         """With the day, if the recording is longer than one."""

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ecg_review.detectors import eeg_ecg
-from ecg_review.detectors.registry import DEFAULT_METHOD
+from ecg_review.detectors.registry import DEFAULT_METHOD, EEG_METHODS
 from ecg_review.eeg.epochs import named_channels
+from ecg_review.eeg.survey.layout import layout_of
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart, measure_heart
 from ecg_review.progress import Cancelled, Progress, portion, unreported
@@ -38,9 +38,9 @@ def load_cohort(
     method: str = DEFAULT_METHOD,
 ) -> Cohort:
     """A file that `method` cannot use is left out and named in `problems`. The folder is only read."""
-    wants_eeg = method == eeg_ecg.METHOD
+    wants_eeg = method in EEG_METHODS
     found, problems = find_recordings(folder, wants_eeg=wants_eeg)
-    files = _open_all(found, wants_eeg, problems, portion(progress, 0, _OPENING_SHARE))
+    files = _open_all(found, method, problems, portion(progress, 0, _OPENING_SHARE))
     pending = [file for file in files if file.heart is None]
 
     def keep(index: int, result: Heart | str) -> None:
@@ -64,13 +64,13 @@ def load_cohort(
 
 
 def _open_all(
-    found: list[tuple[str, Path]], wants_eeg: bool, problems: list[str], progress: Progress
+    found: list[tuple[str, Path]], method: str, problems: list[str], progress: Progress
 ) -> list[_File]:
     files: dict[str, _File] = {}
     for index, (patient, path) in enumerate(found):
         progress(index / len(found))
         try:
-            file = _open(patient, path, wants_eeg, problems)
+            file = _open(patient, path, method, problems)
         except Exception as error:
             problems.append(_problem(path, error))
             continue
@@ -80,8 +80,10 @@ def _open_all(
     return list(files.values())
 
 
-def _open(patient: str, path: Path, wants_eeg: bool, problems: list[str]) -> _File:
-    recording = open_recording(path)
+def _open(patient: str, path: Path, method: str, problems: list[str]) -> _File:
+    recording, wants_eeg = open_recording(path), method in EEG_METHODS
+    if method == "eeg":
+        layout_of(recording)
     if wants_eeg and not named_channels(recording.channels):
         raise InputError(f"{path}: no channel is labelled as EEG. Label them, or take the file out.")
     if not wants_eeg and recording.beats is None and not recording.indices("ecg"):

@@ -5,15 +5,20 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ecg_review.arrays import Floats
+from ecg_review import open_recording
+from ecg_review.arrays import Floats, Span
+from ecg_review.blind import blind_s
 from ecg_review.detectors import Alarm, Model, eeg_ecg
+from ecg_review.detectors.eeg.model import EegModel
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.heart.tachogram import Tachogram
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording.annotation import Annotation
+from ecg_review.recording.events.detections import NOMINAL_ALARM_S
 from ecg_review.recording.events.szcore import seizure_type
 from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
+from ecg_review.training.fitting.eeg.cohort import path_of
 from ecg_review.training.fitting.eeg_ecg.cohort import score_patients
 from ecg_review.training.fitting.eeg_ecg.left_out import EpochFigures
 from ecg_review.training.fitting.methods import check_choice, train_without
@@ -111,10 +116,14 @@ class _Outcome:
     szcore: Figures
 
     @classmethod
-    def of(cls, member: Member, alarms: Sequence[Alarm], crossings: Crossings) -> "_Outcome":
+    def of(
+        cls, member: Member, alarms: Sequence[Alarm], crossings: Crossings, written: Sequence[Span] = ()
+    ) -> "_Outcome":
+        """SzCORE scores the events as `detect` writes them: `written`, or else of the nominal length."""
         times = np.array([alarm.time for alarm in alarms])
         spans = [(seizure.onset, seizure.end) for seizure in member.seizures]
-        seizures, detected, false_alarms = scoring.szcore_counts(times, spans, member.duration)
+        events = written or [(time, min(time + NOMINAL_ALARM_S, member.duration)) for time in times.tolist()]
+        seizures, detected, false_alarms = scoring.szcore_counts(events, spans, member.duration)
         szcore = Figures(seizures, detected, 0, 0.0)
         if not member.is_spliced:  # SzCORE divides by the whole length, readable or not.
             szcore = Figures(seizures, detected, false_alarms, member.duration / 3600)
@@ -132,7 +141,13 @@ def score_cohort(
     outcomes = []
     for index, member in enumerate(cohort.members):
         progress(0.7 * index / len(cohort.members))
-        outcomes.append(_Outcome.of(member, *alarms_and_crossings(models[member.patient], member)))
+        model = models[member.patient]
+        is_eeg = isinstance(model, EegModel)
+        outcomes.append(
+            _eeg_outcome(model, member, cohort)
+            if is_eeg
+            else _Outcome.of(member, *alarms_and_crossings(model, member))
+        )
     used = [models[patient] for patient in cohort.patients]
     features = [name for model in used if isinstance(model, SvmModel) for name in model.features]
     curve = _curve(outcomes, lowest_threshold(used[0]), portion(progress, 0.7, 1))
@@ -142,13 +157,24 @@ def score_cohort(
     )
 
 
+def _eeg_outcome(model: Model, member: Member, cohort: Cohort) -> _Outcome:
+    assert isinstance(model, EegModel)
+    reading = model.read(open_recording(path_of(member, cohort)), member.heart, unreported)
+    crossings = Crossings.of_course(reading.times, reading.scores, lowest_threshold(model))
+    spans = [(each.time, each.time + reading.lengths[each.time]) for each in reading.alarms]
+    member = replace(member, eeg_hours=(len(reading.scores) - blind_s(reading.blind)) / 3600)
+    return _Outcome.of(member, reading.alarms, crossings, spans)
+
+
 def _evaluate_epochs(cohort: Cohort, model: eeg_ecg.EegEcg | None, progress: Progress) -> Evaluation:
     """Without a finished model, each patient's own are fitted, with one seizure left out of each."""
     scores, problems = score_patients(cohort, model, portion(progress, 0, 0.95))
     outcomes = [
-        _Outcome.of(replace(member, eeg_hours=hours), alarms, Crossings.of_alarms(alarms))
+        _Outcome.of(replace(member, eeg_hours=hours), alarms, Crossings.of_alarms(alarms), written)
         for patient, own in scores.items()
-        for member, alarms, hours in zip(cohort.patients[patient], own.alarms, own.hours, strict=True)
+        for member, alarms, hours, written in zip(
+            cohort.patients[patient], own.alarms, own.hours, own.spans, strict=True
+        )
     ]
     curve = _curve(outcomes, 0.0, portion(progress, 0.95, 1))
     return replace(

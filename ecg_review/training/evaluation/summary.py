@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ecg_review.detectors.features import FEATURES
+from ecg_review.detectors.registry import EEG_METHODS
 from ecg_review.recording.events.szcore import seizure_types
 from ecg_review.training.evaluation.left_out import Evaluation
 from ecg_review.training.scoring.matching import RULES
@@ -19,7 +20,7 @@ _FALSE_ALARM_BUDGETS_PER_HOUR = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 
 def summary_text(evaluation: Evaluation) -> str:
     overall = evaluation.overall
-    signal = "EEG" if evaluation.epochs else "heart rate"
+    signal = "EEG" if evaluation.method in EEG_METHODS else "heart rate"
     totals: dict[str, Figures | Average] = {
         "Overall": overall,
         "Patient average": evaluation.patient_average,

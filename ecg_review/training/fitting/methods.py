@@ -10,7 +10,7 @@ from ecg_review.detectors.cusum import Cusum
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.features import PAPER_FEATURES, SUSTAINED, VARIABILITY_BEFORE
 from ecg_review.detectors.moving_medians import MovingMedians
-from ecg_review.detectors.registry import SHIPPED_METHODS, check_method
+from ecg_review.detectors.registry import EEG_METHODS, SHIPPED_METHODS, check_method
 from ecg_review.detectors.sympathetic_index import RULES as SYMPATHETIC_RULES
 from ecg_review.detectors.sympathetic_index import SympatheticIndex
 from ecg_review.errors import InputError
@@ -18,6 +18,7 @@ from ecg_review.progress import Progress, portion, unreported
 from ecg_review.training.cohort import cache
 from ecg_review.training.cohort.members import Cohort
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
+from ecg_review.training.fitting.eeg.cohort import eeg_models_without
 from ecg_review.training.fitting.eeg_ecg.cohort import train_on_cohort
 from ecg_review.training.fitting.hrv_index.recipe import CohortIndex
 from ecg_review.training.fitting.recipes import BestThreshold, FixedSvm, Recipe, SelectedSvm, Untrained
@@ -91,6 +92,8 @@ def train_without(
     """For each group of patients, a model that was trained on all the others."""
     check_choice(method, kernel)
     check_cohort_method(method)
+    if method == "eeg":
+        return [*eeg_models_without(cohort, left_out, progress, workers)]
     if reads_lead_in(method):
         cohort = replace(cohort, members=[member for member in cohort.members if not member.is_spliced])
     cohort.check_trainable()
@@ -136,7 +139,7 @@ def check_choice(method: str, kernel: str | None) -> None:
 
 
 def check_cohort_method(method: str) -> None:
-    if method not in _RECIPES and method != eeg_ecg.METHOD:
+    if method not in (*_RECIPES, *EEG_METHODS):
         raise InputError(
             f"The method {method} is fitted on one patient, not on a cohort. "
             f"Run `ecg-review personalise FILE... --patient ID --method {method}`."

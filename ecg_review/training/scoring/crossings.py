@@ -7,6 +7,7 @@ import numpy as np
 
 from ecg_review.arrays import Floats, Ints
 from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors.eeg.model import EegModel
 from ecg_review.detectors.every_rise import EveryRise
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.detectors.threshold import ThresholdModel
@@ -77,7 +78,7 @@ def alarms_and_crossings(model: Model, member: Member) -> tuple[list[Alarm], Cro
 def lowest_threshold(model: Model) -> float:
     if isinstance(model, ThresholdModel):
         return _LOWEST_INDEX_SCORE
-    return _LOWEST_SVM_SCORE if isinstance(model, SvmModel) else 0.0
+    return _LOWEST_SVM_SCORE if isinstance(model, SvmModel | EegModel) else 0.0
 
 
 def deciding_steps(member: Member, *, early: bool) -> tuple[Ints, Ints]:

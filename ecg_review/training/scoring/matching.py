@@ -73,7 +73,7 @@ def pooled_f_score(matches: Iterable[Matches]) -> float:
     return f_score(detected / seizures, detected / (detected + false_alarms)) if detected else 0.0
 
 
-def szcore_counts(alarm_times: Floats, seizures: Iterable[Span], duration: float) -> tuple[int, int, int]:
+def szcore_counts(events: Iterable[Span], seizures: Iterable[Span], duration: float) -> tuple[int, int, int]:
     """Seizures, those detected, and false alarms, as SzCORE's own scorer counts events."""
     from timescoring.annotations import Annotation
     from timescoring.scoring import EventScoring
@@ -83,7 +83,7 @@ def szcore_counts(alarm_times: Floats, seizures: Iterable[Span], duration: float
         merge_spans(
             (max(start, 0.0), max(stop, max(start, 0.0) + _SZCORE_SHORTEST_S)) for start, stop in spans
         )
-        for spans in (seizures, [(time, time) for time in alarm_times.tolist()])
+        for spans in (seizures, events)
     )
     end = max([duration, *(stop for _, stop in reference + alarms)])
     count = int(end * _SZCORE_HZ) + 1

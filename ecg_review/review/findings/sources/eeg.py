@@ -1,13 +1,18 @@
-"""Events of the patient's EEG detector."""
+"""Events of the shipped EEG detector and, beside them, those of a model fitted on this patient."""
 
-import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
 
-from ecg_review.arrays import runs
+from ecg_review.arrays import Floats, runs
 from ecg_review.blind import Blind
 from ecg_review.detectors import Alarm
+from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.detectors.eeg.events import Event, blind_of, events_of
+from ecg_review.detectors.eeg.model import CAVEAT, EegModel
+from ecg_review.detectors.eeg.survey import survey
 from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.heart.measure import Heart
 from ecg_review.memo import remembered
@@ -15,7 +20,17 @@ from ecg_review.progress import Progress
 from ecg_review.recording import Recording
 from ecg_review.review.findings.finding import Finding, FindingKind
 from ecg_review.review.findings.source import Given, Scanner, Search, Source
-from ecg_review.review.store.models import EEG_METHOD, eeg_choice
+from ecg_review.review.learning.eeg import (
+    SURVEY,
+    EegLessons,
+    digest_of,
+    eeg_lessons,
+    learned_scores,
+    start_events,
+    survey_key,
+)
+from ecg_review.review.learning.patient import Case
+from ecg_review.review.store.models import EEG_METHOD, eeg_choice, survey_choice
 from ecg_review.review.store.scans import Scan
 from ecg_review.wording import length_text
 
@@ -23,26 +38,139 @@ EEG = FindingKind("eeg", "EEG event", "EEG", is_seizure=True)
 _BETWEEN_CHANNELS = "\t"
 
 
+LIVE = "live"
+"""The key of the scan in which a monitor keeps its EEG alarms."""
+_FEWEST_LISTED, _LISTED_AN_HOUR = 20, 1.5
+
+
 class EegEvents(Source):
     kind = EEG
 
-    def scanner(self, given: Given) -> Scanner | None:
-        chosen, analysis = eeg_choice(list(given.choices)), given.case.analysis
-        if chosen is None or not isinstance(chosen.model, SignalModel):
-            return None
-        key = f"{EEG_METHOD} {_digest(chosen.source['text'])} {analysis.recipe}"
-        return Scanner(key, "Scoring the EEG", partial(_scanned, chosen.model, analysis.heart))
+    def scanners(self, given: Given) -> list[Scanner]:
+        return list(filter(None, (_surveyor(given), _own_scanner(given))))
 
     def search(self, given: Given) -> Search | None:
-        if (scanner := self.scanner(given)) is None:
-            return None
-        if (scan := given.case.scans.get(scanner.key)) is None:
-            return Search.impossible(EEG, given, "the EEG has not been scored yet", is_pending=True)
-        return (
-            Search.impossible(EEG, given, scan.problem.rstrip("."), has_failed=True)
-            if scan.problem
-            else _search(scan)
-        )
+        if given.case.review.is_live:
+            return _own_search(scan) if (scan := given.case.scans.get(LIVE)) else None
+        searches = [_result(given, scanner) for scanner in self.scanners(given)]
+        if not given.wishes.surveys_eeg and not searches and given.case.facts.has_eeg:
+            return Search.impossible(EEG, given, "the EEG detector is turned off")
+        done = [each for each in searches if not each.unable]
+        if len(done) < 2:
+            lacking = next((each for each in searches if each.unable), None)
+            caveats = (f"One of the two EEG detectors has not run: {lacking.unable}." if lacking else "",)
+            return (
+                replace(done[0], caveat=" ".join(filter(None, (done[0].caveat, *caveats))))
+                if done
+                else lacking
+            )
+        shipped, own = done
+        alone = [
+            each for each in shipped.findings if not any(_overlap(each, other) for other in own.findings)
+        ]
+        findings = sorted([*own.findings, *alone], key=lambda each: each.time)
+        return replace(shipped, findings=findings, reading=own.reading, method=own.method)
+
+
+def _overlap(one: Finding, other: Finding) -> bool:
+    return one.time < other.end + MERGE_S and other.time < one.end + MERGE_S
+
+
+def _surveyor(given: Given) -> Scanner | None:
+    review, choice = given.case.review, survey_choice(given.choices)
+    has_eeg = "eeg" in review.recipe.kinds if review.recipe.kinds else given.case.facts.has_eeg
+    if not (given.wishes.surveys_eeg and has_eeg and isinstance(choice.model, EegModel)):
+        return None
+    network, bad = choice.model.network, review.bad_channels
+    return Scanner(
+        SURVEY,
+        survey_key(choice, review),
+        "Reading the EEG",
+        lambda recording, progress: Scan(survey(network, recording, progress, bad)),
+    )
+
+
+def _own_scanner(given: Given) -> Scanner | None:
+    chosen, analysis = eeg_choice(list(given.choices)), given.case.analysis
+    if chosen is None or not isinstance(chosen.model, SignalModel):
+        return None
+    key = f"{EEG_METHOD} {digest_of(chosen.model)} {analysis.recipe}"
+    return Scanner(EEG_METHOD, key, "Scoring the EEG", partial(_scanned, chosen.model, analysis.heart))
+
+
+def _result(given: Given, scanner: Scanner) -> Search:
+    if (scan := given.case.scans.get(scanner.key)) is None:
+        return Search.impossible(EEG, given, "the EEG has not been read yet", is_pending=True)
+    if scan.problem:
+        return Search.impossible(EEG, given, scan.problem.rstrip("."), has_failed=True)
+    if scanner.name != SURVEY:
+        return _own_search(scan)
+    search = _shipped_search(scan, eeg_lessons(given.learning.cases, survey_choice(given.choices)))
+    return search if given.wishes.lists_everything else _strongest(search, given.case)
+
+
+@lru_cache(maxsize=2)
+def _shipped_search(scan: Scan, lessons: EegLessons) -> Search:
+    """Learning removes no row: what it silences stays, as suppressed."""
+    scores = learned_scores(scan, lessons)
+    findings = [_finding(event) for event in events_of(scores, scan.arrays)]
+    findings += [
+        replace(_finding(event), state="suppressed", score=float(np.nanmax(scores[event.first : event.last])))
+        for event in start_events(scan)
+        if not (scores[event.first : event.last] > 0).any()
+    ]
+    findings.sort(key=lambda each: each.time)
+    reading = _reading(
+        [each for each in findings if each.state != "suppressed"],
+        np.arange(1, len(scores) + 1, dtype=float),
+        scores,
+    )
+    looked_for = "rhythmic EEG like that of seizures"
+    return Search(EEG, looked_for, findings, _blind(scan), reading=reading, method="eeg", caveat=CAVEAT)
+
+
+@remembered
+def _blind(scan: Scan) -> list[Blind]:
+    return blind_of(scan.arrays)
+
+
+def _finding(event: Event) -> Finding:
+    return Finding(
+        EEG,
+        event.onset,
+        event.duration,
+        f"{length_text(event.duration)}, {event.side}",
+        event.score,
+        channels=event.channels,
+    )
+
+
+def _strongest(search: Search, case: Case) -> Search:
+    """Those at a verdict or a heart alarm take no new row, so they are always kept."""
+    most = max(_FEWEST_LISTED, round(_LISTED_AN_HOUR * case.facts.duration / 3600))
+    times = np.sort(
+        [each.time for each in case.review.verdicts] + [each.time for each in case.analysis.start_alarms]
+    )
+    weakest = sorted(search.findings, key=lambda each: -(each.score or 0))[most:]
+    dropped = {
+        each
+        for each in weakest
+        if times.searchsorted(each.time - MERGE_S) == times.searchsorted(each.end + MERGE_S)
+    }
+    unlisted = sum(each.state != "suppressed" for each in dropped)
+    return replace(
+        search, findings=[each for each in search.findings if each not in dropped], unlisted=unlisted
+    )
+
+
+def _reading(findings: Sequence[Finding], times: Floats, scores: Floats) -> Reading:
+    return Reading(
+        [Alarm(each.time, each.score or 0.0) for each in findings],
+        times,
+        scores,
+        {each.time: each.duration for each in findings},
+        {each.time: each.channels for each in findings},
+    )
 
 
 def scan_of(reading: Reading) -> Scan:
@@ -61,17 +189,12 @@ def scan_of(reading: Reading) -> Scan:
     )
 
 
-@lru_cache(maxsize=8)
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
-
-
 def _scanned(model: SignalModel, heart: Heart, recording: Recording, progress: Progress) -> Scan:
     return scan_of(model.read(recording, heart, progress))
 
 
 @remembered
-def _search(scan: Scan) -> Search:
+def _own_search(scan: Scan) -> Search:
     names = ("alarm_times", "alarm_scores", "lengths", "channels")
     rows = zip(*(scan.arrays[name].tolist() for name in names), strict=True)
     findings = [
@@ -85,13 +208,7 @@ def _search(scan: Scan) -> Search:
         )
         for time, score, length, channels in rows
     ]
-    reading = Reading(
-        [Alarm(each.time, each.score or 0.0) for each in findings],
-        scan.arrays["times"],
-        scan.arrays["scores"],
-        {each.time: each.duration for each in findings},
-        {each.time: each.channels for each in findings},
-    )
+    reading = _reading(findings, scan.arrays["times"], scan.arrays["scores"])
     edges = np.append(0.0, reading.times).tolist()
     blind = [Blind(edges[first], edges[last], "no EEG") for first, last in runs(np.isnan(reading.scores))]
     return Search(

@@ -9,6 +9,7 @@ from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion
 from ecg_review.recording import open_recording
 from ecg_review.training.cohort.members import Cohort, Member
+from ecg_review.training.fitting.eeg.cohort import path_of
 from ecg_review.training.fitting.eeg_ecg.fit import fit_eeg_ecg
 from ecg_review.training.fitting.eeg_ecg.left_out import PatientScores, leave_each_seizure_out, score_finished
 from ecg_review.wording import counted
@@ -48,10 +49,6 @@ def score_patients(
 def _reopened(cohort: Cohort, members: Sequence[Member]) -> list[Annotated]:
     recordings = []
     for member in members:
-        if member.path is None:
-            raise InputError(
-                f"{cohort.name}: eeg-ecg needs the files. Name a folder with a folder a patient."
-            )
         seizures = [(seizure.onset, seizure.end) for seizure in member.seizures]
-        recordings.append(Annotated(open_recording(member.path), member.heart, seizures))
+        recordings.append(Annotated(open_recording(path_of(member, cohort)), member.heart, seizures))
     return recordings

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ecg_review.arrays import Bools, Floats
-from ecg_review.detectors.alarm import Alarm, merged
+from ecg_review.arrays import Bools, Floats, Span
+from ecg_review.detectors.alarm import Alarm
 from ecg_review.detectors.eeg_ecg import EegEcg
-from ecg_review.detectors.eeg_ecg.events import EventFinder
+from ecg_review.detectors.eeg_ecg.events import Event, EventFinder
 from ecg_review.detectors.personal import Annotated
 from ecg_review.eeg.epochs import whole_seconds
 from ecg_review.errors import InputError
@@ -45,6 +45,8 @@ class PatientScores:
     hours: list[float]
     """How much of each recording was scored."""
     epochs: EpochFigures
+    spans: list[list[Span]]
+    """Each recording's events, as `detect` writes them."""
 
 
 def leave_each_seizure_out(recordings: Sequence[Annotated], progress: Progress) -> PatientScores:
@@ -76,7 +78,7 @@ def _scored(
     curve: list[dict[str, Any]],
     progress: Progress,
 ) -> PatientScores:
-    alarms, hours, counts = [], [], np.zeros(4, np.int64)
+    alarms, spans, hours, counts = [], [], [], np.zeros(4, np.int64)
     for done, (each, own) in enumerate(zip(recordings, shares, strict=True)):
         stage = portion(progress, done / len(recordings), (done + 1) / len(recordings))
         folds = own.fold_at(np.arange(whole_seconds(each.recording), dtype=np.float64) + 0.5)
@@ -88,18 +90,19 @@ def _scored(
         ictal, other = labelled_seconds(each, own)
         other &= np.isfinite(outputs)
         counts += [ictal.sum(), (outputs[ictal] > 0).sum(), other.sum(), (outputs[other] <= 0).sum()]
-        alarms.append(merged(found))
+        alarms.append([Alarm(event.time, event.score) for event in found])
+        spans.append([(event.time, max(event.end, event.time + 1)) for event in found])
         hours.append(float(np.isfinite(outputs).sum()) / 3600)
     ictal_count, found_count, other_count, cleared_count = counts.tolist()
     return PatientScores(
-        alarms, hours, EpochFigures(ictal_count, found_count, other_count, cleared_count, curve)
+        alarms, hours, EpochFigures(ictal_count, found_count, other_count, cleared_count, curve), spans
     )
 
 
 def _stretch(
     annotated: Annotated, model: EegEcg, chosen: Bools, progress: Progress
-) -> tuple[Floats, list[Alarm]]:
+) -> tuple[Floats, list[Event]]:
     blocks = [model.outputs(rows) for rows in feature_rows(annotated, model.inputs, chosen, progress)]
     outputs, finder = np.concatenate([np.empty(0), *blocks]), EventFinder(model.run_epochs)
     finder.feed(np.flatnonzero(chosen).astype(np.float64) + 1, outputs, np.zeros((len(outputs), 0)))
-    return outputs, [Alarm(event.time, event.score) for event in finder.events]
+    return outputs, finder.events

@@ -1,0 +1,1 @@
+"""The shipped EEG detector, which needs no seizure of the patient's."""

@@ -1,0 +1,109 @@
+"""A small network that scores each trace, each second. The strongest few traces give the second's score."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ecg_review.arrays import Bools, Floats, Singles
+from ecg_review.detectors.values import entry, number, numbers, points
+from ecg_review.eeg.survey.features import FEATURES, Measured
+
+INPUTS = len(FEATURES) + 4
+_USUAL_LEVEL, _MOST_OVER_USUAL, _IMPLAUSIBLE_LEVEL = 4.6, 1.2, 7.0
+"""About 30 µV, 100 µV, and 350 µV on the middle trace."""
+_TRACES_FOR_EACH_COUNTED = 6
+_ABSENT = np.float32(-1e4)
+
+
+@dataclass(frozen=True, eq=False)
+class Passed:
+    """What each layer made of some seconds. Arrays run over seconds, then traces."""
+
+    points: Singles
+    context: Singles
+    first: Singles
+    second: Singles
+    outputs: Singles
+    shares: Singles
+    """How much each trace counts for its second."""
+
+    @property
+    def scores(self) -> Singles:
+        return np.asarray((self.outputs * self.shares).sum(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    mean: Singles
+    deviation: Singles
+    layers: tuple[Singles, ...]
+    """Weights on a trace, weights on the mean of all traces, and a bias; then two more weights and biases."""
+    threshold: float = 0.0
+
+    def passed(self, inputs: Singles, usable: Bools) -> Passed:
+        own, shared, first_bias, inner, second_bias, outer, last_bias = self.layers
+        points = np.clip((inputs - self.mean) / self.deviation, -5, 5)
+        counts = usable.sum(axis=1, keepdims=True)
+        context = np.einsum("stf,st->sf", points, (usable / np.maximum(counts, 1)).astype(np.float32))
+        first = _times(points, own) + (context @ shared + first_bias)[:, None]
+        second = _times(np.maximum(first, 0, out=first), inner) + second_bias
+        outputs = np.where(
+            usable, _times(np.maximum(second, 0, out=second), outer)[:, :, 0] + last_bias, _ABSENT
+        )
+        counted = np.minimum(np.maximum(counts // _TRACES_FOR_EACH_COUNTED, 2), counts)
+        ranks = np.argsort(np.argsort(-outputs, axis=1), axis=1)
+        shares = ((ranks < counted) / np.maximum(counted, 1)).astype(np.float32)
+        return Passed(points, context, first, second, outputs, shares)
+
+    def parameters(self) -> dict[str, Any]:
+        def listed(values: Singles) -> list[Any]:
+            return list(values.astype(float).round(5).tolist())
+
+        scaling = {"mean": listed(self.mean), "deviation": listed(self.deviation)}
+        layers = {name: listed(each) for name, each in zip(_LAYERS, self.layers, strict=True)}
+        return {"features": list(FEATURES), **scaling, **layers, "threshold": self.threshold}
+
+    @classmethod
+    def from_parameters(cls, values: Mapping[str, Any]) -> "Network":
+        if entry(values, "features", list) != list(FEATURES):
+            raise ValueError("it uses other features of the EEG than this version has")
+        widths = (len(entry(values, name, list)) for name in ("first_bias", "second_bias"))
+        layers = []
+        for name, shape in zip(_LAYERS, layer_shapes(*widths), strict=True):
+            layer = numbers(values, name, *shape) if len(shape) == 1 else points(values, name, shape[1])
+            if layer.shape != shape or not layer.size or np.abs(layer).max() > 1e3:
+                raise ValueError(f"{name!r} has the wrong shape or size")
+            layers.append(layer.astype(np.float32))
+        mean, deviation = numbers(values, "mean", INPUTS), numbers(values, "deviation", INPUTS, positive=True)
+        scaling = mean.astype(np.float32), deviation.astype(np.float32)
+        return cls(*scaling, tuple(layers), number(values, "threshold"))
+
+
+_LAYERS = ("own", "shared", "first_bias", "inner", "second_bias", "outer", "last_bias")
+
+
+def layer_shapes(first: int, second: int) -> list[tuple[int, ...]]:
+    return [(INPUTS, first), (INPUTS, first), (first,), (first, second), (second,), (second, 1), (1,)]
+
+
+def inputs_of(measured: Measured, places: Floats, *, is_scaled: bool) -> tuple[Singles, Bools]:
+    """A trace's size counts against the others' and, where the unit is known and believable, by itself."""
+    usable, levels = measured.usable.T, measured.features[:, :, 0].T
+    ordered = np.sort(np.where(usable, levels, np.inf), axis=1)
+    middle = np.take_along_axis(ordered, (usable.sum(axis=1, keepdims=True) - 1).clip(0) // 2, axis=1)
+    is_known = (middle < _IMPLAUSIBLE_LEVEL) & is_scaled
+    inputs = np.empty((*usable.shape, INPUTS), np.float32)
+    inputs[:, :, :-4] = measured.features.transpose(1, 0, 2)
+    inputs[:, :, 0] = np.where(usable, levels - np.nan_to_num(middle, posinf=0), 0)
+    inputs[:, :, -4], inputs[:, :, -3] = (
+        np.clip(levels - _USUAL_LEVEL, -2, _MOST_OVER_USUAL) * is_known,
+        is_known,
+    )
+    inputs[:, :, -2], inputs[:, :, -1] = np.abs(places[:, 0]), places[:, 1]
+    return inputs, usable
+
+
+def _times(values: Singles, weights: Singles) -> Singles:
+    return (values.reshape(-1, values.shape[2]) @ weights).reshape(*values.shape[:2], -1)

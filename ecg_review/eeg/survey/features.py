@@ -1,0 +1,156 @@
+"""What each trace looks like in the 4 s that end with each second. Only its level depends on the unit."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ecg_review.arrays import Bools, Ints, Singles
+from ecg_review.eeg.survey.seconds import GOOD, RATE_HZ, Seconds
+
+WINDOW_S = 4
+_SAMPLES = WINDOW_S * RATE_HZ
+HZ = np.arange(104) / WINDOW_S
+_HUM_LAG_S, _HUM_SPAN_S = 2, 24
+_LIKENESS_LAG_S = 3
+_AVERAGED_WINDOWS = 5
+_GROWTH_S = 21
+SETTLING_S = 16
+"""The first windows after a break in the signal draw on this many, as they have no past to tell a hum by."""
+MEMORY_S = WINDOW_S + _HUM_LAG_S + _HUM_SPAN_S + _LIKENESS_LAG_S + _AVERAGED_WINDOWS + _GROWTH_S
+"""No feature depends on anything older."""
+
+BAND_EDGES_HZ = (0.75, 1.5, 2.25, 3, 4, 5, 6.5, 8, 10, 13, 16, 20, 25)
+_RANGES_HZ = ((1, 3.5), (3.5, 7.5), (7.5, 13), (13, 25))
+_RANGE_NAMES = ("delta", "theta", "alpha", "beta")
+FEATURES = (
+    "level",
+    *(f"share from {low:g} Hz" for low in BAND_EDGES_HZ[:-1]),
+    *(f"{name} peakedness" for name in _RANGE_NAMES),
+    *(f"{name} persistence" for name in _RANGE_NAMES),
+    "concentration",
+    "likeness",
+    "likeness to other traces",
+    "fast periodicity",
+    "slow periodicity",
+    "fast harmonics",
+    "slow harmonics",
+    "kurtosis",
+    "slope kurtosis",
+    "skewness",
+    "slope skewness",
+    "level change",
+    "slow level change",
+    "hum",
+    "growth",
+)
+_TINY = np.float32(1e-12)
+
+
+def _between(ranges: "list[tuple[float, float]] | tuple[tuple[float, float], ...]") -> Singles:
+    return np.array([(low <= HZ) & (high > HZ) for low, high in ranges], np.float32).T
+
+
+_TAPER = np.hanning(_SAMPLES + 1)[:-1].astype(np.float32)
+_SLOPE_GAIN = np.maximum(2 * np.sin(np.pi * HZ / RATE_HZ), 1e-3)
+DENSITY = (2 / (RATE_HZ * (_TAPER**2).sum()) / _SLOPE_GAIN**2).astype(np.float32)
+"""From the power of a window of slopes to the signal's own, in µV²/Hz."""
+_EVEN = (DENSITY * HZ * _between([(0.75, 25)])[:, 0] * np.minimum(HZ / 1.5, 1)).astype(np.float32)
+"""Gives each octave of ordinary EEG about the same weight."""
+_BANDS, _RANGES = _between(list(pairwise(BAND_EDGES_HZ))), _between(_RANGES_HZ)
+_NEIGHBOURS = np.exp(-0.5 * ((HZ[:, None] - HZ) / (0.9 + 0.04 * HZ)) ** 2) * (_EVEN > 0)[:, None]
+_NEIGHBOURS = np.where(_NEIGHBOURS > 1e-6, _NEIGHBOURS / _NEIGHBOURS.sum(axis=0), 0).astype(np.float32)
+_PERIODS_S = np.geomspace(0.14, 0.9, 64)
+_COMBS = np.cos(2 * np.pi * HZ[:, None] * _PERIODS_S).astype(np.float32)
+_WAVE = np.where(
+    _EVEN > 0, np.minimum(HZ / 3, 1) / _SLOPE_GAIN * np.exp(1j * np.pi * (HZ / RATE_HZ - 0.5)), 0
+).astype(np.complex64)
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """Arrays over (trace, second)."""
+
+    features: Singles
+    usable: Bools
+    power: Singles
+    """Of the slopes, at `HZ`, hum and all."""
+
+
+def measure(seconds: Seconds) -> Measured:
+    from scipy.fft import irfft, rfft
+
+    from ecg_review.eeg.survey import kernels
+
+    traces, count = seconds.states.shape
+    is_good = np.pad(seconds.states == GOOD, ((0, 0), (WINDOW_S - 1, 0)))
+    usable = np.asarray(sliding_window_view(is_good, WINDOW_S, axis=1).all(axis=2))
+    firsts, lasts = _runs(usable)
+    padded = np.pad(seconds.slopes, ((0, 0), (_SAMPLES - RATE_HZ, 0)))
+    windows = sliding_window_view(padded, _SAMPLES, axis=1)[:, ::RATE_HZ] * _TAPER
+    scale = np.abs(seconds.slopes).mean(axis=1)[:, None, None] + np.float32(1e-30)
+    spectra = rfft(windows)[:, :, : len(HZ)] * (1 / scale)
+    raw = kernels.cancel_hum(spectra, firsts, lasts, _HUM_LAG_S, _HUM_SPAN_S, SETTLING_S)
+    even = (spectra.real**2 + spectra.imag**2) * _EVEN
+    total = even.sum(axis=2, keepdims=True) + _TINY
+    even /= total
+    size = np.sqrt(even)
+    relief = size / (size @ _NEIGHBOURS + _TINY) - 1
+    relief *= _EVEN > 0
+    now = np.arange(count)
+    then = np.where(
+        now - _LIKENESS_LAG_S >= firsts, now - _LIKENESS_LAG_S, np.minimum(now + _LIKENESS_LAG_S, lasts - 1)
+    )
+    rows = np.arange(traces)[:, None], np.where(usable, then, now)
+    others = ((relief * usable[:, :, None]).sum(axis=0) - relief) / np.maximum(usable.sum(axis=0) - 1, 1)[
+        :, None
+    ].astype(np.float32)
+    waves = irfft(spectra * _WAVE / np.sqrt(total), _SAMPLES)[:, :, 48:-48] / np.sqrt(_TAPER[48:-48])
+    shape = np.empty((traces * count, 4), np.float32)
+    kernels.moments(waves.reshape(traces * count, -1), shape)
+    shape = shape.reshape(traces, count, 4)
+    level = 0.5 * np.log(total) + np.log(scale)
+    bands = np.log(even @ _BANDS + 1e-4)
+    slow = 0.5 * bands[:, :, :3].mean(axis=2, keepdims=True) + level
+    means = _RANGES / _RANGES.sum(axis=0)
+    columns = [
+        level,
+        bands,
+        np.log((relief * relief) @ means + 0.02),
+        (relief * relief[rows]) @ means,
+        np.log((even * even).sum(axis=2, keepdims=True) + 1e-3),
+        (size * size[rows]).sum(axis=2, keepdims=True),
+        (relief * others).mean(axis=2, keepdims=True),
+        (even @ _COMBS).reshape(traces, count, 2, -1).max(axis=3),
+        (relief @ _COMBS).reshape(traces, count, 2, -1).max(axis=3) / len(HZ),
+        np.log(shape[:, :, :2] + 0.1),
+        shape[:, :, 2:],
+        np.abs(level - level[rows]),
+        np.abs(slow - slow[rows]),
+        np.minimum(np.log((raw @ _EVEN)[:, :, None] / total + _TINY), 1).clip(0),
+    ]
+    features = kernels.averaged(
+        np.concatenate(columns, axis=2, dtype=np.float32), usable, firsts, lasts, _AVERAGED_WINDOWS
+    )
+    skews = slice(FEATURES.index("skewness"), FEATURES.index("slope skewness") + 1)
+    features[:, :, skews] = np.abs(features[:, :, skews])
+    features = np.concatenate([features, _growth(features[:, :, 0], usable)[:, :, None]], axis=2)
+    return Measured(features, usable, raw * scale**2)
+
+
+def _growth(levels: Singles, usable: Bools) -> Singles:
+    """By how much the level lies above its lowest of the last seconds."""
+    from scipy.ndimage import minimum_filter1d
+
+    known = np.where(usable, levels, np.inf)
+    lowest = minimum_filter1d(known, _GROWTH_S, mode="nearest", origin=(_GROWTH_S - 1) // 2)
+    return np.asarray(np.clip(levels - lowest, 0, 1.2), np.float32)
+
+
+def _runs(usable: Bools) -> tuple[Ints, Ints]:
+    """For each window, the first of its run of usable ones, and the one past the last."""
+    now = np.arange(usable.shape[1])
+    firsts = np.maximum.accumulate(np.where(usable, 0, now + 1), axis=1)
+    lasts = np.minimum.accumulate(np.where(usable, len(now), now)[:, ::-1], axis=1)[:, ::-1]
+    return firsts, np.ascontiguousarray(lasts)

@@ -1,0 +1,69 @@
+"""The network of a cohort, and of the cohort without some of its patients."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ecg_review import open_recording
+from ecg_review.arrays import Span
+from ecg_review.detectors.eeg.model import EegModel
+from ecg_review.detectors.eeg.network import Network
+from ecg_review.errors import InputError
+from ecg_review.progress import Progress, portion
+from ecg_review.training.cohort.members import Cohort, Member
+from ecg_review.training.cohort.workers import Workers
+from ecg_review.training.fitting.eeg.descent import fit_network
+from ecg_review.training.fitting.eeg.examples import Examples, examples_of
+from ecg_review.wording import counted
+
+_PREPARING_SHARE = 0.4
+
+
+def eeg_models_without(
+    cohort: Cohort, left_out: Sequence[Sequence[str]], progress: Progress, workers: Workers
+) -> list[EegModel]:
+    cohort.check_trainable()
+    names, examples, networks = list(cohort.patients), dict[int, Examples](), dict[int, Network]()
+    files = [
+        [(path_of(each, cohort), [(own.onset, own.end) for own in each.seizures]) for each in members]
+        for members in cohort.patients.values()
+    ]
+    workers.run(_examples, files, examples.__setitem__, portion(progress, 0, _PREPARING_SHARE))
+    kept = [[number for number, name in enumerate(names) if name not in group] for group in left_out]
+    try:
+        parts = [[examples[number] for number in numbers] for numbers in kept]
+        workers.run(fit_network, parts, networks.__setitem__, portion(progress, _PREPARING_SHARE, 1))
+    except InputError as error:
+        raise InputError(f"{cohort.name}: {error}. Add patients with seizures.") from error
+    return [
+        EegModel(networks[index], _about([cohort.patients[names[number]] for number in numbers]))
+        for index, numbers in enumerate(kept)
+    ]
+
+
+def path_of(member: Member, cohort: Cohort) -> Path:
+    if member.path is None:
+        raise InputError(
+            f"{cohort.name}: a method that reads the EEG needs the files. Name a folder with a "
+            "folder a patient."
+        )
+    return member.path
+
+
+def _examples(files: Sequence[tuple[Path, Sequence[Span]]], progress: Progress) -> Examples:
+    parts = []
+    for number, (path, seizures) in enumerate(files):
+        progress(number / len(files))
+        parts.append(examples_of(open_recording(path), seizures))
+    return Examples.joined(parts)
+
+
+def _about(patients: Sequence[Sequence[Member]]) -> dict[str, Any]:
+    members = [member for own in patients for member in own]
+    trained_on = {
+        "patients": len(patients),
+        "recordings": len(members),
+        "hours": round(sum(member.duration for member in members) / 3600, 1),
+        "seizures": sum(len(member.seizures) for member in members),
+    }
+    return {"name": f"EEG, {counted(len(patients), 'patient')}", "trained_on": trained_on}
