@@ -31,7 +31,11 @@ def daily_text(per_day: float | None) -> str:
 
 
 def false_alarm_text(per_day: float | None) -> str:
-    return f"{daily_text(per_day)} false alarms per 24 h"
+    return (
+        "an unknown rate of false alarms"
+        if per_day is None
+        else f"{daily_text(per_day)} false alarms per 24 h"
+    )
 
 
 def seconds_after_midnight(moment: datetime | None) -> float:

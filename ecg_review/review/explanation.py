@@ -176,8 +176,12 @@ def tally_lines(session: Session) -> list[str]:
     else:
         found = "Seizures known from alarms only" if tally.outcomes else "No seizure marked"
     found += "" if tally.median_delay is None else f", delay {tally.median_delay:.0f} s"
-    false = f"False alarms here: {'at most ' * bool(tally.unjudged)}{tally.false_alarms}"
-    rate = [f"Heart model: {forecast_of(session.learning).false_alarm_text}"] * analysis.has_heart_rate
+    false = (
+        f"False alarms here: {'at most ' * bool(tally.unjudged and tally.false_alarms)}{tally.false_alarms}"
+    )
+    rate = [f"Heart model: {forecast_of(session.learning).false_alarm_text}"] * (
+        forecast_of(session.learning).false_alarms_per_day is not None
+    )
     return [found, false, *rate, *lines]
 
 

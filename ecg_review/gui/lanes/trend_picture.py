@@ -13,8 +13,8 @@ from ecg_review.eeg.survey.trends import asymmetry
 
 _COLOURS = pg.colormap.get("viridis").getLookupTable(nPts=256)
 _AEEG_KNEE = 10.0
-"""The usual scale: linear up to this many µV, and logarithmic from there to 200."""
-_MOST_RHYTHMIC = 1.0
+"""The usual scale: linear up to this many µV, and logarithmic from there to 1000."""
+_MOST_RHYTHMIC = 0.7
 _SCORES = (-4.0, 4.0)
 _MOST_ASYMMETRY = 0.6
 
@@ -71,7 +71,7 @@ def aeeg_shares(arrays: Arrays, width: int) -> Floats:
             margins / _AEEG_KNEE,
             1 + np.log10(np.maximum(margins, _AEEG_KNEE) / _AEEG_KNEE),
         )
-        / 2.3,
+        / 3,
         float,
     )
 

@@ -32,7 +32,7 @@ _ROW_PX = (15, 27)
 _LEGENDS = {
     "Rhythm": "rhythmicity: left and right",
     "Asymmetry": "more power: right up, left down",
-    "aEEG": "0 to 200 µV: left and right",
+    "aEEG": "0, 10, 100, 1000 µV by thirds",
     "EEG score": "an event above the line",
 }
 

@@ -17,6 +17,8 @@ from ecg_review.review.learning.safety import is_found
 from ecg_review.review.store.review import window_of
 from ecg_review.wording import DAY_S, counted, false_alarm_text
 
+_SHORTEST_FOR_A_RATE_S = 600.0
+
 
 @dataclass(frozen=True)
 class Shift:
@@ -57,7 +59,9 @@ class Forecast:
     @property
     def false_alarms_per_day(self) -> float | None:
         seconds = sum(case.ecg_s for case in self.cases)
-        return DAY_S * sum(map(len, self.false_alarms)) / seconds if seconds >= 1 else None
+        return (
+            DAY_S * sum(map(len, self.false_alarms)) / seconds if seconds >= _SHORTEST_FOR_A_RATE_S else None
+        )
 
     @property
     def false_alarm_text(self) -> str:

@@ -37,7 +37,11 @@ class HeartAlarms(Source):
 
 
 def heart_finding(alarm: Alarm, state: State = "unjudged") -> Finding:
-    rates = f"{alarm.rise.start_bpm:.0f}→{alarm.rise.peak_bpm:.0f} bpm" if alarm.rise else ""
+    rates = (
+        f"{max(alarm.rise.start_bpm, alarm.rise.base_bpm):.0f}→{alarm.rise.peak_bpm:.0f} bpm"
+        if alarm.rise
+        else ""
+    )
     return Finding(HEART, alarm.time, 0.0, rates, alarm.score, alarm.noisy, alarm.rise, state=state)
 
 
