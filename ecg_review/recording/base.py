@@ -16,6 +16,7 @@ from ecg_review.arrays import Floats, Span
 from ecg_review.errors import InputError, reading
 from ecg_review.recording.annotation import Annotation, in_order, make_annotation
 from ecg_review.recording.channel import Channel, Kind
+from ecg_review.recording.person import Person
 from ecg_review.recording.timeline import Timeline
 
 _FINGERPRINT_BLOCKS = 16
@@ -37,6 +38,8 @@ class Recording(ABC):
         self.is_simulated = False
         self.notes: list[str] = []
         """What was odd about the file, in sentences for the user."""
+        self.person = Person()
+        """Whom the header names. Never logged or stored."""
         self.identifiers: tuple[str, ...] = ()
         """Header fields that may name the patient, so that an export can strike their words. Never shown."""
         self.sources: list[Path] = [path]

@@ -24,6 +24,7 @@ from ecg_review.recording.channel import make_channel
 from ecg_review.recording.edf.annotations import parse_lists, record_onset
 from ecg_review.recording.edf.header import read_header
 from ecg_review.recording.edf.identity import read_identity
+from ecg_review.recording.edf.patient import edf_person
 from ecg_review.recording.edf.segments import Segment, SegmentFinder
 
 SIMULATED_MARK = "ecg-review_simulator"
@@ -49,6 +50,7 @@ class EdfRecording(Recording):
             make_channel(signal.label, signal.samples_per_record / header.record_duration, signal.unit)
             for signal in self.signals
         )
+        self.person = edf_person(header.patient)
         self.identifiers = (header.patient, header.description)
         with reading(path), path.open("rb", buffering=0) as file:
             self._first_onset = self._stamp(file, 0) or 0.0

@@ -17,6 +17,7 @@ from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.base import Recording
 from ecg_review.recording.channel import Channel, make_channel
 from ecg_review.recording.edf.header import UNKNOWN_DATE
+from ecg_review.recording.person import make_person
 
 MNE_SUFFIXES = (".vhdr", ".eeg", ".lay", ".data", ".set", ".fif", ".fif.gz", ".gdf", ".cnt")
 WFDB_SUFFIXES = (".hea", ".dat")
@@ -79,6 +80,12 @@ class MneRecording(Recording):
             self.start = measured.replace(tzinfo=None) + timedelta(seconds=float(raw.first_time))
             self.start_date_known = True
         subject = raw.info["subject_info"] or {}
+        self.person = make_person(
+            " ".join(subject.get(f"{part}_name") or "" for part in ("first", "middle", "last")),
+            str(subject.get("his_id") or ""),
+            subject.get("birthday"),
+            {1: "male", 2: "female"}.get(subject.get("sex", 0), ""),
+        )
         self.identifiers = tuple(str(subject[key]) for key in _IDENTIFYING if subject.get(key))
         described = zip(raw.info["chs"], raw.get_channel_types(), strict=True)
         self.channels = tuple(_channel(each["ch_name"], rate, each["unit"], kind) for each, kind in described)
