@@ -21,9 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    recording = opening.opened(arguments.file)
+    recording = opening.opened(arguments)
     if arguments.table is None:
-        annotations = recording.annotations
+        known, annotations = len(recording.notes), recording.annotations
+        remark(*(f"{recording.path.name}: {note}" for note in recording.notes[known:]))
     else:
         events = read_events(arguments.table, recording.timeline, arguments.times)
         annotations = events.annotations

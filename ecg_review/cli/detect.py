@@ -59,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     output = Output(arguments, "detect", _is_own)
-    recording = opening.opened(arguments.file)
+    recording = opening.opened(arguments)
     model, review = _model_and_review(arguments, recording)
     heart = opening.measure(recording, arguments, review.recipe, needs_ecg=model.method not in EEG_METHODS)
     heart = corrected(heart, review.corrections)

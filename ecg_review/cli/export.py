@@ -21,6 +21,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--start", metavar="SECONDS", type=seconds, help="where a clip begins")
     parser.add_argument("--stop", metavar="SECONDS", type=seconds, help="where a clip ends")
     parser.add_argument("--deidentify", action="store_true", help="leave out the name, codes and date")
+    parser.add_argument(
+        "--keep-notes",
+        action="store_true",
+        help="when de-identifying, keep the notes' texts: you have read them",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -33,7 +38,7 @@ def run(arguments: argparse.Namespace) -> None:
         with output.place() as target:
             write(target)
         return
-    session = Session(opening.passing_workspace(), opening.opened(arguments.file), arguments.patient)
+    session = Session(opening.passing_workspace(), opening.opened(arguments), arguments.patient)
     opening.remark_on_identity(session)
     session.adopt_annotations()
     stop = session.facts.duration if arguments.stop is None else arguments.stop
@@ -44,6 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
             all_annotations(session),
             span=(arguments.start or 0.0, stop) if is_clip else None,
             deidentify=arguments.deidentify,
+            keep_notes=arguments.keep_notes,
             progress=progress,
         )
     remark(*notes)

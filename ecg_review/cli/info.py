@@ -4,7 +4,8 @@ import argparse
 
 from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver
-from ecg_review.recording import Recording, open_recording
+from ecg_review.recording import Recording
+from ecg_review.recording.annotation import ROLE_TEXTS
 from ecg_review.wording import clock_text, counted, length_text
 
 _MOST_LISTED = 50
@@ -15,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    deliver("".join(f"{line}\n" for line in _lines(open_recording(arguments.file))))
+    deliver("".join(f"{line}\n" for line in _lines(opening.quietly_opened(arguments.file, arguments))))
 
 
 def _lines(recording: Recording) -> list[str]:
@@ -45,6 +46,7 @@ def _lines(recording: Recording) -> list[str]:
     lines += _some(
         [
             f"{each.onset:10.2f} s {each.duration:8.2f} s  {'seizure ' * each.is_seizure}{each.text!r}"
+            + f"  ({ROLE_TEXTS[each.role]})" * (each.role not in ("", "seizure"))
             for each in seizures_first
         ]
     )

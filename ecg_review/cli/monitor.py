@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--speed", metavar="X", type=_positive, help="of a replay (default: 1, real time)")
     parser.add_argument("--patient", metavar="ID", help="use this patient's model; a replay only borrows it")
     parser.add_argument("--ecg", metavar="CHANNEL", help="the ECG's label or number")
+    opening.add_reading(parser)
     parser.add_argument("--headless", action="store_true", help="print the alarms, and open no window")
     parser.add_argument(
         "--timeout",
@@ -106,7 +107,7 @@ class _Printer(Listener):
 
 def _source(arguments: argparse.Namespace) -> Source:
     if arguments.replay:
-        return Replay(opening.opened(arguments.replay), arguments.speed or 1.0)
+        return Replay(opening.opened(arguments, arguments.replay), arguments.speed or 1.0)
     return Follow(arguments.follow) if arguments.follow else Lsl(arguments.lsl)
 
 

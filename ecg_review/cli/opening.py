@@ -29,7 +29,18 @@ from ecg_review.wording import length_text
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, help="a recording, or a list of beats")
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        type=Path,
+        help="a recording, a folder of one person's files, or a list of beats",
+    )
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-zone", metavar="ZONE", default="", help="of its clock, such as Europe/Berlin")
+    parser.add_argument("--rate", metavar="HZ", type=float, help="of ECG samples in a table that states none")
 
 
 def add_patient(parser: argparse.ArgumentParser) -> None:
@@ -45,8 +56,13 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--beat-detector", choices=BEAT_METHODS, help=f"default: {DEFAULT_BEAT_METHOD}")
 
 
-def opened(path: Path) -> Recording:
-    recording = open_recording(path)
+def quietly_opened(path: Path, arguments: argparse.Namespace) -> Recording:
+    return open_recording(path, time_zone=arguments.time_zone, rate=arguments.rate)
+
+
+def opened(arguments: argparse.Namespace, path: Path | None = None) -> Recording:
+    path = path or arguments.file
+    recording = quietly_opened(path, arguments)
     remark(*(f"{path.name}: {note}" for note in recording.notes))
     if recording.is_simulated:
         remark(f"{path.name}: simulated data, not a real patient.")
@@ -71,11 +87,13 @@ def passing_workspace() -> Workspace:
 
 
 def analysed(arguments: argparse.Namespace, *, saves: bool = False) -> Session:
-    recording = opened(arguments.file)
+    recording = opened(arguments)
+    known = len(recording.notes)
     with progress_bar("Analysing") as progress:
         session = Session.analysed(
             Workspace() if saves else passing_workspace(), recording, arguments.patient, progress
         )
+    remark(*(f"{recording.path.name}: {note}" for note in recording.notes[known:]))
     remark_on_identity(session)
     remark(*filter(None, [new_start_notice(session.log)]))
     return session

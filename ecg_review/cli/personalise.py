@@ -32,6 +32,7 @@ _OPTION_OF = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "methods:\n" + "\n".join(f"  {name:<18}{title}" for name, title in METHODS.items())
     parser.add_argument("files", metavar="FILE", type=Path, nargs="+", help="the patient's recordings")
+    opening.add_reading(parser)
     parser.add_argument("--patient", metavar="ID", required=True, help="a new ID makes a new patient")
     parser.add_argument("--method", metavar="NAME", choices=METHODS, required=True, help="one of those below")
     parser.add_argument(
@@ -52,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     options, workspace, by_content = _options(arguments), Workspace(), {}
     for path in arguments.files:
-        recording = opening.opened(path)
+        recording = opening.opened(arguments, path)
         session = by_content[recording.fingerprint] = Session(workspace, recording, arguments.patient)
         opening.remark_on_identity(session)
         session.adopt_annotations()

@@ -8,7 +8,6 @@ from ecg_review.cli import opening
 from ecg_review.cli.screen import has_display, window_module
 from ecg_review.cli.terminal import deliver, seconds
 from ecg_review.errors import InputError
-from ecg_review.recording import open_recording
 from ecg_review.review.session import Session
 from ecg_review.review.store.database import Damaged
 from ecg_review.review.store.workspace import Workspace
@@ -17,6 +16,7 @@ from ecg_review.review.store.workspace import Workspace
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, nargs="?", help="a recording, or a list of beats")
     opening.add_patient(parser)
+    opening.add_reading(parser)
     parser.add_argument("--at", metavar="SECONDS", type=seconds, help="start at this time")
     parser.add_argument("--screenshot", metavar="PNG", type=Path, help="analyse, save the picture and exit")
     parser.add_argument("--version", action="store_true", help="print versions and licences")
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
 
         deliver(about_text())
         return
-    recording = arguments.file and open_recording(arguments.file)
+    recording = arguments.file and opening.quietly_opened(arguments.file, arguments)
     if recording and (arguments.at or 0) > recording.duration:
         raise InputError(
             f"{arguments.file}: {arguments.at:g} s is outside the recording. "

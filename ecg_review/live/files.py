@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError, reading
-from ecg_review.live.stream import LONGEST_BLOCK_S, Block, Clock, Source, Stream
+from ecg_review.live.stream import LONGEST_BLOCK_S, Block, Source, Stream, Timer
 from ecg_review.recording import Recording
 from ecg_review.recording.base import sample_at
 from ecg_review.recording.edf.header import FIXED_BYTES, looks_like_edf
@@ -21,7 +21,7 @@ _REWRITING_S = 3.0
 class Replay(Source):
     is_replay = True
 
-    def __init__(self, recording: Recording, speed: float = 1.0, clock: Clock = time.monotonic) -> None:
+    def __init__(self, recording: Recording, speed: float = 1.0, clock: Timer = time.monotonic) -> None:
         if not recording.channels or not recording.duration:
             raise InputError(f"{recording.path}: it holds no signal to replay. Choose a recording with ECG.")
         self.name = str(recording.path)
@@ -53,7 +53,7 @@ class Replay(Source):
 class Follow(Source):
     """It reads the file from its start, so that the detector knows the patient's resting rate at once."""
 
-    def __init__(self, path: Path, clock: Clock = time.monotonic) -> None:
+    def __init__(self, path: Path, clock: Timer = time.monotonic) -> None:
         with reading(path), path.open("rb"):
             self.name = str(path)
         self._path, self._clock = path, clock

@@ -12,7 +12,7 @@ import numpy as np
 
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
-from ecg_review.live.stream import LONGEST_BLOCK_S, Block, Clock, Source, Stream
+from ecg_review.live.stream import LONGEST_BLOCK_S, Block, Source, Stream, Timer
 from ecg_review.recording import Channel
 from ecg_review.recording.channel import Kind, make_channel
 
@@ -62,7 +62,7 @@ def library() -> Any:
 class Lsl(Source):
     """Time is the count of samples. The stamps serve only to find gaps."""
 
-    def __init__(self, name: str, clock: Clock = time.monotonic) -> None:
+    def __init__(self, name: str, clock: Timer = time.monotonic) -> None:
         if not name.strip() or not name.isprintable():
             raise InputError("An LSL stream's name cannot be empty. Give the name that its sender shows.")
         self.name = f"LSL stream {name!r}"

@@ -16,7 +16,7 @@ from ecg_review.live.notify import Notifier, NotifySettings
 from ecg_review.live.pipeline import Pipeline, Sounding, with_ecg
 from ecg_review.live.prewarning import Prewarning, Prewarnings
 from ecg_review.live.session import Picture
-from ecg_review.live.stream import Block, Clock, Source, Stream
+from ecg_review.live.stream import Block, Source, Stream, Timer
 from ecg_review.live.unsaved import Unsaved
 from ecg_review.review.session import ANOTHER_PATIENT
 from ecg_review.review.store.workspace import Facts, Workspace, patient_id
@@ -73,7 +73,7 @@ class Monitor:
         source: Source,
         options: Options,
         listener: Listener,
-        clock: Clock = time.monotonic,
+        clock: Timer = time.monotonic,
     ) -> None:
         self.source, self.status, self.clock = source, Status(), clock
         self.pipeline: Pipeline | None = None

@@ -17,7 +17,7 @@ from ecg_review.live.eeg_watch import EegWatch
 from ecg_review.live.heart import HeartStream
 from ecg_review.live.recorder import Recorder
 from ecg_review.live.session import Picture, written_so_far
-from ecg_review.live.stream import Block, Clock, Stream
+from ecg_review.live.stream import Block, Stream, Timer
 from ecg_review.live.watch import HeartWatch
 from ecg_review.recording.base import sample_at
 from ecg_review.review.store.models import EEG_METHOD
@@ -32,7 +32,7 @@ class Sounding:
 
 
 class Pipeline:
-    def __init__(self, stream: Stream, opening: list[Block], folder: Path, clock: Clock) -> None:
+    def __init__(self, stream: Stream, opening: list[Block], folder: Path, clock: Timer) -> None:
         """`opening` only calibrates the recording. It still has to be fed."""
         self.stream = stream
         self.present = 0.0

@@ -7,7 +7,7 @@ from functools import partial
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.live.feedback import Feedback
 from ecg_review.live.pipeline import Sounding
-from ecg_review.live.stream import Clock
+from ecg_review.live.stream import Timer
 from ecg_review.review.store.review import VerdictKind
 
 PREWARNING_S = 10.0
@@ -24,7 +24,7 @@ class Prewarnings:
     def __init__(
         self,
         feedback: Feedback,
-        clock: Clock,
+        clock: Timer,
         save: Callable[[Callable[[], str]], None],
         notify: Callable[[str], None],
     ) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ecg_review.arrays import Bytes, Floats
 from ecg_review.errors import InputError
-from ecg_review.live.stream import Block, Clock
+from ecg_review.live.stream import Block, Timer
 from ecg_review.recording.edf.identity import write_continuity, write_identity
 from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 
@@ -20,7 +20,7 @@ _SYNC_EVERY_S = 2.0
 class Recorder:
     """Each record goes to the system when it is whole, and to the disk within `_SYNC_EVERY_S`."""
 
-    def __init__(self, folder: Path, layout: EdfLayout, clock: Clock) -> None:
+    def __init__(self, folder: Path, layout: EdfLayout, clock: Timer) -> None:
         suffix = ".bdf" if layout.sample_bytes == 3 else ".edf"
         self.path = folder / f"{datetime.now():%Y-%m-%d_%H-%M-%S}_{secrets.token_hex(2)}{suffix}"
         self.fault = ""

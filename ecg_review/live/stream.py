@@ -8,7 +8,7 @@ from datetime import datetime
 from ecg_review.arrays import Floats
 from ecg_review.recording import Channel, Recording
 
-Clock = Callable[[], float]
+Timer = Callable[[], float]
 """Seconds that only ever increase."""
 
 LONGEST_BLOCK_S = 30.0

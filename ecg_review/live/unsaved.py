@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from ecg_review.errors import InputError
-from ecg_review.live.stream import Clock
+from ecg_review.live.stream import Timer
 
 Deed = Callable[[], str | None]
 """Returns what it did, if that is worth telling."""
@@ -14,7 +14,7 @@ _RETRY_S = 30.0
 
 
 class Unsaved:
-    def __init__(self, clock: Clock, tell: Callable[[str], None]) -> None:
+    def __init__(self, clock: Timer, tell: Callable[[str], None]) -> None:
         self.fault = ""
         self._clock, self._tell = clock, tell
         self._deeds: deque[Deed] = deque()

@@ -3,6 +3,6 @@
 from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.base import Recording
 from ecg_review.recording.channel import Channel
-from ecg_review.recording.formats import open_recording
+from ecg_review.recording.opening import open_recording
 
 __all__ = ["Annotation", "Channel", "Recording", "open_recording"]

@@ -1,45 +1,68 @@
-"""An annotation, and whether its text means a seizure."""
+"""An annotation, and reading a file's notes as the sequence that a technician wrote."""
 
 import re
-import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-NOTE_MARK = "[note] "
-"""Opens a text that is no seizure, whatever it goes on to say."""
+from ecg_review.recording.vocabulary import (
+    is_bookkeeping,
+    is_detection,
+    is_doubtful,
+    is_listed,
+    marks_bare_end,
+    marks_bare_onset,
+    marks_end,
+    marks_start,
+    means_seizure,
+    names_seizure,
+    plain_words,
+)
+from ecg_review.wording import counted
 
-_WORD = (
-    r"(seizures?|seiz|szs?|(fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz|ictal|gtcs?|fbtcs?|fias|convulsions?"
-    r"|tonic clonic|status epilepticus|grand mal|petit mal|(complex|simple) partial"
-    r"|focal (onset )?(aware|impaired awareness|to bilateral)"
-    r"|(krampf)?anf(all|aelle|älle)|aanval(len)?|crises?|crisis?)"
-)
-_SEIZURE = re.compile(rf"\b{_WORD}\b")
-_DENIED = re.compile(
-    r"\b(no|not|non|without|never|false|pseudo|rejected|kein|keine|geen|pas de|sin|pre|post|inter"
-    r"|negative for|denies|after|before|since|during)"
-    r"( (an?|the|any|eeg|clinical|electrographic|epileptic|evidence|signs?|of|for|or|clear|obvious|definite"
-    r"|further|new|more|real|true|visible|overt|subclinical|focal|generali[sz]ed|last|epileptischer))* $"
-)
-_SOMETHING_ELSE = re.compile(
-    r"\b(seizures?|sz) (free|button|medication|precautions?|diary|none|(no|false)$"
-    r"|(was |is )?(ruled out|excluded|rejected|false alarm|not (confirmed|seen|observed|present)))"
-    r"|\b(non ?epileptic|not epileptic|psychogenic|pnes|dissociative|anti seizure|history of)\b"
-)
-_DOUBTED = re.compile(
-    r"\?|\b(possibl[ey]|poss|probabl[ey]|maybe|suspected|suspicious|questionable|query|rule out|r/o|unsure"
-    r"|uncertain|unconfirmed|unlikely|like|verdacht)\b"
-)
-_ENDING = r"(ends?|ended|ende|einde|offset|stop|stops|stopped|fin)"
-_END = re.compile(
-    rf"\b{_WORD}( (\d+|is|has|activity|eeg|clinical))* ({_ENDING}\b|(off|over)( \d+)?$)"
-    rf"|^((eeg|clinical) )?{_ENDING}( (of|the|de|la|eeg|clinical))* {_WORD}|, {_ENDING}$"
-)
-# What follows one of SzCORE's codes is a remark on that seizure, and cannot unsay it.
-_CODED = re.compile(r"sz(_(foc|gen|uo)[\w-]*:?|:) (?!(end|offset|off|stop|no|none)$)")
-# Formats that count in samples give a marker the length of one.
-_INSTANT_S = 0.05
+Role = Literal["", "seizure", "comment", "end", "same", "doubtful", "detection", "bookkeeping"]
+ROLE_TEXTS: dict[Role, str] = {
+    "": "a note",
+    "seizure": "a seizure",
+    "comment": "a comment during a seizure",
+    "end": "the end of a seizure",
+    "same": "the same seizure again",
+    "doubtful": "a note that may mean a seizure",
+    "detection": "a program's detection",
+    "bookkeeping": "a program's bookkeeping",
+}
+_MOST_TOLD = 5
+
+
+@dataclass(frozen=True)
+class SequenceRules:
+    instant_s: float = 0.05
+    """Formats that count in samples give a marker the length of one."""
+    same_moment_s: float = 5.0
+    comment_within_s: float = 120.0
+    """Without a closing note, of the note before it."""
+    longest_s: float = 1800.0
+    """For a seizure whose closing note does not name it."""
+
+
+RULES = SequenceRules()
+
+
+@dataclass(frozen=True)
+class Signs:
+    """Where a seizure began, and what the patient did."""
+
+    side: str = ""
+    lobe: str = ""
+    vigilance: str = ""
+    semiology: str = ""
+
+    @property
+    def text(self) -> str:
+        return ", ".join(filter(None, (f"{self.side} {self.lobe}".strip(), self.vigilance, self.semiology)))
+
+
+NO_SIGNS = Signs()
 
 
 @dataclass(frozen=True)
@@ -50,64 +73,131 @@ class Annotation:
     is_seizure: bool
     is_detection: bool = False
     """A program took it for a seizure. That is no evidence of one."""
+    role: Role = field(default="", compare=False)
+    signs: Signs = NO_SIGNS
 
     @property
     def end(self) -> float:
         return self.onset + self.duration
 
 
-@lru_cache(maxsize=4096)
-def _words(text: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])|(?<=[A-Z])(?=[0-9])", " ", unicodedata.normalize("NFKC", text))
-    return " ".join(re.sub(r"[-_–‐:=#()\[\]]", " ", spaced).lower().split())
-
-
-def names_seizure(text: str) -> bool:
-    """Whether the text has a word for a seizure, be it to state, doubt or deny one."""
-    return bool(_SEIZURE.search(_words(text)))
-
-
-def is_denied(text: str) -> bool:
-    """Whether the text says that something is not a seizure."""
-    words = _words(text)
-    mentions = [found.start() for found in _SEIZURE.finditer(words)]
-    denied = bool(mentions) and bool(_DENIED.search(words[: mentions[0]]))
-    return denied or bool(_SOMETHING_ELSE.search(words))
-
-
-def _mentions_seizure(text: str) -> bool:
-    return names_seizure(text) and not is_denied(text) and not text.startswith(NOTE_MARK)
-
-
-def is_doubtful(text: str) -> bool:
-    """Whether the text only wonders about a seizure, as "seizure?" does."""
-    return _mentions_seizure(text) and bool(_DOUBTED.search(_words(text))) and not _CODED.match(text)
-
-
-def marks_end(text: str) -> bool:
-    return _mentions_seizure(text) and bool(_END.search(_words(text))) and not _CODED.match(text)
-
-
-def means_seizure(text: str) -> bool:
-    if _CODED.match(text):
-        return True
-    return _mentions_seizure(text) and not is_doubtful(text) and not marks_end(text)
-
-
 def make_annotation(onset: float, duration: float, text: str) -> Annotation:
     # "Seizure ended by midazolam" names the seizure if it has a length, and its end if not.
     lasts = duration > 2 and marks_end(text) and not is_doubtful(text)
-    return Annotation(onset, duration, text, lasts or means_seizure(text))
+    return Annotation(
+        onset, duration, text, (lasts or means_seizure(text)) and not is_detection(text), is_detection(text)
+    )
 
 
 def in_order(annotations: Iterable[Annotation]) -> tuple[Annotation, ...]:
-    """Sort by onset. A seizure marked by two instants ("Seizure onset", "Seizure end") gets its length."""
-    ordered = sorted(annotations, key=lambda annotation: annotation.onset)
-    unended = None
-    for index, annotation in enumerate(ordered):
-        if annotation.is_seizure:
-            unended = index if annotation.duration <= _INSTANT_S else None
-        elif unended is not None and marks_end(annotation.text):
-            ordered[unended] = replace(ordered[unended], duration=annotation.onset - ordered[unended].onset)
-            unended = None
-    return tuple(ordered)
+    """Sorted, with each seizure once: on its opening note, and lasting until its closing one."""
+    notes = sorted(annotations, key=lambda each: (each.onset, -each.duration))
+    last: int | None = None
+    for index in range(len(notes)):
+        note = notes[index]
+        is_inside = last is not None and note.onset <= notes[last].end + (
+            0 if _lasts(note) else RULES.same_moment_s
+        )
+        if last is not None and is_inside and note.is_seizure and (_lasts(notes[last]) or not _lasts(note)):
+            notes[index] = replace(note, is_seizure=False, role="same" if _lasts(note) else "comment")
+            if _lasts(note):
+                notes[last] = replace(
+                    notes[last], duration=max(note.end, notes[last].end) - notes[last].onset
+                )
+        elif note.role in ("", "seizure") and (
+            note.is_seizure or (marks_bare_onset(note.text) and not (is_inside or is_doubtful(note.text)))
+        ):
+            if not (note.role or (note.is_seizure and _lasts(note))):
+                _follow(notes, index)
+            if notes[index].is_seizure:
+                notes[index], last = replace(notes[index], role="seizure"), index
+        elif not note.role:
+            notes[index] = replace(note, role=_role_alone(note, is_inside))
+    return tuple(notes)
+
+
+def doubts_about(annotations: Sequence[Annotation]) -> list[str]:
+    """By their times and not their words, which may hold a name."""
+    told = []
+    for role, words in (("doubtful", "may mean a seizure"), ("detection", "a program took for a seizure")):
+        if times := [f"{each.onset:.0f}" for each in annotations if each.role == role]:
+            places = ", ".join(times[:_MOST_TOLD]) + " s" + ", and later" * (len(times) > _MOST_TOLD)
+            told.append(
+                f"Not taken as a seizure: {counted(len(times), 'note')} that "
+                f"{words}, at {places}. Check each."
+            )
+    return told
+
+
+def _lasts(note: Annotation) -> bool:
+    return note.duration > RULES.instant_s
+
+
+def _role_alone(note: Annotation, is_inside: bool) -> Role:
+    if note.is_detection:
+        return "detection"
+    if names_seizure(note.text) and is_bookkeeping(note.text):
+        return "bookkeeping"
+    if marks_end(note.text):
+        return "end" if is_inside else "doubtful"
+    return "doubtful" if is_doubtful(note.text) and not is_inside else ""
+
+
+def _follow(notes: list[Annotation], opening: int) -> None:
+    """Find the note that closes this one, and take those on the way for comments."""
+    first, between = notes[opening], list[int]()
+    for index in range(opening + 1, len(notes)):
+        note = notes[index]
+        since, is_named_end = note.onset - first.onset, marks_end(note.text) and not note.is_seizure
+        if (
+            not note.role
+            and since > 0
+            and (is_named_end or (marks_bare_end(note.text) and since <= RULES.longest_s))
+        ):
+            if since > RULES.longest_s and between:
+                break
+            notes[opening], notes[index] = (
+                replace(first, duration=since, is_seizure=True),
+                replace(note, role="end"),
+            )
+            for each in between:
+                notes[each] = replace(notes[each], is_seizure=False, role="comment")
+            return
+        if note.is_seizure or marks_bare_onset(note.text):
+            if since > RULES.longest_s or _opens_another(first, note):
+                break
+            between.append(index)
+    if not first.is_seizure:
+        is_heralded = any(
+            notes[each].is_seizure and notes[each].onset - first.onset <= RULES.comment_within_s
+            for each in between
+        )
+        notes[opening] = replace(first, role="comment" if is_heralded else "doubtful")
+        return
+    latest = first.onset
+    for each in between:
+        note = notes[each]
+        if note.onset - latest > RULES.comment_within_s or (
+            plain_words(note.text) == plain_words(first.text)
+        ):
+            break
+        notes[each], latest = (
+            replace(note, is_seizure=False, role="doubtful" if note.is_seizure else "comment"),
+            note.onset,
+        )
+
+
+def _opens_another(first: Annotation, note: Annotation) -> bool:
+    since = note.onset - first.onset
+    numbers = [
+        re.findall(r"\b(?:seizure|sz|event) (?:no\. )?(\d+)\b", plain_words(each.text))
+        for each in (first, note)
+    ]
+    if (note.is_seizure and _lasts(note)) or (all(numbers) and numbers[0] != numbers[1]):
+        return True
+    if is_listed(first.text) and is_listed(note.text):
+        return since > RULES.same_moment_s
+    return since > RULES.comment_within_s and (
+        plain_words(note.text) == plain_words(first.text)
+        or (marks_start(note.text) and marks_start(first.text) and "clinical" not in plain_words(note.text))
+    )

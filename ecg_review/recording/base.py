@@ -4,7 +4,7 @@ import hashlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -14,13 +14,27 @@ import numpy as np
 from ecg_review import limits
 from ecg_review.arrays import Floats, Span
 from ecg_review.errors import InputError, reading
-from ecg_review.recording.annotation import Annotation, in_order, make_annotation
+from ecg_review.recording.annotation import Annotation, doubts_about, in_order, make_annotation
 from ecg_review.recording.channel import Channel, Kind
 from ecg_review.recording.person import Person
 from ecg_review.recording.timeline import Timeline
 
 _FINGERPRINT_BLOCKS = 16
 _FINGERPRINT_BLOCK_BYTES = 16384
+
+
+@dataclass(frozen=True)
+class EarlierReading:
+    """What an earlier release made of this file, where it left out the pauses.
+    Its reviews carry those times.
+    """
+
+    fingerprint: str
+    then: Floats
+    now: Floats
+
+    def moved(self, seconds: float) -> float:
+        return seconds + float(np.interp(seconds, self.then, self.now - self.then))
 
 
 class Recording(ABC):
@@ -35,17 +49,20 @@ class Recording(ABC):
         self.gaps: list[Span] = []
         self.start: datetime | None = None
         self.start_date_known = False
+        self.zone = ""
+        """The time zone of its clock, if one was given."""
         self.is_simulated = False
         self.notes: list[str] = []
         """What was odd about the file, in sentences for the user."""
         self.person = Person()
         """Whom the header names. Never logged or stored."""
-        self.identifiers: tuple[str, ...] = ()
-        """Header fields that may name the patient, so that an export can strike their words. Never shown."""
+        self.earlier: EarlierReading | None = None
         self.sources: list[Path] = [path]
         """Every file that this recording is read from."""
         self.beats: Floats | None = None
         """Beat times, when the file holds those instead of signals."""
+        self.is_rate = False
+        """The file holds heart rates, and `beats` are only spaced to match them."""
         self.companion_annotations: list[Annotation] = []
         """Those of an event table that lies beside the file."""
 
@@ -53,13 +70,9 @@ class Recording(ABC):
     def annotations(self) -> list[Annotation]:
         """Read at first use, because an EDF+ spreads them over the whole file."""
         own = in_order(self._read_annotations())
-        known = {(round(each.onset, 2), round(each.duration, 2), each.is_seizure) for each in own}
-        beside = [
-            each
-            for each in self.companion_annotations
-            if not each.is_seizure or (round(each.onset, 2), round(each.duration, 2), True) not in known
-        ]
-        return list(in_order([*own, *beside]))
+        for doubt in doubts_about(own):
+            self._note(doubt)
+        return list(in_order([*own, *self.companion_annotations]))
 
     @property
     def seizures(self) -> list[Annotation]:
@@ -67,21 +80,12 @@ class Recording(ABC):
 
     @property
     def timeline(self) -> Timeline:
-        return Timeline(self.path.name, self.duration, self.start, self.start_date_known)
+        return Timeline(self.path.name, self.duration, self.start, self.start_date_known, self.zone)
 
     @cached_property
     def fingerprint(self) -> str:
         """Names the content, wherever the file is. Workspaces store it, so it must never change."""
-        digest = hashlib.sha256()
-        for path in self._content_files():
-            with reading(path), path.open("rb") as file:
-                size = file.seek(0, 2)
-                digest.update(str(size).encode())
-                last_offset = max(size - _FINGERPRINT_BLOCK_BYTES, 0)
-                for block in range(_FINGERPRINT_BLOCKS):
-                    file.seek(last_offset * block // (_FINGERPRINT_BLOCKS - 1))
-                    digest.update(file.read(_FINGERPRINT_BLOCK_BYTES))
-        return digest.hexdigest()[:32]
+        return content_fingerprint(self._content_files())
 
     def read(self, index: int, start: float, stop: float) -> Floats:
         """The samples from `start` up to `stop`, cut to the recording; NaN in gaps."""
@@ -158,3 +162,16 @@ class Recording(ABC):
 def sample_at(seconds: float, rate: float) -> int:
     """The number of the first sample at or after a time, forgiving rounding in the time."""
     return math.ceil(seconds * rate - 1e-4)
+
+
+def content_fingerprint(paths: Sequence[Path]) -> str:
+    digest = hashlib.sha256()
+    for path in paths:
+        with reading(path), path.open("rb") as file:
+            size = file.seek(0, 2)
+            digest.update(str(size).encode())
+            last_offset = max(size - _FINGERPRINT_BLOCK_BYTES, 0)
+            for block in range(_FINGERPRINT_BLOCKS):
+                file.seek(last_offset * block // (_FINGERPRINT_BLOCKS - 1))
+                digest.update(file.read(_FINGERPRINT_BLOCK_BYTES))
+    return digest.hexdigest()[:32]

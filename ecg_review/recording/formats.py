@@ -7,21 +7,15 @@ from pathlib import Path
 from ecg_review import limits
 from ecg_review.errors import InputError, reading
 from ecg_review.recording.base import Recording
-from ecg_review.recording.beat_lists.reader import BeatRecording
+from ecg_review.recording.beat_lists.reader import open_table
 from ecg_review.recording.edf.header import FIXED_BYTES, looks_like_edf
 from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.recording.events.reader import read_events
-from ecg_review.recording.vendors.readers import (
-    MNE_SUFFIXES,
-    WFDB_SUFFIXES,
-    MneRecording,
-    WfdbRecording,
-    mne_header,
-)
+from ecg_review.recording.vendors.choice import VENDOR_SUFFIXES, open_vendor
 
 EDF_SUFFIXES = (".edf", ".bdf", ".rec")
 BEAT_SUFFIXES = (".tsv", ".txt", ".csv", ".rr", ".ibi")
-SUFFIXES = (*EDF_SUFFIXES, *BEAT_SUFFIXES, *MNE_SUFFIXES, *WFDB_SUFFIXES)
+SUFFIXES = (*EDF_SUFFIXES, *BEAT_SUFFIXES, *VENDOR_SUFFIXES)
 _OTHER_CONTENT = {
     b"pk\x03\x04": "a zip archive or a workbook. Unpack the archive, or save the beats as CSV.",
     b"\x1f\x8b": "a gzip archive. Unpack it first.",
@@ -32,9 +26,9 @@ _OTHER_CONTENT = {
 }
 
 
-def open_recording(path: str | os.PathLike[str]) -> Recording:
-    """Open a recording without reading its samples. Raises `InputError` for a file that is none."""
-    recording = _open(Path(path))
+def open_file(path: Path, zone: str = "", rate: float | None = None) -> Recording:
+    recording = _open(path, rate)
+    recording.zone = zone
     limits.CHANNELS.check(recording.path, len(recording.channels))
     for channel in recording.channels:
         limits.RATE.check(recording.path, channel.rate)
@@ -51,7 +45,7 @@ def open_recording(path: str | os.PathLike[str]) -> Recording:
     return recording
 
 
-def _open(path: Path) -> Recording:
+def _open(path: Path, rate: float | None) -> Recording:
     with reading(path), path.open("rb") as file:
         head = file.read(FIXED_BYTES)
     name = path.name.lower()
@@ -60,11 +54,9 @@ def _open(path: Path) -> Recording:
     if looks_like_edf(head):
         return EdfRecording(path)
     if name.endswith(BEAT_SUFFIXES):
-        return BeatRecording(path)
-    if header := mne_header(path):
-        return MneRecording(path, header)
-    if name.endswith(WFDB_SUFFIXES):
-        return WfdbRecording(path)
+        return open_table(path, rate)
+    if recording := open_vendor(path, head):
+        return recording
     raise InputError(f"{path}: {_why_unknown(name, head)}")
 
 

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
+
+from ecg_review.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -10,3 +13,8 @@ class Timeline:
     duration: float
     start: datetime | None
     start_date_known: bool
+    zone: str = ""
+
+    @cached_property
+    def clock(self) -> Clock:
+        return Clock(self.start, self.start_date_known, self.duration, self.zone)

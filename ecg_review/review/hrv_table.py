@@ -17,6 +17,8 @@ _BLOCK_ROWS = 500
 
 def hrv_csv(recording: Recording, heart: Heart, progress: Progress = unreported) -> str:
     """A row for each window, by the time at which it ends. What could not be measured is empty."""
+    if recording.is_rate:
+        raise InputError(f"{recording.path}: it holds heart rates. Variability needs the beats themselves.")
     hrv = measure_hrv(heart, recording, portion(progress, 0, 0.6))
     if np.isnan(hrv.values).all():
         raise InputError(

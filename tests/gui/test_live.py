@@ -12,7 +12,7 @@ from ecg_review.gui.live.sound import write_tone
 from ecg_review.live import monitor
 from ecg_review.live.notify import NotifySettings
 from ecg_review.review.store.workspace import Workspace
-from tests.live.rig import Clock, first_seconds, web_hook
+from tests.live.rig import Timer, first_seconds, web_hook
 
 BEFORE_SEIZURE_S, INTO_SEIZURE_S = 150, 240
 
@@ -22,7 +22,7 @@ class Ward:
 
     def __init__(self, user, whole, growing):
         self.user, self._whole, self.path = user, whole, growing
-        self.live, self.bar, self.clock = user.window.live, user.window.live.bar, Clock()
+        self.live, self.bar, self.clock = user.window.live, user.window.live.bar, Timer()
         self.live.clock = self.clock
         growing.write_bytes(first_seconds(whole, BEFORE_SEIZURE_S))
 

@@ -29,7 +29,7 @@ level = -2
 """
 
 
-class Clock:
+class Timer:
     def __init__(self):
         self.now = 0.0
 
@@ -72,12 +72,12 @@ class Rig(Listener):
 
     @classmethod
     def at_bedside(cls, path, outage=(0, 0), spoil=None, **options):
-        clock = Clock()
+        clock = Timer()
         return cls(Bedside(path, clock, outage, spoil), clock, **{"is_attended": True} | options)
 
     @classmethod
     def replaying(cls, path, **options):
-        clock = Clock()
+        clock = Timer()
         return cls(Replay(open_recording(path), 1e9, clock), clock, **options)
 
     @property

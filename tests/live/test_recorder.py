@@ -12,7 +12,7 @@ from ecg_review.live.recorder import Recorder
 from ecg_review.live.stream import Block, Stream
 from ecg_review.recording.base import sample_at
 from ecg_review.recording.channel import make_channel
-from tests.live.rig import Clock
+from tests.live.rig import Timer
 from tests.support import command
 
 
@@ -24,7 +24,7 @@ class Sender:
     def __init__(self, folder, rates=(256,), unit="mV", signal=wave):
         self.rates, self.signal = rates, signal
         stream = Stream("s", tuple(make_channel("ECG", rate, unit) for rate in rates), None)
-        self.recorder = Recorder(folder, layout_for(stream, self.block(0, 2).values), Clock())
+        self.recorder = Recorder(folder, layout_for(stream, self.block(0, 2).values), Timer())
 
     def block(self, start, stop):
         numbers = [np.arange(sample_at(start, rate), sample_at(stop, rate)) / rate for rate in self.rates]

@@ -15,11 +15,11 @@ from ecg_review.live.files import Follow
 from ecg_review.live.lsl import Lsl
 from ecg_review.review.session import ANOTHER_PATIENT, Session
 from ecg_review.review.store.workspace import Workspace
-from tests.live.rig import LSL_ON_LOOPBACK, Clock, Rig, first_seconds, wait_for
+from tests.live.rig import LSL_ON_LOOPBACK, Rig, Timer, first_seconds, wait_for
 
 
 def following(path, **options):
-    clock = Clock()
+    clock = Timer()
     return Rig(Follow(path, clock), clock, **options)
 
 
@@ -115,7 +115,7 @@ def outlet_of(pylsl, name, rate, labels=("ECG",), kind="ECG"):
 
 
 def listening(name, outlet, **options):
-    clock = Clock()
+    clock = Timer()
     rig = Rig(Lsl(name, clock), clock, **options)
     wait_for(lambda: rig.step() and outlet.have_consumers())
     return rig

@@ -1,3 +1,6 @@
+import math
+from datetime import datetime, timedelta
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -122,3 +125,88 @@ def test_an_event_table_beside_the_beats_is_found(tmp_path):
 def test_what_is_no_list_of_beats_is_refused_with_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):
         opened(tmp_path, content)
+
+
+LONG = np.random.default_rng(1).integers(650, 950, 1500)
+ENDS = np.cumsum(LONG) / 1000
+KEPT = (ENDS < 300) | (ENDS > 340)
+BEGAN = datetime(2021, 5, 24, 23, 55)
+
+
+def stamped(template, kept=KEPT):
+    rows = (
+        template.format(
+            ms=ms,
+            t=t,
+            whole=int(t),
+            packet=math.ceil(t / 5) * 5,
+            ns=int(t * 1e9),
+            at=BEGAN + timedelta(seconds=t),
+            before=t - ms / 1000,
+        )
+        for ms, t in zip(LONG[kept], ENDS[kept], strict=True)
+    )
+    return "\n".join(rows) + "\n"
+
+
+STAMPED = {
+    "iso": "Phone timestamp;RR-interval [ms]\n" + stamped("{at:%Y-%m-%dT%H:%M:%S.%f};{ms}"),
+    "iso with offset": "time,rr\n" + stamped("{at:%Y-%m-%d %H:%M:%S}+02:00,{ms}"),
+    "time of day": "RR\tTime\n" + stamped("{ms}\t{at:%H:%M:%S}"),
+    "twelve hours": "time,rr\n" + stamped("{at:%m/%d/%Y %I:%M:%S %p},{ms}"),
+    "date apart": "date;time;rr\n" + stamped("{at:%d.%m.%Y;%H:%M:%S};{ms}"),
+    "time last": "RR,time\n" + stamped("{ms},{t:.3f}"),
+    "time at the start": "time,RR\n" + stamped("{before:.3f},{ms}"),
+    "whole seconds": "HR,time,RR\n" + stamped("70,{whole},{ms}"),
+    "packets": "time,RR\n" + stamped("{packet},{ms}"),
+    "nanoseconds": "sensor,RR\n" + stamped("{ns},{ms}"),
+    "no heading": stamped("{ms} {whole}"),
+    "blank cells": "time,RR\n"
+    + "".join(f"{t:.3f},{ms if kept else ''}\n" for t, ms, kept in zip(ENDS, LONG, KEPT, strict=True)),
+}
+
+
+@pytest.mark.parametrize("name", STAMPED)
+def test_times_of_any_form_place_the_beats_and_keep_the_gap(tmp_path, name):
+    recording = opened(tmp_path, STAMPED[name])
+    assert_allclose(recording.gaps, [(300, 340)], atol=3)
+    assert_allclose(recording.beats[-100:], ENDS[-100:], atol=1)
+    assert_allclose(np.diff(recording.beats[-100:]), LONG[-99:] / 1000, atol=1e-3)
+
+
+def test_stamps_with_dates_give_the_start(tmp_path):
+    assert abs(opened(tmp_path, STAMPED["iso"]).start - BEGAN) < timedelta(seconds=0.01)
+
+
+def test_with_most_beats_missing_the_rest_keep_their_time(tmp_path):
+    kept = np.arange(len(LONG)) % 10 < 3
+    recording = opened(tmp_path, "time,IBI\n" + stamped("{t:.3f},{ms}", kept))
+    assert all(np.abs(recording.beats - each).min() < 0.01 for each in ENDS[kept])
+    assert len(recording.gaps) == 149
+
+
+@pytest.mark.parametrize("heading", ["timestamp,heart_rate\n", "time,value\n", ""])
+def test_heart_rates_are_never_taken_for_beats(tmp_path, heading):
+    recording = opened(
+        tmp_path, heading + "".join(f"{1620122400 + at},{70 + 50 * (at > 300)}\n" for at in range(600))
+    )
+    assert recording.is_rate
+    assert "no beats" in recording.notes[-1]
+    assert_allclose(60 / np.diff(recording.beats)[[10, -10]], [70, 120])
+
+
+def test_raw_ecg_takes_its_rate_from_its_times_its_title_or_the_user(tmp_path):
+    wave = np.arange(1300) % 90 - 20
+    timed = opened(
+        tmp_path,
+        "timestamp [ms];ecg [uV]\n"
+        + "".join(f"{at * 1000 / 130 + 5000 * (at > 649):.2f};{each}\n" for at, each in enumerate(wave)),
+    )
+    assert [(each.kind, each.rate, each.unit) for each in timed.channels] == [("ecg", 130, "uV")]
+    assert timed.gaps == [(5, 10)]
+    assert_allclose(timed.read(0, 10, 15), wave[650:])
+    plain = "ECG\n" + "".join(f"{each}\n" for each in wave)
+    assert opened(tmp_path, "Sample rate: 130 Hz\n" + plain).duration == 10
+    with pytest.raises(InputError, match="--rate"):
+        opened(tmp_path, plain)
+    assert open_recording(tmp_path / "export.txt", rate=260).duration == 5

@@ -93,9 +93,9 @@ def test_every_public_file_is_copied_exactly_and_others_read_the_copy(data, tmp_
 def test_a_copy_has_the_samples_the_patient_and_only_the_given_annotations(source, target):
     assert export_edf(source, target, [SEIZURE]) == []
     copy = open_recording(target)
-    assert (copy.signals, copy.identifiers, copy.annotations) == (
+    assert (copy.signals, copy.person, copy.annotations) == (
         source.signals,
-        source.identifiers,
+        source.person,
         [SEIZURE],
     )
     assert_array_equal(samples(copy), samples(source))
@@ -191,7 +191,7 @@ def test_deidentifying_leaves_no_name_code_or_date(source, target):
     assert [word for word in words if word in content] == []
     copy = open_recording(target)
     assert (copy.start, copy.start_date_known) == (datetime(1985, 1, 1, 23, 30), False)
-    assert copy.seizures[0].text == "Seizure: X, X (X, X, b. X) seen by X on X at 23:31"
+    assert copy.seizures[0].text == "Seizure"
     assert_array_equal(samples(copy), samples(source))
     assert_peers_agree(target)
 
@@ -200,7 +200,7 @@ def test_deidentifying_knows_the_names_in_other_formats(tmp_path, target):
     export_edf(
         open_recording(persyst(tmp_path)), target, [Annotation(1, 0, "Alfa eats", False)], deidentify=True
     )
-    assert open_recording(target).annotations[0].text == "X eats"
+    assert open_recording(target).annotations[0].text == "Note"
 
 
 @pytest.mark.parametrize("deidentify", [False, True])
@@ -276,3 +276,44 @@ def test_a_new_recording_can_be_read_as_it_grows(target):
             writer.append([np.zeros(4)], onset=6)
         writer.finish()
     assert (open_recording(target).gaps, open_recording(target).notes) == ([(1, 5)], [])
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["b. 02.05.51", "14.03.2020: eats", "14 mei 2020", "20200314", "nurse Quebec in", "14 3 20", "Ålfa"],
+)
+def test_only_text_known_to_be_safe_is_kept(source, target, text):
+    notes = [
+        Annotation(0, 0, text, False),
+        Annotation(1, 0, "Eyes closed", False),
+        Annotation(2, 1, "sz_foc_ia", True),
+    ]
+    export_edf(source, target, notes, deidentify=True)
+    assert [each.text for each in open_recording(target).annotations] == ["Note", "Eyes closed", "sz_foc_ia"]
+    export_edf(source, target, notes, deidentify=True, keep_notes=True)
+    assert open_recording(target).annotations[0].text == text
+
+
+def test_names_in_channel_labels_do_not_leave(tmp_path, target):
+    labels = ["Fp1-Quebec", "ECG Quebec", "Quebec", "EEG T3-Ref", "ECG 2"]
+    export_edf(open_recording(make_edf(tmp_path / "a.edf", map(Signal, labels))), target, [], deidentify=True)
+    assert [each.label for each in open_recording(target).channels] == [
+        "FP1",
+        "ECG 2",
+        "Channel 3",
+        "EEG T3-Ref",
+        "ECG 2",
+    ]
+
+
+def test_a_date_that_edf_cannot_hold_is_left_out_and_told(tmp_path, target):
+    path = make_edf(tmp_path / "a.edf", description="Startdate 14-MAR-1920 X X X")
+    assert any("1920" in note for note in export_edf(open_recording(path), target, []))
+    assert_peers_agree(target)
+
+
+def test_a_copy_that_pyedflib_refuses_is_not_put_in_place(source, target, monkeypatch):
+    monkeypatch.setattr("ecg_review.recording.edf.export._patient_field", lambda text: "no subfields")
+    with pytest.raises(InputError, match="pyedflib"):
+        export_edf(source, target, [])
+    assert not target.exists()

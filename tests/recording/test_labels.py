@@ -2,9 +2,10 @@
 
 import pytest
 
-from ecg_review.recording.annotation import in_order, is_doubtful, make_annotation, means_seizure
+from ecg_review.recording.annotation import in_order, make_annotation
 from ecg_review.recording.channel import make_channel
-from ecg_review.recording.events.szcore import seizure_type, seizure_types
+from ecg_review.recording.seizure_types import seizure_type, seizure_types
+from ecg_review.recording.vocabulary import is_doubtful, means_seizure
 from tests.recording.make import seizures
 
 

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 from ecg_review.errors import InputError
 from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.document import Document
-from ecg_review.recording.events.szcore import seizure_types
+from ecg_review.recording.seizure_types import seizure_types
 from ecg_review.review import edits
 from ecg_review.review.store.marks import KINDS, Mark
 from ecg_review.review.typed_time import parse_time, time_text

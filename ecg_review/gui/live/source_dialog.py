@@ -13,7 +13,7 @@ from ecg_review.gui.widgets import button, plain_label
 from ecg_review.live.files import Follow, Replay
 from ecg_review.live.lsl import Lsl
 from ecg_review.live.monitor import Options
-from ecg_review.live.stream import Clock, Source
+from ecg_review.live.stream import Source, Timer
 from ecg_review.recording import open_recording
 
 _KINDS = {
@@ -26,7 +26,7 @@ _REPLAY, _FOLLOW, _LSL = range(3)
 
 class SourceDialog(FormDialog):
     def __init__(
-        self, parent: QWidget, document: Document, clock: Clock, start: Callable[[Source, Options], object]
+        self, parent: QWidget, document: Document, clock: Timer, start: Callable[[Source, Options], object]
     ) -> None:
         super().__init__(parent, "Monitor", "Start")
         self._clock, self._start = clock, start

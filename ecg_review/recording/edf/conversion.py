@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ecg_review.arrays import Floats
+from ecg_review.arrays import Floats, total_s
 from ecg_review.progress import Progress
 from ecg_review.recording.base import Recording
 from ecg_review.recording.edf.header import EdfSignal
@@ -38,14 +38,14 @@ class Conversion:
             yield [rows[index] for index in range(len(rows))]
 
     def calibrate(
-        self, first: int, last: int, sample_bytes: int, progress: Progress
+        self, stretches: list[tuple[int, int]], sample_bytes: int, progress: Progress
     ) -> tuple[EdfSignal, ...]:
         """The source's own steps where they fit the samples, and else the finest that span them."""
         channels = self._recording.channels
         steps = list(self._recording.steps or [0.0] * len(channels))
         lows, highs = [math.inf] * len(channels), [-math.inf] * len(channels)
         invalid = done = 0
-        for block in self.blocks(first, last):
+        for block in (each for stretch in stretches for each in self.blocks(*stretch)):
             for index, values in enumerate(block):
                 valid = values[np.isfinite(values)]
                 invalid += len(values) - len(valid)
@@ -54,7 +54,7 @@ class Conversion:
                 if steps[index] and not _are_whole(valid / steps[index]):
                     steps[index] = 0.0
             done += len(block[0]) // self._per_record[0]
-            progress(done / (last - first))
+            progress(done / total_s(stretches))
         signals, rounded = [], 0
         for channel, size, step, low, high in zip(
             channels, self._per_record, steps, lows, highs, strict=True
@@ -64,7 +64,7 @@ class Conversion:
             exact = _exact(blank, step, max(-low, high)) if step else None
             signals.append(exact or as_stored(_spanning(blank, low, high), sample_bytes))
             rounded += exact is None
-        self._note(last, sample_bytes, rounded, invalid)
+        self._note(stretches[-1][1], sample_bytes, rounded, invalid)
         return tuple(signals)
 
     def _note(self, last: int, sample_bytes: int, rounded: int, invalid: int) -> None:

@@ -1,60 +1,70 @@
-"""Striking the words of a header's identifying fields, and dates, from free text."""
+"""Keeping only text that is known to be safe. No list of names could ever be complete."""
 
 import re
-import unicodedata
-from collections.abc import Iterable
+from dataclasses import replace
 
-from ecg_review.recording.annotation import names_seizure
-from ecg_review.recording.edf.header import MONTHS
+from ecg_review.recording import Channel
+from ecg_review.recording.annotation import Annotation
+from ecg_review.recording.channel import electrode_name, electrodes
+from ecg_review.recording.edf.header import EdfSignal
+from ecg_review.recording.person import Person
+from ecg_review.recording.seizure_types import seizure_types
+from ecg_review.recording.vocabulary import KNOWN_WORDS, plain_words
 
-_STRUCK = "X"
-_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*"
-_DATE = re.compile(
-    rf"(?<!\d)(\d{{4}}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\d\d?\3\d{{4}}|\d\d?/\d\d?/\d\d"
-    rf"|\d\d?[-/. ]{_MONTH}[-/. ]\d\d(\d\d)?|{_MONTH} \d\d?,? \d{{4}})(?![\d:])",
-    re.IGNORECASE,
-)
 _WORD = re.compile(r"[^\W_]+")
-_LETTERS_OR_DIGITS = re.compile(r"[^\W\d_]+|\d+")
-_UNSPACED_SCRIPT = re.compile(r"[\u3040-\u9fff\uac00-\ud7af]+")
-# Headers hold these as well as names, and annotations need them.
-_COMMON = {
-    *("startdate", "patient", "name", "male", "female", "unknown", "recording", "eeg", "ecg", "ekg", "psg"),
-    *("no", "not", "of", "the", "and", "on", "in", "at", "to", "left", "right", "sleep", "video", "test"),
-    *("onset", "start", "end", "focal", "review"),
-}
+_SHORT_NUMBER = re.compile(r"[a-z]?\d{1,3}(\.\d+)?(hz|s)?")
+_FILTERS = re.compile(r"(?i)\b(HP|LP|N|Notch) ?: ?(DC|\d{1,4}(\.\d{1,4})? ?(Hz|s))")
+_UNITS = frozenset(
+    ("", "uV", "mV", "nV", "V", "%", "bpm", "ms", "s", "mmHg", "kPa", "degC", "Ohm", "kOhm", "g", "mg")
+)
 
 
-class Scrubber:
-    def __init__(self, identifiers: Iterable[str]) -> None:
-        fields = _DATE.sub(" ", unicodedata.normalize("NFKC", " ".join(identifiers)))
-        words = {*_WORD.findall(fields), *_LETTERS_OR_DIGITS.findall(fields)}
-        telling = [word for word in words if len(word) >= (4 if word.isdecimal() else 2)]
-        telling = [word for word in telling if word.lower() not in _COMMON and not names_seizure(word)]
-        self._spellings = {spelling for word in telling for spelling in _spellings(word)}
-        # A code such as P-07 is made of parts that are each too short to strike alone.
-        codes = [word for word in fields.split() if len(word) > 2 and re.search(r"\d", word)]
-        self._phrases = [rf"(?<![^\W_]){re.escape(code)}(?![^\W_])" for code in codes]
-        self._phrases += _UNSPACED_SCRIPT.findall(fields)
-
-    def scrub(self, text: str) -> str:
-        text = _DATE.sub(_STRUCK, unicodedata.normalize("NFC", text))
-        for phrase in self._phrases:
-            text = re.sub(phrase, _STRUCK, text, flags=re.IGNORECASE)
-        return _LETTERS_OR_DIGITS.sub(self._strike, _WORD.sub(self._strike, text))
-
-    def _strike(self, found: re.Match[str]) -> str:
-        # "BetaZed" and "Zeds" (a possessive without its apostrophe) give the name away as well.
-        parts = re.split(r"(?<=[a-z])(?=[A-Z])", found[0])
-        forms = [found[0], *parts, found[0].removesuffix("s") if len(found[0]) > 4 else ""]
-        return _STRUCK if any(_spellings(form) & self._spellings for form in forms) else found[0]
+def safe_text(annotation: Annotation, person: Person) -> str:
+    """The text if every word of it is known, and else what kind of note it is."""
+    if _is_code(annotation.text) or _is_safe(annotation.text, person):
+        return annotation.text
+    if code := re.match(r"sz(_\w+)*(?=:| |$)", annotation.text):
+        return code[0] if _is_code(code[0]) else "sz"
+    return "Seizure" if annotation.is_seizure else "Note"
 
 
-def _spellings(word: str) -> set[str]:
-    """A header is ASCII, so the Müsli of an annotation is its Musli or Muesli."""
-    lower = word.casefold()
-    spelled_out = lower.translate({ord("ä"): "ae", ord("ö"): "oe", ord("ü"): "ue", ord("ø"): "oe"})
-    return {
-        "".join(each for each in unicodedata.normalize("NFKD", form) if not unicodedata.combining(each))
-        for form in (lower.replace("ø", "o").replace("ł", "l"), spelled_out)
+def safe_signal(signal: EdfSignal, channel: Channel, number: int, person: Person) -> EdfSignal:
+    label = signal.label
+    if not _is_safe(label, person, most_numbers=2):
+        site = electrodes(label) if channel.kind == "eeg" else None
+        other = site[1] if site and _is_safe(site[1], person) else ""
+        label = (
+            "-".join(filter(None, (site[0], other)))
+            if site
+            else f"{channel.kind.upper() if channel.kind != 'other' else 'Channel'} {number}"
+        )
+    filters = " ".join(found[0] for found in _FILTERS.finditer(signal.prefiltering))
+    return replace(
+        signal,
+        label=label,
+        unit=signal.unit if signal.unit in _UNITS else "",
+        transducer="",
+        prefiltering=filters,
+    )
+
+
+def _is_safe(text: str, person: Person, most_numbers: int = 1) -> bool:
+    """One short number cannot be a date. A name that is also a known word is caught by the header."""
+    own = {
+        word
+        for word in _WORD.findall(plain_words(f"{person.name} {person.number}"))
+        if len(word) > 1 and not word.isdecimal()
     }
+    tokens = [each for each in re.findall(r"\d+\.\d+(?![.\d])|[^\W_]+", text) if not electrode_name(each)]
+    unknown = [
+        word
+        for each in tokens
+        for word in ([each.lower()] if each.lower() in KNOWN_WORDS else plain_words(each).split())
+        if word in own or word not in KNOWN_WORDS
+    ]
+    numbers = sum(len(re.findall(r"\d+", word)) for word in unknown)
+    return numbers <= most_numbers and all(_SHORT_NUMBER.fullmatch(word) for word in unknown)
+
+
+def _is_code(text: str) -> bool:
+    return text in seizure_types()

@@ -7,19 +7,21 @@ from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 
-from ecg_review.arrays import Span
+from ecg_review.arrays import Span, merge_spans
 from ecg_review.errors import InputError
 from ecg_review.files import writing
 from ecg_review.progress import Progress, unreported
-from ecg_review.recording.annotation import NOTE_MARK, Annotation, make_annotation
+from ecg_review.recording.annotation import Annotation, make_annotation
 from ecg_review.recording.base import Recording
 from ecg_review.recording.channel import canonical_unit
 from ecg_review.recording.edf.conversion import Conversion
-from ecg_review.recording.edf.deidentify import Scrubber
+from ecg_review.recording.edf.deidentify import safe_signal, safe_text
 from ecg_review.recording.edf.header import MONTHS, EdfSignal
+from ecg_review.recording.edf.read_back import read_back
 from ecg_review.recording.edf.reader import SIMULATED_MARK, EdfRecording
 from ecg_review.recording.edf.segments import Segment
 from ecg_review.recording.edf.writer import EdfLayout, EdfWriter, as_stored, ascii_text, storable_text
+from ecg_review.recording.vocabulary import NOTE_MARK
 from ecg_review.wording import counted
 
 _LONG_DATE = rf"(X|(0[1-9]|[12]\d|3[01])-({'|'.join(MONTHS)})-\d{{4}})"
@@ -32,6 +34,7 @@ def export_edf(
     *,
     span: Span | None = None,
     deidentify: bool = False,
+    keep_notes: bool = False,
     progress: Progress = unreported,
 ) -> list[str]:
     """Write the copy, and return notes for the user. `annotations` is all that it will hold."""
@@ -53,15 +56,35 @@ def export_edf(
             notes.append(
                 f"The clip was widened to whole records: {written[0]:.10g} s to {written[1]:.10g} s."
             )
-    scrubber = Scrubber(recording.identifiers) if deidentify else None
-    annotations = _storable(annotations, scrubber, notes)
-    with writing(target, recording.sources) as scratch, scratch.open("wb") as file:
+    if deidentify:
+        annotations = _deidentified(annotations, recording, notes, keep_notes=keep_notes)
+    annotations = _storable(annotations, notes)
+    with writing(target, recording.sources) as scratch:
         layout = EdfLayout(source.signals(segments, progress), length, sample_bytes=source.sample_bytes)
-        layout = _described(layout, recording, segments, scrubber, notes)
-        writer = EdfWriter(file, layout, annotations, sum(each.record_count for each in segments))
-        source.write(writer, segments, progress)
-        writer.finish()
+        layout = _described(layout, recording, segments, notes, deidentify=deidentify)
+        with scratch.open("wb") as file:
+            writer = EdfWriter(file, layout, annotations, sum(each.record_count for each in segments))
+            source.write(writer, segments, progress)
+            writer.finish()
+        if not layout.discontinuous:
+            notes += read_back(scratch, target, layout, writer.record_count, len(annotations))
     return source.notes + notes
+
+
+def _deidentified(
+    annotations: Sequence[Annotation], recording: Recording, notes: list[str], *, keep_notes: bool
+) -> Sequence[Annotation]:
+    notes.append("The header's patient, codes and date were left out. The file's name is yours to check.")
+    if keep_notes:
+        notes.append("The annotations' texts were kept as they are, with any name or date in them.")
+        return annotations
+    safe = [replace(each, text=safe_text(each, recording.person)) for each in annotations]
+    if replaced := sum(one.text != other.text for one, other in zip(annotations, safe, strict=True)):
+        notes.append(
+            "Replaced by their type, as their words are not known to be safe: "
+            f"{counted(replaced, 'annotation')}."
+        )
+    return safe
 
 
 class _Copied:
@@ -104,21 +127,30 @@ class _Converted:
     def __init__(self, recording: Recording, target: Path) -> None:
         self._conversion = conversion = Conversion(recording)
         self.notes = conversion.notes
-        self.segments = [Segment(0.0, 0, conversion.record_count)]
-        self.record_duration = conversion.record_duration
+        self.record_duration = length = conversion.record_duration
+        edges = [0.0, *(edge for gap in recording.gaps for edge in gap), recording.duration]
+        records = merge_spans(
+            (math.floor(start / length + 1e-6), math.ceil(stop / length - 1e-6))
+            for start, stop in zip(edges[::2], edges[1::2], strict=True)
+        )
+        records[-1] = (records[-1][0], conversion.record_count)
+        self.segments = [Segment(first * length, int(first), int(last - first)) for first, last in records]
         self.sample_bytes = 3 if target.suffix.lower() == ".bdf" else 2
 
     def signals(self, segments: list[Segment], progress: Progress) -> tuple[EdfSignal, ...]:
-        first, count = segments[0].first_record, segments[0].record_count
-        return self._conversion.calibrate(
-            first, first + count, self.sample_bytes, lambda share: progress(share / 2)
-        )
+        stretches = [(each.first_record, each.first_record + each.record_count) for each in segments]
+        return self._conversion.calibrate(stretches, self.sample_bytes, lambda share: progress(share / 2))
 
     def write(self, writer: EdfWriter, segments: list[Segment], progress: Progress) -> None:
-        first, count = segments[0].first_record, segments[0].record_count
-        for block in self._conversion.blocks(first, first + count):
-            writer.append(block)
-            progress(0.5 + writer.record_count / count / 2)
+        total = sum(segment.record_count for segment in segments)
+        for segment in segments:
+            onset: float | None = segment.onset - segments[0].onset
+            for block in self._conversion.blocks(
+                segment.first_record, segment.first_record + segment.record_count
+            ):
+                writer.append(block, onset)
+                onset = None
+                progress(0.5 + writer.record_count / total / 2)
 
 
 def _clip(recording: Recording, segments: list[Segment], length: float, span: Span | None) -> list[Segment]:
@@ -154,14 +186,12 @@ def _clip_annotations(annotations: Sequence[Annotation], span: Span, notes: list
     return [replace(each, onset=onset - start, duration=end - onset) for each, (onset, end) in pairs]
 
 
-def _storable(
-    annotations: Sequence[Annotation], scrubber: Scrubber | None, notes: list[str]
-) -> list[Annotation]:
+def _storable(annotations: Sequence[Annotation], notes: list[str]) -> list[Annotation]:
     """EDF+ has only the text to say what is a seizure, so a text that would mislead gets a prefix."""
     stored = []
     marked = 0
     for annotation in annotations:
-        text = storable_text(scrubber.scrub(annotation.text) if scrubber else annotation.text)
+        text = storable_text(annotation.text)
         if make_annotation(annotation.onset, annotation.duration, text).is_seizure != annotation.is_seizure:
             text = ("sz: " if annotation.is_seizure else NOTE_MARK) + text
             marked += 1
@@ -179,31 +209,28 @@ def _described(
     layout: EdfLayout,
     recording: Recording,
     segments: list[Segment],
-    scrubber: Scrubber | None,
     notes: list[str],
+    *,
+    deidentify: bool,
 ) -> EdfLayout:
     """The layout with its start, and with whom and what the recording is of."""
     start = recording.start + timedelta(seconds=segments[0].onset) if recording.start else None
-    dated = recording.start_date_known and scrubber is None
+    dated = recording.start_date_known and not deidentify
+    if dated and start and not 1985 <= start.year <= 2084:
+        dated = False
+        notes.append(
+            f"EDF dates run from 1985 to 2084, so the copy of a recording from {start.year} has none."
+        )
     layout = replace(layout, start=start, start_date_known=dated, discontinuous=len(segments) > 1)
     if start is None:
         notes.append("The start time is unknown; the copy starts at midnight.")
     if any(ascii_text(signal.label)[:16] != signal.label for signal in layout.signals):
         notes.append("Channel labels were cut to the 16 plain letters that EDF allows.")
-    if scrubber:
-        notes.append(
-            "The patient, the recording's codes and the date were removed, also from annotations. "
-            "Read the annotations and the file's name for anything else that identifies."
+    if deidentify:
+        pairs = enumerate(zip(layout.signals, recording.channels, strict=True), 1)
+        layout = replace(
+            layout, signals=tuple(safe_signal(*pair, number, recording.person) for number, pair in pairs)
         )
-        cleaned = [
-            replace(
-                each,
-                transducer=scrubber.scrub(each.transducer),
-                prefiltering=scrubber.scrub(each.prefiltering),
-            )
-            for each in layout.signals
-        ]
-        layout = replace(layout, signals=tuple(cleaned))
     elif isinstance(recording, EdfRecording):
         patient, description = ascii_text(recording.header.patient), ascii_text(recording.header.description)
         layout = replace(layout, patient=_patient_field(patient), investigation=_investigation(description))

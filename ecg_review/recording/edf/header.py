@@ -113,7 +113,11 @@ def read_header(path: Path) -> EdfHeader:
         data_bytes = file.seek(0, 2) - FIXED_BYTES * (signal_count + 1)
 
     record_duration = _number(path, "record duration", _field(fixed[244:252]))
-    has_traces = not all(signal.holds_annotations for signal in signals)
+    # With records of 0 s, EDF+ allows other signals a single sample each, which is no trace.
+    is_timeless = record_duration == 0 and any(each.holds_annotations for each in signals)
+    has_traces = not all(
+        each.holds_annotations or (is_timeless and each.samples_per_record <= 1) for each in signals
+    )
     if not (1e-6 if has_traces else 0) <= record_duration < 1e8:
         raise InputError(f"{path}: the EDF header gives a record duration of {record_duration:g} s. {_CURE}")
     sample_bytes = 3 if fixed[1:8] == b"BIOSEMI" else 2

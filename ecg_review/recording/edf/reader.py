@@ -39,8 +39,9 @@ class EdfRecording(Recording):
         sizes = [signal.samples_per_record * header.sample_bytes for signal in header.signals]
         slots = [slice(start, stop) for start, stop in pairwise([0, *accumulate(sizes)])]
         present = [pair for pair in zip(header.signals, slots, strict=True) if pair[0].samples_per_record]
-        self.signals = [signal for signal, _ in present if not signal.holds_annotations]
-        self._slots = [slot for signal, slot in present if not signal.holds_annotations]
+        traces = [pair for pair in present if header.record_duration and not pair[0].holds_annotations]
+        self.signals = [signal for signal, _ in traces]
+        self._slots = [slot for _, slot in traces]
         self._annotation_slots = [slot for signal, slot in present if signal.holds_annotations]
         self._record_bytes = header.record_bytes
 
@@ -51,7 +52,6 @@ class EdfRecording(Recording):
             for signal in self.signals
         )
         self.person = edf_person(header.patient)
-        self.identifiers = (header.patient, header.description)
         with reading(path), path.open("rb", buffering=0) as file:
             self._first_onset = self._stamp(file, 0) or 0.0
             self.segments = self._find_segments(file)

@@ -13,6 +13,10 @@ Columns = dict[str, list[int]]
 _UNIT = r"( in)?( (m?s|secs?|seconds|min|minutes|hh?|mm|ss))*"
 # Tried in this order: "End date" is not the end, "End time" is, and "Seizure type" is a label.
 _HEADINGS = {
+    "side": r"^(laterali[sz]ation|side|hemisphere)$",
+    "lobe": r"^(locali[sz]ation|lobe)$",
+    "vigilance": r"^vigilance$",
+    "semiology": r"^semiology$",
     "ignored": r"^(recording|registration|file|record|study) (duration|length|start|end|stop)"
     r"|\b(zone|confidence|birth|channels?|reviewer|side|region|location|pattern)\b",
     "file": r"^((edf|eeg|ecg) )?(file|filename|edf|record|recording)( (file|name|id))?$",
@@ -30,6 +34,7 @@ _HEADINGS = {
     "event": r"\b(events?|evenement|evento|marker|name|value)\b",
     "remark": r"\b(notes?|comments?|remarks?|kommentar|bemerkung|commentaire|opmerking)\b",
 }
+COUNTED = re.compile(r"\b(samples?|epochs?|frames?)\b")
 _MANNER = {
     *SECONDS_PER_UNIT,
     *("time", "clock", "elapsed", "relative", "absolute", "of", "day", "in", "hh", "mm", "ss"),
@@ -46,12 +51,29 @@ def heading_words(heading: str) -> str:
     return " ".join(re.sub(r"[\W_]+", " ", spaced).lower().replace("eventtype", "event type").split())
 
 
+def is_bids(header: Row) -> bool:
+    """BIDS fixes what these three mean, and leaves every other column to its author."""
+    return {"onset", "duration", "trial_type"} <= set(header.cells)
+
+
 def find_columns(header: Row) -> Columns:
     found: Columns = {}
     for index, cell in enumerate(header.cells):
         words = heading_words(cell)
         role = next((role for role, pattern in _HEADINGS.items() if re.search(pattern, words)), "other")
         found.setdefault(role if len(words.split()) <= 9 else "other", []).append(index)
+    for role in ("onset", "end", "duration"):
+        # Beside a column of times, one that counts samples adds nothing.
+        timed = [each for each in found.get(role, []) if not COUNTED.search(heading_words(header.cell(each)))]
+        rival = found.get({"end": "duration", "duration": "end", "onset": "time"}[role], [])
+        if timed or any(not COUNTED.search(heading_words(header.cell(each))) for each in rival):
+            found[role] = timed
+    found = {role: indices for role, indices in found.items() if indices}
+    if is_bids(header):
+        found = {
+            role: each for role, each in found.items() if role not in ("end", "date", "end_date", "time")
+        }
+        found |= {"onset": [header.cells.index("onset")], "duration": [header.cells.index("duration")]}
     if "onset" not in found and "time" in found:
         found["onset"] = found.pop("time")
     return found
@@ -81,7 +103,6 @@ def choose_time_column(path: Path, role: str, indices: list[int], header: Row, b
 
     for is_better in (
         lambda index: bool(cells(index)),
-        lambda index: not {"sample", "samples"} & {*words[index]},
         lambda index: words[index] == [role],
         lambda index: bool({"eeg", "electrographic", "electrical", "electric"} & {*words[index]}),
     ):

@@ -3,10 +3,18 @@
 import re
 from dataclasses import dataclass
 
-from ecg_review.recording.annotation import is_denied, is_doubtful, marks_end, means_seizure, names_seizure
-from ecg_review.recording.events.columns import Columns, heading_words
+from ecg_review.recording.events.columns import Columns, heading_words, is_bids
 from ecg_review.recording.tables.cells import is_blank, is_time
 from ecg_review.recording.tables.text import Row
+from ecg_review.recording.vocabulary import (
+    is_denied,
+    is_doubtful,
+    marks_bare_end,
+    marks_bare_onset,
+    marks_end,
+    means_seizure,
+    names_seizure,
+)
 
 _YES = {"yes", "y", "true", "x", "1", "ja", "oui", "si"}
 _NO = {"no", "n", "false", "0", "nein", "nee", "non"}
@@ -38,12 +46,13 @@ def label_of(kind: str, description: str = "", remark: str = "", *, lists_seizur
     text = _joined(kind, description)
     if is_doubtful(kind) or means_seizure(kind):
         return Label(text, means_seizure(kind), is_doubtful(kind))
-    if is_denied(kind) or names_seizure(kind):
+    if is_denied(kind) or names_seizure(kind) or marks_bare_end(kind):
         return Label(text, False, may_end_seizure=marks_end(kind))
     if lists_seizures and not _NO_SEIZURE.fullmatch(words):
         return Label(f"Seizure: {text}" if text else "Seizure", True)
     hinted = means_seizure(description) or means_seizure(remark) or is_doubtful(description)
-    return Label(text, False, hinted or not text or bool(_SEIZURE_TYPE.fullmatch(words)))
+    is_type = bool(_SEIZURE_TYPE.fullmatch(words)) and not marks_bare_onset(kind)
+    return Label(text, False, hinted or not text or is_type)
 
 
 def _joined(kind: str, description: str) -> str:
@@ -78,7 +87,9 @@ def label_rows(
     remark = next(iter(of("remark")), None)
     cells = [(cell(row, kind), cell(row, description), cell(row, remark)) for row in body]
     unlabelled = kind is None and not any(names_seizure(texts[2]) for texts in cells)
-    lists_seizures = unlabelled or _lists_seizures(titles, header, columns, kind, body)
+    lists_seizures = unlabelled or (
+        not is_bids(header) and _lists_seizures(titles, header, columns, kind, body)
+    )
     labels = {texts: label_of(*texts, lists_seizures=lists_seizures) for texts in set(cells)}
     notes = ["The table has no column of event types, so its rows are taken as seizures."]
     return [labels[texts] for texts in cells], notes if unlabelled and body else []

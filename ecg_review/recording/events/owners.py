@@ -22,8 +22,12 @@ def names_file(cell: str, file_name: str) -> bool:
 
 def not_listed(path: Path, file_name: str, listed: list[str]) -> InputError:
     # The other files may be named after their patients, so they are only counted.
+    near = [name for name in dict.fromkeys(listed) if names_file(_as_typed(name), _as_typed(file_name))]
+    hint = (
+        f"It lists {near[0]}, which looks the same: check for O and 0, l and 1, or _ and -. " if near else ""
+    )
     return InputError(
-        f"{path}: lists {counted(len(set(listed)), 'recording')}, but not {file_name}. "
+        f"{path}: lists {counted(len(set(listed)), 'recording')}, but not {file_name}. {hint}"
         "Give the recording the name it has there."
     )
 
@@ -61,3 +65,9 @@ def _filled_down(table: EventRows) -> list[EventRow]:
     if rows != table.rows:
         table.notes.append("Rows that name no recording or patient were taken to belong to the one above.")
     return rows
+
+
+def _as_typed(name: str) -> str:
+    """With the characters that people mistake for each other made one."""
+    stem, dot, ending = name.casefold().rpartition(".") if "." in name else (name.casefold(), "", "")
+    return stem.translate(str.maketrans("oli_ ", "011--")) + dot + ending

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from ecg_review import limits
 from ecg_review.errors import InputError, reading
-from ecg_review.recording.annotation import Annotation, in_order, is_doubtful, make_annotation
+from ecg_review.recording.annotation import Annotation, Role, doubts_about, in_order, make_annotation
 from ecg_review.recording.edf.header import FIXED_BYTES, UNKNOWN_DATE, looks_like_edf
 from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.recording.events.columns import find_header
 from ecg_review.recording.events.detections import is_detector_output
 from ecg_review.recording.events.labels import Label
+from ecg_review.recording.events.layouts import with_known_heading
 from ecg_review.recording.events.owners import keep_own_rows, names_file
 from ecg_review.recording.events.rows import EventRow, EventRows, Times, rows_of_table
 from ecg_review.recording.events.seizure_lists import is_seizure_list, rows_of_list
@@ -20,6 +21,7 @@ from ecg_review.recording.tables.cells import is_time, parse_clock
 from ecg_review.recording.tables.text import Sheet, read_text, split_text
 from ecg_review.recording.tables.workbook import is_workbook, read_workbook
 from ecg_review.recording.timeline import Timeline
+from ecg_review.recording.vocabulary import NOTE_MARK
 from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
 
 __all__ = ["BACKGROUND", "Events", "Times", "read_events"]
@@ -47,7 +49,8 @@ def read_events(path: Path, timeline: Timeline, times: Times | None = None) -> E
         causes = " ".join([placement.problems[0], *table.problems[:1]])
         raise InputError(f"{path}: no event fits {timeline.file_name}. {causes} Check the table.")
 
-    annotations = [_annotation(*entry) for entry in placement.placed]
+    annotations = list(in_order(_annotation(*entry) for entry in placement.placed))
+    told = {(onset, row.label.text) for row, onset, _ in placement.placed if row.label.is_doubtful}
     doubts = [
         f"Line {row.line} is ambiguous: it neither states nor denies a seizure, and is kept as a note."
         for row, _, _ in placement.placed
@@ -56,16 +59,25 @@ def read_events(path: Path, timeline: Timeline, times: Times | None = None) -> E
     problems = table.problems + placement.problems + doubts + _start_problems(table, timeline)
     notes = table.notes + placement.notes
     if is_detected:
-        annotations = [Annotation(each.onset, each.duration, _DETECTED, False, True) for each in annotations]
+        annotations = [
+            Annotation(each.onset, each.duration, _DETECTED, False, True, "detection") for each in annotations
+        ]
         problems.append("It is a detector's output, so its events are shown as notes, and not as seizures.")
-    elif annotations and not any(annotation.is_seizure for annotation in annotations):
-        notes.append("No row is labelled as a seizure.")
-    return Events(list(in_order(annotations)), problems, notes)
+    else:
+        problems += doubts_about([each for each in annotations if (each.onset, each.text) not in told])
+        notes += ["No row is labelled as a seizure."] * bool(
+            annotations and not any(each.is_seizure for each in annotations)
+        )
+    return Events(annotations, problems, notes)
 
 
 def _annotation(row: EventRow, onset: float, duration: float) -> Annotation:
-    lasting = row.label.may_end_seizure and make_annotation(onset, duration, row.label.text).is_seizure
-    return Annotation(onset, duration, row.label.text, row.label.is_seizure or lasting)
+    label, alone = row.label, make_annotation(onset, duration, row.label.text)
+    is_seizure = label.is_seizure or (label.may_end_seizure and alone.is_seizure)
+    role: Role = "doubtful" if label.is_doubtful else ""
+    return Annotation(
+        onset, duration, label.text, is_seizure, alone.is_detection and not is_seizure, role, row.signs
+    )
 
 
 def _start_problems(table: EventRows, timeline: Timeline) -> list[str]:
@@ -97,7 +109,7 @@ def _read_rows(path: Path, timeline: Timeline) -> tuple[EventRows, bool]:
 
 
 def _header_merit(sheet: Sheet) -> int:
-    return (find_header(sheet) or (0, 0))[1]
+    return (find_header(with_known_heading(sheet)) or (0, 0))[1]
 
 
 def _choose_sheet(path: Path, sheets: list[Sheet], file_name: str) -> Sheet:
@@ -122,7 +134,11 @@ def _rows_of_edf(source: EdfRecording, timeline: Timeline) -> EventRows:
     shift = _shift(source.timeline, timeline)
     table = EventRows([])
     for number, each in enumerate(source.annotations, start=1):
-        label = Label(each.text, each.is_seizure, is_doubtful(each.text))
+        label = Label(
+            NOTE_MARK * (each.role in ("comment", "same")) + each.text,
+            each.is_seizure,
+            each.role == "doubtful",
+        )
         table.rows.append(EventRow(number, label, f"{each.onset + shift:.6f}", "", f"{each.duration:.6f}"))
     if shift:
         remarks = table.notes if abs(shift) < timeline.duration else table.problems

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import Literal
 
 from ecg_review.errors import InputError
+from ecg_review.recording.annotation import NO_SIGNS, Signs
 from ecg_review.recording.events.columns import (
+    COUNTED,
     Columns,
     choose_time_column,
     find_columns,
@@ -14,6 +16,7 @@ from ecg_review.recording.events.columns import (
     heading_words,
 )
 from ecg_review.recording.events.labels import Label, label_rows
+from ecg_review.recording.events.layouts import signs_of, with_known_heading
 from ecg_review.recording.tables.cells import (
     SECONDS_PER_UNIT,
     is_blank,
@@ -28,6 +31,7 @@ from ecg_review.wording import DAY_S
 Times = Literal["clock", "elapsed"]
 
 _TIMED = ("onset", "end", "duration")
+_SIGNS = ("side", "lobe", "vigilance", "semiology")
 _CURE = "Head its columns onset, duration (or end) and type."
 _LONGEST_USUAL_EVENT_S = 1800
 
@@ -43,6 +47,7 @@ class EventRow:
     end_date: str = ""
     file: str = ""
     patient: str = ""
+    signs: Signs = NO_SIGNS
 
 
 @dataclass
@@ -60,7 +65,7 @@ class EventRows:
 
 
 def rows_of_table(path: Path, sheet: Sheet) -> EventRows:
-    table = EventRows([], sheet.separator)
+    table, sheet = EventRows([], sheet.separator), with_known_heading(sheet)
     if found := find_header(sheet):
         titles, (header, *body) = sheet.rows[: found[0]], sheet.rows[found[0] :]
     else:
@@ -85,7 +90,10 @@ def rows_of_table(path: Path, sheet: Sheet) -> EventRows:
     labels, notes = label_rows(titles, header, columns, body)
     roles = (*_TIMED, "date", "end_date", "file", "patient")
     for row, label in zip(body, labels, strict=True):
-        table.rows.append(EventRow(row.line, label, *(text(row, role) for role in roles)))
+        cells = {role: text(row, role) for role in roles}
+        table.rows.append(
+            EventRow(row.line, label, **cells, signs=signs_of(*(text(row, role) for role in _SIGNS)))
+        )
     table.notes += notes
     _apply_headings(path, table, {role: heading_words(header.cell(column.get(role))) for role in _TIMED})
     return table
@@ -161,7 +169,7 @@ def _second_column(path: Path, pairs: list[tuple[str, str]]) -> str:
 
 def _apply_headings(path: Path, table: EventRows, headings: dict[str, str]) -> None:
     for role, heading in headings.items():
-        if re.search(r"\b(samples?|epochs?|frames?)\b", heading):
+        if COUNTED.search(heading):
             raise InputError(f"{path}: its {role} column counts samples or epochs. Convert it to seconds.")
         units = {SECONDS_PER_UNIT[word] for word in heading.split() if word in SECONDS_PER_UNIT}
         if len(units) == 1 and not re.search(r"\b(mm|ss)\b", heading):

@@ -4,8 +4,10 @@ A table seldom says whether 01:10:00 is a time of day, what 14:36 means, or whic
 01/02 is the month. Every reading is tried; one is taken only if no other could be meant.
 """
 
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 
@@ -20,6 +22,8 @@ from ecg_review.recording.tables.cells import (
     parse_seconds,
     quoted,
     split_date,
+    split_offset,
+    split_remark,
 )
 from ecg_review.recording.timeline import Timeline
 from ecg_review.wording import DAY_S, seconds_after_midnight
@@ -46,6 +50,7 @@ class _Unplaceable(Exception):
 
 
 def place(path: Path, table: EventRows, timeline: Timeline, times: Times | None) -> Placement:
+    _set_remarks_aside(table)
     readings = _readings(table, timeline, times or table.times)
     outcomes: dict[tuple[tuple[EventRow, float, float], ...], tuple[_Reading, Placement]] = {}
     for reading in readings:
@@ -64,6 +69,19 @@ def place(path: Path, table: EventRows, timeline: Timeline, times: Times | None)
         meaning = "times of day" if reading.times == "clock" else "time since the recording began"
         placement.notes.append(f"Times were read as {meaning}; read otherwise they fall outside it.")
     return placement
+
+
+def _set_remarks_aside(table: EventRows) -> None:
+    for index, row in enumerate(table.rows):
+        (onset, one), (end, other) = split_remark(row.onset), split_remark(row.end)
+        if one or other:
+            table.rows[index] = replace(row, onset=onset, end=end)
+        for role, time, remark in (("onset", onset, one), ("end", end, other)):
+            if re.search(r"\d", remark):
+                table.problems.append(
+                    f"Line {row.line} gives a second {role} time, {quoted(remark)}. The first, "
+                    f"{time}, was used."
+                )
 
 
 def _readings(table: EventRows, timeline: Timeline, times: Times | None) -> list[_Reading]:
@@ -96,6 +114,22 @@ def _ambiguity(path: Path, one: tuple[_Reading, Placement], other: tuple[_Readin
 class _Placer:
     def __init__(self, table: EventRows, timeline: Timeline, reading: _Reading) -> None:
         self._table, self._timeline, self._reading = table, timeline, reading
+        self._guesses: dict[str, None] = {}
+
+    @cached_property
+    def _start_offset(self) -> float:
+        """From UTC, of the recording's clock at its start."""
+        if self._timeline.zone:
+            return self._timeline.clock.utc_offset(0)
+        stamps = sorted(row.onset for row in self._table.rows)
+        offset = next(
+            (each for cell in stamps if (each := split_offset(split_date(cell)[1])[1]) is not None), 0.0
+        )
+        self._guesses[
+            "The recording's time zone is not known, so its clock was taken to be "
+            f"UTC{offset / 3600:+g}, as in the first row. Give one if that is wrong (--time-zone)."
+        ] = None
+        return offset
 
     def place_all(self) -> Placement:
         result = Placement()
@@ -118,6 +152,7 @@ class _Placer:
                     "outside it; it was cut to the recording's end. Check its end time."
                 )
             result.placed.append((row, round(onset, 6), round(min(duration, end - onset), 6)))
+        result.problems += self._guesses
         return result
 
     def _duration(self, row: EventRow, onset: float) -> float:
@@ -149,9 +184,15 @@ class _Placer:
         if (seconds := self._seconds(cell, role)) is not None:
             return self._unless_serial_date(seconds)
         day, rest = split_date(cell)
+        rest, offset = split_offset(rest)
         clock = parse_clock(rest)
         day = day or (row.date if after is None else row.end_date)
-        if clock and self._reading.times == "elapsed" and not (day or clock.has_meridiem or row.date):
+        if (
+            clock
+            and self._reading.times == "elapsed"
+            and not (day or clock.has_meridiem or row.date)
+            and offset is None
+        ):
             return clock.seconds / 60 if clock.is_short and self._reading.short_is_minutes else clock.seconds
         if clock is None or not clock.is_time_of_day:
             raise _Unplaceable(f"its {role}, {quoted(cell)}, is not a time" if cell else "it has no onset")
@@ -159,12 +200,30 @@ class _Placer:
         if start is None:
             raise _Unplaceable(f"{quoted(cell)} is a time of day, but the recording's start time is unknown")
         since_start = clock.seconds - seconds_after_midnight(start)
+        since_start += 0 if offset is None else self._start_offset - offset
         if day:
             elapsed = self._days_after(start, day) * DAY_S + since_start
         else:
             elapsed = self._undated(cell, since_start, after)
+        if offset is None:
+            elapsed = self._over_a_clock_change(cell, elapsed)
         # A clock shows the second in which the recording began, without its fraction.
         return 0.0 if -1 < elapsed < 0 else elapsed
+
+    def _over_a_clock_change(self, cell: str, on_the_wall: float) -> float:
+        clock = self._timeline.clock
+        readings = clock.seconds_at(on_the_wall + seconds_after_midnight(clock.start))
+        if len(readings) != 1:
+            fault = "occurs twice; add its offset, as in +01:00" if readings else "does not exist"
+            raise _Unplaceable(f"the clock changed that night, so {quoted(cell)} {fault}")
+        if not clock.change[1]:
+            return on_the_wall
+        if not clock.zone:
+            self._guesses[
+                "This computer's clock changes during the recording, and the table's was taken to "
+                "as well. Give the time zone if that is wrong (--time-zone)."
+            ] = None
+        return readings[0]
 
     def _unless_serial_date(self, number: float) -> float:
         """A date and time that has lost its format in a spreadsheet is a count of days."""

@@ -65,7 +65,33 @@ def quoted(cell: str) -> str:
 def is_time(cell: str) -> bool:
     """Whether the cell holds a number, a length of time or a time of day."""
     text = plain_text(cell)
-    return parse_seconds(text, ".", 1.0) is not None or parse_clock(split_date(text)[1]) is not None
+    return (
+        parse_seconds(text, ".", 1.0) is not None
+        or parse_clock(split_offset(split_date(text)[1])[0]) is not None
+    )
+
+
+def split_offset(cell: str) -> tuple[str, float | None]:
+    """A time of day, and the seconds by which its ISO offset says that it is ahead of UTC."""
+    found = re.fullmatch(r"(\d\d?:\d\d[\d:.,]*) ?(?:Z|UTC|GMT|(?:UTC|GMT)?([+-])(\d\d):?(\d\d)?)", cell)
+    is_range = found and found[2] == "-" and found[1].count(":") == 1  # As 10:00-10:05 is.
+    if found is None or is_range or int(found[3] or 0) > 14:
+        return cell, None
+    return found[1], (-1 if found[2] == "-" else 1) * (3600.0 * int(found[3] or 0) + 60 * int(found[4] or 0))
+
+
+def split_remark(cell: str) -> tuple[str, str]:
+    """A time, and what somebody wrote after it. A word in capitals may be a time zone, and is no remark."""
+    for found in (
+        []
+        if is_time(cell)
+        else reversed(list(re.finditer(r"(?<=[\dmMsZ]) *(?=[(\[])|[,;]? +(?=[^\W\d]|- )", cell[:80])))
+    ):
+        time, remark = cell[: found.start()], cell[found.end() :]
+        is_clock = parse_number(time) is None or remark.startswith(("(", "["))
+        if is_clock and is_time(time) and not re.match(r"[A-Z]{1,3}T\b|\(?(ms|min|h)\b", remark):
+            return time, remark
+    return cell, ""
 
 
 def decimal_marks(cells: Iterable[str], separator: str) -> list[str]:

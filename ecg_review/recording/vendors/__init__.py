@@ -1,1 +1,1 @@
-"""Devices' own formats, read through other libraries."""
+"""Devices' own formats."""

@@ -1,6 +1,6 @@
 """The table of seizures, and a figure for each."""
 
-from ecg_review.recording.events.szcore import UNTYPED_SEIZURE
+from ecg_review.recording.seizure_types import UNTYPED_SEIZURE
 from ecg_review.review.findings.tally import Outcome
 from ecg_review.review.report import rate_plots
 from ecg_review.review.report.flow import Block, Row, heading, kept, paragraph, small_print, table

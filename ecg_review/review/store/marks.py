@@ -2,13 +2,14 @@
 
 import secrets
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, fields
 from datetime import datetime
 from typing import Any, Literal
 
 from ecg_review.recording import Annotation
-from ecg_review.recording.events.szcore import UNTYPED_SEIZURE, seizure_type, seizure_types
+from ecg_review.recording.annotation import NO_SIGNS, Signs
+from ecg_review.recording.seizure_types import UNTYPED_SEIZURE, seizure_type, seizure_types
 
 MarkKind = Literal["seizure", "artefact", "sleep", "note", "baseline", "suspicion"]
 Origin = Literal["file", "import", "reviewer", "alarm", "program"]
@@ -29,6 +30,7 @@ class Mark:
     eeg_onset: float | None = None
     clinical_onset: float | None = None
     note: str = ""
+    signs: Signs = NO_SIGNS
     reviewer: str = ""
     at: datetime | None = None
 
@@ -64,7 +66,12 @@ class Mark:
     def stored(self) -> dict[str, Any]:
         """The log's entry says who and when."""
         names = (field.name for field in fields(self) if field.name not in ("id", "reviewer", "at"))
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in names} | {"signs": asdict(self.signs)}
+
+    @classmethod
+    def from_stored(cls, key: str, value: Mapping[str, Any], reviewer: str, at: datetime) -> "Mark":
+        values: dict[str, Any] = {**value, "signs": Signs(**value.get("signs", {}))}
+        return cls(key, **values, reviewer=reviewer, at=at)
 
 
 def offer_id(verdict_key: str) -> str:
@@ -86,7 +93,9 @@ def marks_of(annotations: Iterable[Annotation], origin: Origin) -> list[Mark]:
         key = f"{name}#{seen[name]}" if origin == "file" else new_id()
         code = seizure_type(each.text) if each.is_seizure else UNTYPED_SEIZURE
         source = "program" if each.is_detection else origin
-        marks.append(Mark(key, kind, each.onset, each.duration, source, code, note=each.text))
+        marks.append(
+            Mark(key, kind, each.onset, each.duration, source, code, note=each.text, signs=each.signs)
+        )
     return marks
 
 

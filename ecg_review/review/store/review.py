@@ -150,9 +150,18 @@ def _marks(
     entries: Sequence[Entry], file_marks: Sequence[Mark], judged: list[tuple[str, Any, Entry]]
 ) -> list[Mark]:
     edited = replayed(entries, "mark")
-    marks = [mark for mark in file_marks if mark.id not in edited]
+    # An earlier release may have read a note as a seizure, or the other way round. What was made of it
+    # stands.
+    orphans = {
+        key.partition("@")[2]
+        for key in edited.keys() - {mark.id for mark in file_marks}
+        if key.startswith(("note@", "seizure@")) and edited[key][0]
+    }
+    marks = [
+        mark for mark in file_marks if mark.id not in edited and mark.id.partition("@")[2] not in orphans
+    ]
     marks += [
-        Mark(key, **value, reviewer=entry.reviewer, at=entry.at)
+        Mark.from_stored(key, value, entry.reviewer, entry.at)
         for key, (value, entry) in edited.items()
         if value
     ]

@@ -15,7 +15,7 @@ from ecg_review.heart.tachogram import Tachogram
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording.annotation import Annotation
 from ecg_review.recording.events.detections import NOMINAL_ALARM_S
-from ecg_review.recording.events.szcore import seizure_type
+from ecg_review.recording.seizure_types import seizure_type
 from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import THIS_THREAD, Workers
 from ecg_review.training.fitting.eeg.cohort import path_of

@@ -6,7 +6,7 @@ from typing import Any
 
 from ecg_review.detectors.features import FEATURES
 from ecg_review.detectors.registry import EEG_METHODS
-from ecg_review.recording.events.szcore import seizure_types
+from ecg_review.recording.seizure_types import seizure_types
 from ecg_review.training.evaluation.left_out import Evaluation
 from ecg_review.training.scoring.matching import RULES
 from ecg_review.training.scoring.statistics import MEASURES, Average, Figures
