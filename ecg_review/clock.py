@@ -5,12 +5,21 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
+from itertools import pairwise
 from zoneinfo import ZoneInfo
 
+from ecg_review.arrays import Span
 from ecg_review.errors import InputError
 from ecg_review.wording import DAY_S, seconds_after_midnight
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S)
+
+
+def round_step(least: float) -> float:
+    return next((step for step in _STEPS_S if step >= least), math.ceil(least / DAY_S) * DAY_S)
 
 
 def time_zone(name: str) -> ZoneInfo:
@@ -106,3 +115,11 @@ class Clock:
             if (self.passes_midnight if with_day is None else with_day)
             else text
         )
+
+    def tick_text(self, seconds: float, step: float) -> str:
+        text = self.text(seconds)
+        return text[:-3] if step >= 300 and not self.is_elapsed else text
+
+    def days(self) -> list[Span]:
+        """Each calendar day's part of the recording."""
+        return list(pairwise(sorted({0.0, *self.ticks(0, self.duration, DAY_S), self.duration})))

@@ -42,10 +42,3 @@ def seconds_after_midnight(moment: datetime | None) -> float:
     if moment is None:
         return 0.0
     return (moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)) / timedelta(seconds=1)
-
-
-def clock_text(start: datetime | None, seconds: float, *, with_day: bool = False) -> str:
-    """The time of day `seconds` after `start`. A recording with no known start begins at midnight."""
-    day, rest = divmod(int(seconds_after_midnight(start) + seconds + 1e-6), DAY_S)
-    text = f"{rest // 3600:02d}:{rest // 60 % 60:02d}:{rest % 60:02d}"
-    return f"D{day + 1} {text}" if with_day else text

@@ -23,7 +23,7 @@ COMMANDS = {
     "evaluate": "score a method on a cohort, each patient left out of training",
     "personalise": "fit a patient's own model and make it the active one",
     "monitor": "watch a running stream, a growing file or a replay",
-    "workspace": "list, export, import or delete patients; restore a damaged workspace",
+    "workspace": "list, add, rename, export, import or delete patients; restore a damaged workspace",
     "sample": "download public recordings with seizures",
 }
 _USER_ERROR = 2

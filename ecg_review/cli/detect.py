@@ -27,11 +27,12 @@ from ecg_review.recording.events.detections import (
 )
 from ecg_review.recording.events.reader import BACKGROUND
 from ecg_review.recording.events.szcore import SzcoreEvent, format_szcore
+from ecg_review.review.filing import bring_reviews_over
 from ecg_review.review.learning.eeg import eeg_lessons, learned_scores, survey_of
 from ecg_review.review.learning.patient import learn, load_cases, reviewed
 from ecg_review.review.session import Session
 from ecg_review.review.store.corrections import corrected
-from ecg_review.review.store.log import Log
+from ecg_review.review.store.ledger import Ledger
 from ecg_review.review.store.measurements import with_kinds
 from ecg_review.review.store.models import (
     EEG_METHOD,
@@ -128,7 +129,9 @@ def _model_and_review(arguments: argparse.Namespace, recording: Recording) -> tu
     if arguments.patient is None:
         return chosen or shipped_model(arguments.method or DEFAULT_METHOD), replay([], [])
     workspace = Workspace()
-    log = Log(workspace, patient_id(arguments.patient))
+    bring_reviews_over(workspace, recording)
+    ledger = Ledger(workspace, recording, patient_id(arguments.patient))
+    log = ledger.log
     if not log.entries:
         remark("This patient has no verdicts in the workspace, so the start model is used.")
     remark(*filter(None, [new_start_notice(log)]))
@@ -148,4 +151,4 @@ def _model_and_review(arguments: argparse.Namespace, recording: Recording) -> tu
     entries = log.all_in_force()
     teachers = reviewed(workspace, log.patient, entries) if can_adapt(choice.model) else []
     model = learn(choice, load_cases(workspace, teachers, entries, choice)).model
-    return model, replay(log.in_force(recording.fingerprint), [])
+    return model, replay(ledger.in_force(), [])

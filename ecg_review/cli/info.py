@@ -6,7 +6,7 @@ from ecg_review.cli import opening
 from ecg_review.cli.terminal import deliver
 from ecg_review.recording import Recording
 from ecg_review.recording.annotation import ROLE_TEXTS
-from ecg_review.wording import clock_text, counted, length_text
+from ecg_review.wording import counted, length_text
 
 _MOST_LISTED = 50
 
@@ -20,7 +20,7 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _lines(recording: Recording) -> list[str]:
-    start = clock_text(recording.start, 0) if recording.start else "unknown"
+    start = f"{recording.start:%H:%M:%S}" if recording.start else "unknown"
     lines = [
         f"File: {recording.path.name}"
         + (" (simulated, not a real patient)" if recording.is_simulated else ""),
@@ -31,7 +31,12 @@ def _lines(recording: Recording) -> list[str]:
         f"Gaps: {len(recording.gaps)}",
         *_some([f"{first:.3f} to {last:.3f} s" for first, last in recording.gaps]),
     ]
-    if recording.beats is not None:
+    if len(recording.parts) > 1:
+        lines += [
+            f"Files: {len(recording.parts)}",
+            *_some([f"{part.offset:12.3f} s  {part.recording.path.name}" for part in recording.parts]),
+        ]
+    if recording.beats is not None and not recording.is_rate:
         lines.append(f"Beats: {len(recording.beats)}")
     lines.append(f"Channels: {len(recording.channels)}")
     for number, channel in enumerate(recording.channels, start=1):

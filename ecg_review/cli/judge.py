@@ -12,6 +12,7 @@ from ecg_review.review.findings.sources import SOURCES
 from ecg_review.review.session import Session
 from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.review import VerdictKind
+from ecg_review.review.work_list import note_standing
 
 _FARTHEST_S = 120.0
 """A time further than this from every alarm is a slip, and must not judge some other event."""
@@ -64,6 +65,7 @@ def run(arguments: argparse.Namespace) -> None:
         deliver(edits.set_done(session, True) + "\n")
     elif waiting := session.queue.waiting:
         remark(f"Still to judge: {counted_by_kind(waiting)}.")
+    note_standing(session)
     back_up(session.workspace)
     deliver(f"Detector: {model_title(session)}.\n")
 

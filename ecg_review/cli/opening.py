@@ -20,11 +20,13 @@ from ecg_review.heart.measure import Heart
 from ecg_review.places import workspace_folder
 from ecg_review.recording import Recording, open_recording
 from ecg_review.recording.pair import find_pair
-from ecg_review.review.session import ANOTHER_PATIENT, Session
+from ecg_review.review.filing import doubts_about_filing
+from ecg_review.review.session import Session
 from ecg_review.review.store.measurements import measured
 from ecg_review.review.store.models import new_start_notice
 from ecg_review.review.store.review import Recipe
 from ecg_review.review.store.workspace import BACKUP_NAME, LOG_NAME, Workspace
+from ecg_review.review.work_list import note_standing
 from ecg_review.wording import length_text
 
 
@@ -39,12 +41,12 @@ def add_file(parser: argparse.ArgumentParser) -> None:
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--time-zone", metavar="ZONE", default="", help="of its clock, such as Europe/Berlin")
+    parser.add_argument("--time-zone", metavar="ZONE", help="of its clock, such as Europe/Berlin")
     parser.add_argument("--rate", metavar="HZ", type=float, help="of ECG samples in a table that states none")
 
 
 def add_patient(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--patient", metavar="ID", help="whose review (default: whom it was last opened for)")
+    parser.add_argument("--patient", metavar="ID", help="whose review (default: who reviewed it first)")
 
 
 def add_recipe(parser: argparse.ArgumentParser) -> None:
@@ -57,7 +59,13 @@ def add_recipe(parser: argparse.ArgumentParser) -> None:
 
 
 def quietly_opened(path: Path, arguments: argparse.Namespace) -> Recording:
-    return open_recording(path, time_zone=arguments.time_zone, rate=arguments.rate)
+    """With the time zone and the rate that the workspace remembers for it."""
+    workspace = None
+    with suppress(InputError):
+        workspace = Workspace() if os.access(workspace_folder() / LOG_NAME, os.F_OK) else None
+    if workspace:
+        return workspace.open([path], arguments.time_zone, arguments.rate)
+    return open_recording(path, time_zone=arguments.time_zone or "", rate=arguments.rate)
 
 
 def opened(arguments: argparse.Namespace, path: Path | None = None) -> Recording:
@@ -88,22 +96,27 @@ def passing_workspace() -> Workspace:
 
 def analysed(arguments: argparse.Namespace, *, saves: bool = False) -> Session:
     recording = opened(arguments)
-    known = len(recording.notes)
+    known = list(recording.notes)
     with progress_bar("Analysing") as progress:
         session = Session.analysed(
             Workspace() if saves else passing_workspace(), recording, arguments.patient, progress
         )
-    remark(*(f"{recording.path.name}: {note}" for note in recording.notes[known:]))
+    remark(*(f"{recording.path.name}: {note}" for note in recording.notes if note not in known))
     remark_on_identity(session)
+    note_standing(session)
     remark(*filter(None, [new_start_notice(session.log)]))
     return session
 
 
 def remark_on_identity(session: Session) -> None:
-    if session.workspace.reviewed_for_another(session.patient, session.facts.fingerprint):
-        remark(f"{session.facts.path.name}: warning. It was reviewed under another ID. Check --patient.")
-    if session.workspace.names_another(session.patient, session.facts):
-        remark(f"{session.facts.path.name}: warning. {ANOTHER_PATIENT}")
+    """No ID is named, as an ID may be a name."""
+    workspace, patient = session.workspace, session.patient
+    doubts = doubts_about_filing(workspace, patient, session.facts)
+    if any(workspace.reviewed_for_another(patient, each) for each in session.fingerprints):
+        doubts.append("It was reviewed under another ID. Check --patient.")
+    elif patient not in workspace.patients() and workspace.patient_matching(session.facts):
+        doubts.append("Its header names a patient whom the workspace knows. Give their ID with --patient.")
+    remark(*(f"{session.facts.path.name}: warning. {each}" for each in doubts))
 
 
 def measure(

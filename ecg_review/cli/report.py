@@ -10,6 +10,7 @@ from ecg_review.cli import opening
 from ecg_review.cli.output import Output, add_output
 from ecg_review.cli.terminal import progress_bar
 from ecg_review.errors import InputError
+from ecg_review.review import edits
 from ecg_review.review.report import report_job
 
 
@@ -17,6 +18,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     opening.add_file(parser)
     add_output(parser, "PDF", "the file to write", required=True)
     opening.add_patient(parser)
+    parser.add_argument("--conclusion", metavar="TEXT", help="the reviewer's; it is kept in the log")
+    parser.add_argument(
+        "--hide-identity", action="store_true", help="leave out the name, number and birth date"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -24,6 +29,9 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.output.suffix.lower() != ".pdf":
         raise InputError(f"{arguments.output}: a report is a PDF. Give it a name that ends in .pdf.")
     output = Output(arguments, "report", lambda head: b"/Creator (ECG Review)" in head)
-    job = report_job(opening.analysed(arguments))
+    session = opening.analysed(arguments, saves=arguments.conclusion is not None)
+    if arguments.conclusion is not None:
+        edits.conclude(session, arguments.conclusion)
+    job = report_job(session, shows_identity=not arguments.hide_identity)
     with progress_bar("Writing the report") as progress, output.place() as target:
         job(target, progress)

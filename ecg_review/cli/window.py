@@ -14,7 +14,9 @@ from ecg_review.review.store.workspace import Workspace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, nargs="?", help="a recording, or a list of beats")
+    parser.add_argument(
+        "file", metavar="FILE", type=Path, nargs="?", help="a recording, a folder of them, or a list of beats"
+    )
     opening.add_patient(parser)
     opening.add_reading(parser)
     parser.add_argument("--at", metavar="SECONDS", type=seconds, help="start at this time")

@@ -4,12 +4,15 @@ import argparse
 from pathlib import Path
 
 from ecg_review.cli.output import Output, add_output, is_json_of
-from ecg_review.cli.terminal import deliver, remark
+from ecg_review.cli.terminal import deliver, progress_bar, remark
 from ecg_review.errors import InputError
 from ecg_review.places import workspace_folder
 from ecg_review.review import archive
+from ecg_review.review.importing import import_folder
 from ecg_review.review.store.backup import restore
+from ecg_review.review.store.people import refile, undo_refiling
 from ecg_review.review.store.workspace import Workspace
+from ecg_review.review.work_list import work_list
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +27,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     delete = jobs.add_parser("delete", help="delete a patient for good; their recordings' files stay")
     delete.add_argument("patient", metavar="ID")
     delete.add_argument("--yes", action="store_true", help="confirm")
+    jobs.add_parser("work", help="print the work list: dates, hours, findings that wait, seizures and state")
+    jobs.add_parser("add", help="file and analyse a folder of patients").add_argument(
+        "folder", metavar="FOLDER", type=Path
+    )
+    rename = jobs.add_parser("rename", help="give a patient another ID or, if that is taken, merge the two")
+    rename.add_argument("patient", metavar="ID")
+    rename.add_argument("target", metavar="NEW")
+    jobs.add_parser("undo", help="undo the last renaming or merger")
     jobs.add_parser("restore", help="set a damaged workspace aside and go back to its automatic backup")
 
 
@@ -35,6 +46,16 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.job == "list":
         remark(f"Workspace: {workspace.folder}")
         deliver("".join(f"{patient}\n" for patient in workspace.patients()))
+    elif arguments.job == "work":
+        deliver("".join("\t".join((work.patient, *work.cells)) + "\n" for work in work_list(workspace)))
+    elif arguments.job == "add":
+        with progress_bar("Importing") as progress:
+            notes = import_folder(workspace, arguments.folder, progress)
+        remark(*notes)
+    elif arguments.job == "rename":
+        deliver(refile(workspace, arguments.patient, arguments.target) + "\n")
+    elif arguments.job == "undo":
+        deliver(undo_refiling(workspace)[0] + "\n")
     elif arguments.job == "export":
         with Output(arguments, "workspace export", is_json_of(archive.FORMAT)).place() as target:
             archive.export_patient(workspace, arguments.patient, target)

@@ -1,6 +1,5 @@
 """One page of traces, derived and filtered."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -67,23 +66,8 @@ def _read(recording: Recording, indices: set[int], rate: float, first: int, last
     signals = {}
     for own_rate in {recording.channels[index].rate for index in indices}:
         group = sorted(index for index in indices if recording.channels[index].rate == own_rate)
-        if own_rate == rate:
-            rows = recording.read_samples(group, first, last)
-        else:
-            rows = _interpolated(recording, group, own_rate / rate, first, last)
+        rows = recording.read_at_rate(group, rate, first, last)
         for index, row in zip(group, rows, strict=True):
             scale = MICROVOLTS_PER_UNIT.get(recording.channels[index].unit, 1.0)
             signals[index] = row if scale == 1 else row * scale
     return signals
-
-
-def _interpolated(recording: Recording, indices: list[int], step: float, first: int, last: int) -> Floats:
-    """Slower channels at the sample times of a faster one, which lie `step` of their own samples apart."""
-    low = math.floor(first * step)
-    rows = recording.read_samples(indices, low, math.floor(last * step) + 3)
-    positions = np.arange(first, last) * step - low
-    whole = (positions + 1e-6).astype(np.int64)
-    before, after = rows[:, whole], rows[:, whole + 1]
-    # The last sample before a gap is held, so that the gap does not grow.
-    values: Floats = before + np.nan_to_num(after - before) * (positions - whole)
-    return values

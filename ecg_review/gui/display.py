@@ -27,6 +27,7 @@ class Display:
     shows_other_channels: bool = False
     shows_spectrogram: bool = True
     shows_all_trends: bool = False
+    shows_identity: bool = True
     surveys_eeg: bool = True
     lists_everything: bool = False
     shows_methods: bool = False

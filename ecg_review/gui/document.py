@@ -5,21 +5,26 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, QTimer
 
 from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.worker import Result, Worker
 from ecg_review.progress import Progress
-from ecg_review.recording import open_recording
+from ecg_review.recording.admission.gathering import files_of_run
+from ecg_review.recording.beat_lists.samples import NeedsRate
+from ecg_review.review.filing import doubts_about_filing
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.source import Wishes
 from ecg_review.review.jobs import AnalysisResult, warm_up
-from ecg_review.review.session import ANOTHER_PATIENT, Session
+from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import new_start_notice
 from ecg_review.review.store.scans import Scan
 from ecg_review.review.store.workspace import Workspace
+from ecg_review.review.work_list import Work, note_standing
+
+_COUNT_AFTER_MS = 3000
 
 
 class Document(Owned):
@@ -33,6 +38,8 @@ class Document(Owned):
     added = Signal(str)
     """More to say after what was last told."""
     saved = Signal()
+    rate_needed = Signal(object)
+    """What to call with the rate of a table of samples."""
     failed = Signal(str)
     warned = Signal(str)
     asked = Signal(str, str, object)
@@ -49,7 +56,10 @@ class Document(Owned):
         self.opener, self.analyst, self.scanner = Worker(self), Worker(self), Worker(self)
         self.errands = Worker(self)
         """For exports and training, which must not hold up a rescoring."""
-        self.workers = (self.opener, self.errands, self.analyst, self.scanner)
+        self.importer = Worker(self)
+        self.workers = (self.opener, self.errands, self.analyst, self.scanner, self.importer)
+        self._counter = QTimer(self)
+        self._counter.timeout.connect(self.note_standing)
         for worker in self.workers:
             worker.failed.connect(self.failed)
 
@@ -70,42 +80,112 @@ class Document(Owned):
 
     def open(
         self,
-        path: Path,
+        path: Path | Sequence[Path],
         patient: str | None = None,
         then: Callable[[], object] | None = None,
         fingerprint: str | None = None,
+        *,
+        zone: str | None = None,
+        rate: float | None = None,
     ) -> None:
-        """With a fingerprint, only if the file is still that recording."""
+        """With a fingerprint, only if the file is still that recording, or a later version of it."""
 
-        def job(_: Progress) -> Session:
-            recording = open_recording(path)
-            if fingerprint not in (None, recording.fingerprint):
-                raise InputError(f"{path}: another recording has this name now. Use File > Open.")
-            return Session(self.workspace, recording, patient)
+        def job(_: Progress) -> Session | None:
+            try:
+                recording = self.workspace.open(
+                    files_of_run(path) if isinstance(path, Path) else path, zone, rate
+                )
+            except NeedsRate:
+                return None
+            session = Session(self.workspace, recording, patient)
+            if (
+                fingerprint
+                and session.fingerprints.isdisjoint(
+                    each.fingerprint for each in self.workspace.recordings_of(session.patient)
+                )
+                and self.workspace.patient_matching(session.facts) != patient
+            ):
+                raise InputError(f"{recording.path}: another recording has this name now. Use File > Open.")
+            return session
+
+        def done(session: Session | None) -> None:
+            if session:
+                self.offer(session, then)
+            else:
+                self.rate_needed.emit(lambda given: self.open(path, patient, then, zone=zone, rate=given))
 
         self.opener.cancel()
-        self.opener.submit("Opening", job, partial(self.offer, then=then))
+        self.opener.submit("Opening", job, done)
+
+    def open_stay(self, stay: Work) -> None:
+        is_one_file = stay.paths == [stay.files[0].facts.path]
+        self.open(
+            stay.paths, stay.patient, fingerprint=stay.files[0].facts.fingerprint if is_one_file else None
+        )
 
     def offer(self, session: Session, then: Callable[[], object] | None = None) -> None:
         """Show it, but ask first if it seems to be someone else's."""
-        patient = session.patient
-        other = self.workspace.reviewed_for_another(patient, session.facts.fingerprint)
+        patient, workspace = session.patient, self.workspace
+        parts = [part for part in session.ledger.parts if session.ledger.owner_of(part) == patient]
+        others = sorted(
+            {
+                other
+                for part in parts
+                if (other := workspace.reviewed_for_another(patient, part.recording.fingerprint))
+            }
+        )
 
         def show() -> None:
-            shown = session if other is None else Session(self.workspace, session.source, other)
-            shown.hand_over(patient)
+            shown, is_new = (
+                Session(workspace, session.source) if others else session,
+                patient not in workspace.patients(),
+            )
+            if others:
+                shown.hand_over(patient)
             self.show(shown)
             if then:
                 then()
+            self._offer_filing(shown, is_new=is_new)
 
-        doubts = [ANOTHER_PATIENT] * self.workspace.names_another(patient, session.facts)
-        doubts += [f"It has been reviewed under {other}, and that review would move with it."] * bool(other)
+        doubts = doubts_about_filing(workspace, patient, session.facts)
+        doubts += [
+            f"It has been reviewed under {', '.join(others)}, and that review would move with it."
+        ] * bool(others)
         if doubts:
             self.asked.emit(f"Open {session.facts.path.name} for {patient}? {' '.join(doubts)}", "Open", show)
         else:
             show()
 
+    def _offer_filing(self, session: Session, *, is_new: bool) -> None:
+        owners = sorted(set(map(session.ledger.owner_of, session.ledger.parts)))
+        if len(owners) > 1:
+            text = (
+                f"These files were reviewed under several IDs ({', '.join(owners)}). File them all "
+                f"under {session.patient}, so that they teach one model?"
+            )
+            self.asked.emit(text, "File them", partial(self.file_under, session.patient))
+        elif is_new and (known := self.workspace.patient_matching(session.facts, session.patient)):
+            self.asked.emit(
+                f"Its header names the same person as the recordings of {known}. File it there?",
+                "File it",
+                partial(self.file_under, known),
+            )
+
+    def file_under(self, patient: str) -> None:
+        def hand_over(session: Session) -> str:
+            session.hand_over(patient)
+            return "The recording and its review are filed under this patient."
+
+        self.apply(hand_over)
+
+    def note_standing(self) -> None:
+        """For the work list. It waits for a quiet moment, so that a verdict costs one write."""
+        self._counter.stop()
+        if self.session and self.session.analysis:
+            note_standing(self.session)
+
     def show(self, session: Session | None) -> None:
+        self.note_standing()
         self.analyst.cancel()
         self.scanner.cancel()
         self.session, self.findings, self._mark_id = session, [], None
@@ -221,4 +301,5 @@ class Document(Owned):
             next((finding for finding in findings if finding.is_same(old)), None) for old in self.findings
         )
         self.findings = [finding for finding in again if finding]
+        self._counter.start(_COUNT_AFTER_MS)
         self.changed.emit()

@@ -33,6 +33,7 @@ class Header(QWidget):
                 lambda row, name=name, values=values: context.preferences.set(name, values[row])
             )
         context.document.changed.connect(self._name)
+        context.preferences.changed.connect(self._name)
         context.pages.laid_out.connect(self._show_settings)
 
     def _add(self, name: str, title: str) -> QComboBox:
@@ -48,8 +49,14 @@ class Header(QWidget):
 
     def _name(self) -> None:
         if session := self._context.document.session:
-            date = f"  ·  {session.facts.start:%Y-%m-%d}" if session.facts.start_date_known else ""
-            self.title.setText(f"{session.patient}  /  {session.facts.path.name}{date}")
+            facts, files = session.facts, len(session.ledger.parts)
+            who = session.source.person.text * self._context.preferences.display.shows_identity
+            what = facts.path.name + f" ({files} files)" * (files > 1)
+            self.title.setText(
+                "  ·  ".join(
+                    filter(None, (session.patient, who, what, str(facts.wall_clock.date_at(0) or "")))
+                )
+            )
             self.detector.setText(f"Detector: {model_title(session)}")
 
     def _show_settings(self) -> None:

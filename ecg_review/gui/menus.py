@@ -83,8 +83,8 @@ class Menus(Owned):
             "beats": session
             and session.heart
             and (session.heart.lead is not None or len(session.heart.beats)),
-            "undo": session and session.log.next_undo(session.facts.fingerprint),
-            "redo": session and session.log.next_redo(session.facts.fingerprint),
+            "undo": session and session.ledger.next_step("undo"),
+            "redo": session and session.ledger.next_step("redo"),
         }
         for action, entry in self._actions.items():
             action.setEnabled(bool(met[entry.needs]))

@@ -51,6 +51,8 @@ class Pages(Owned):
         self._document, self._viewport, self._preferences = document, viewport, preferences
         self.layout = Layout()
         self.page: Page | None = None
+        self.fault = ""
+        """Why there is no page, if it could not be read."""
         self.trend: Trend | None = None
         self.reader, self.trender = Worker(self), Worker(self)
         self._layout_for: object = None
@@ -70,13 +72,13 @@ class Pages(Owned):
     def _forget(self) -> None:
         self.reader.cancel()
         self.trender.cancel()
-        self.layout, self.page, self.trend = Layout(), None, None
+        self.layout, self.page, self.trend, self.fault = Layout(), None, None, ""
         self._layout_for = self._page_for = self._trend_for = self._range_for = None
         self.page_read.emit()
         self.trend_read.emit()
 
     def _unreadable(self, message: str) -> None:
-        self.page = None
+        self.page, self.fault = None, message
         self.page_read.emit()
         self._document.told.emit(message)
 
@@ -110,7 +112,7 @@ class Pages(Owned):
             self.reader.submit("Reading", lambda _: read(), self._show_page)
 
     def _show_page(self, page: Page) -> None:
-        self.page = page
+        self.page, self.fault = page, ""
         self.page_read.emit()
 
     def _read_trend(self) -> None:

@@ -38,6 +38,7 @@ from ecg_review.gui.dialogs.listing import ListingDialog
 from ecg_review.gui.display import Preferences
 from ecg_review.gui.document import Document
 from ecg_review.gui.header import Header
+from ecg_review.gui.home import Home
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.stack import LaneStack
 from ecg_review.gui.live.commands import LiveCommands
@@ -48,7 +49,6 @@ from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.status import Status
 from ecg_review.gui.theme import Theme, palette_of
 from ecg_review.gui.viewport import Viewport
-from ecg_review.gui.welcome import Welcome
 from ecg_review.gui.widgets import ask, present, warn
 from ecg_review.gui.worker import Worker
 from ecg_review.review.findings.finding import counted_by_kind, distance, nearest
@@ -84,11 +84,12 @@ class Window(QMainWindow):
         self.files, self.models = FileCommands(context, self), ModelCommands(context, self)
         self.review, self.marks = ReviewCommands(context, self.side), MarkCommands(context, self.side)
         self.beats, self.view = BeatCommands(context, self.lanes.ecg), ViewCommands(context, self.lanes)
-        self.patients = PatientCommands(context, self)
+        self.home = Home(document, preferences)
+        self.patients = PatientCommands(context, self, self.home)
         self.live = LiveCommands(context, self)
         self.patient_view: PatientView | None = None
         self.header, self.notice = Header(context, self.view.choose_montage), Notice(context)
-        self.welcome, self.status = Welcome(document), Status(context)
+        self.status = Status(context)
         self.setMenuBar(bar := QMenuBar())
         self.setStatusBar(self.status)
         self.menus = Menus(bar, context, action_table(self), self.models.propose)
@@ -145,19 +146,20 @@ class Window(QMainWindow):
         present(AboutDialog(self))
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
-        if event and _dropped_file(event):
+        if event and _dropped(event):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent | None) -> None:
-        if event and (path := _dropped_file(event)):
+        if event and (paths := _dropped(event)):
             event.acceptProposedAction()
-            self.context.document.open(path)
+            self.files.open_chosen(paths)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if event and not self.live.lets_close():
             event.ignore()
             return
         self._saver.stop()
+        self.context.document.note_standing()
         self._save_preferences()
         self.hide()
         workers = self.findChildren(Worker)
@@ -189,12 +191,21 @@ class Window(QMainWindow):
         column.addWidget(self.notice)
         column.addWidget(self._halves, 1)
         self._screens = QStackedWidget()
-        self._screens.addWidget(self.welcome)
+        self._screens.addWidget(self.home)
         self._screens.addWidget(self._desk)
         self.setCentralWidget(self.live.bar.above(self._screens))
         action = self.menus.action
-        self.welcome.offer(
-            [action(title) for title in ("Open", "Open the simulated demo", "Download public seizures")]
+        self.home.offer(
+            [
+                action(title)
+                for title in (
+                    "Open",
+                    "Open a folder",
+                    "Import a folder of patients",
+                    "Open the simulated demo",
+                    "Download public seizures",
+                )
+            ]
         )
         for state, title in (("accepted", "Accept"), ("rejected", "Reject"), ("unsure", "Unsure")):
             self.side.findings.add_button(state, action(title))
@@ -218,6 +229,7 @@ class Window(QMainWindow):
             lambda: self._backer.submit("Backing up", lambda _: back_up(document.workspace), id)
         )
         document.saved.connect(lambda: self._backup_timer.start(_BACK_UP_AFTER_MS))
+        document.rate_needed.connect(self.files.ask_rate)
         document.found.connect(self._begin_review)
         self.side.events.tuning_chosen.connect(self.models.adjust)
         for source in (self.lanes.tachogram, self.lanes.eeg, self.side.events):
@@ -237,8 +249,8 @@ class Window(QMainWindow):
             if dialog.isVisible() and not (is_warning or isinstance(dialog, ListingDialog)):
                 dialog.reject()
         self.context.viewport.reset(session.facts.duration if session else 1.0)
-        self._screens.setCurrentWidget(self._desk if session else self.welcome)
-        (self._desk if session else self.welcome).setFocus()
+        self._screens.setCurrentWidget(self._desk if session else self.home)
+        (self._desk if session else self.home).setFocus()
         self.setWindowTitle(f"{session.facts.path.name} – ECG Review" if session else "ECG Review")
 
     def _begin_review(self) -> None:
@@ -293,7 +305,6 @@ class Window(QMainWindow):
                 )
 
 
-def _dropped_file(event: QDropEvent) -> Path | None:
+def _dropped(event: QDropEvent) -> list[Path]:
     data = event.mimeData()
-    files = [url.toLocalFile() for url in data.urls() if url.isLocalFile()] if data else []
-    return Path(files[0]) if files else None
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()] if data else []

@@ -62,7 +62,7 @@ def measure_heart(
     lengths = np.cumsum([0.0, *(stop - start for start, stop in parts)])
     shares = pairwise((_CHOOSING_SHARE + (1 - _CHOOSING_SHARE) * lengths / (lengths[-1] or 1)).tolist())
     hearts = [
-        _measure_part(recording, lead, method, part, portion(progress, *share))
+        measure_span(recording, lead, method, part, portion(progress, *share))
         for part, share in zip(parts, shares, strict=True)
     ]
     noisy = [span for heart in hearts for span in heart.noisy]
@@ -73,7 +73,7 @@ def measure_heart(
     return Heart(lead, beats, with_doubled(noisy, beats, absent), absent)
 
 
-def _measure_part(recording: Recording, lead: int, method: str, part: Span, progress: Progress) -> Heart:
+def measure_span(recording: Recording, lead: int, method: str, part: Span, progress: Progress) -> Heart:
     """The detectors count from the part's first sample."""
     from ecg_review.heart.beats.quality import QualityTracker
     from ecg_review.heart.beats.robust import RobustDetector

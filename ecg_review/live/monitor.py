@@ -18,8 +18,9 @@ from ecg_review.live.prewarning import Prewarning, Prewarnings
 from ecg_review.live.session import Picture
 from ecg_review.live.stream import Block, Source, Stream, Timer
 from ecg_review.live.unsaved import Unsaved
-from ecg_review.review.session import ANOTHER_PATIENT
-from ecg_review.review.store.workspace import Facts, Workspace, patient_id
+from ecg_review.review.filing import ANOTHER_PATIENT
+from ecg_review.review.store.facts import Facts
+from ecg_review.review.store.workspace import Workspace, patient_id
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.review.findings.sources.eeg import LIVE, scan_of
 from ecg_review.review.jobs import AnalysisResult
 from ecg_review.review.session import Session
-from ecg_review.review.store.log import Log
 from ecg_review.review.store.measurements import with_kinds
 from ecg_review.review.store.workspace import Workspace
 
@@ -67,9 +66,8 @@ class LiveSession(Session):
             each.fingerprint == own for each in workspace.recordings_of(self.patient)
         ):
             return super().catch_up()
-        self.log = Log(workspace, latest)
+        self.read_as(latest)
         self.file_visit()
-        self._replay()
         return True
 
     def _measuring(self) -> Callable[[Progress], Heart]:

@@ -32,6 +32,7 @@ ROLE_TEXTS: dict[Role, str] = {
     "bookkeeping": "a program's bookkeeping",
 }
 _MOST_TOLD = 5
+DOUBT = "Not taken as a seizure"
 
 
 @dataclass(frozen=True)
@@ -122,10 +123,7 @@ def doubts_about(annotations: Sequence[Annotation]) -> list[str]:
     for role, words in (("doubtful", "may mean a seizure"), ("detection", "a program took for a seizure")):
         if times := [f"{each.onset:.0f}" for each in annotations if each.role == role]:
             places = ", ".join(times[:_MOST_TOLD]) + " s" + ", and later" * (len(times) > _MOST_TOLD)
-            told.append(
-                f"Not taken as a seizure: {counted(len(times), 'note')} that "
-                f"{words}, at {places}. Check each."
-            )
+            told.append(f"{DOUBT}: {counted(len(times), 'note')} that {words}, at {places}. Check each.")
     return told
 
 

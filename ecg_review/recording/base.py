@@ -37,6 +37,21 @@ class EarlierReading:
         return seconds + float(np.interp(seconds, self.then, self.now - self.then))
 
 
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One file of a recording."""
+
+    recording: "Recording"
+    offset: float
+    """When it starts, in the whole's seconds."""
+    channels: tuple[int, ...]
+    """For each of its channels, which of the whole's it is."""
+
+    @property
+    def end(self) -> float:
+        return self.offset + self.recording.duration
+
+
 class Recording(ABC):
     """Signals on one time axis: seconds from the first sample, gaps included. Never written to."""
 
@@ -51,11 +66,15 @@ class Recording(ABC):
         self.start_date_known = False
         self.zone = ""
         """The time zone of its clock, if one was given."""
+        self.given_rate: float | None = None
+        """What the user said of a table that states none."""
+        self.folder: Path | None = None
+        """If it was opened as one, which may get more files."""
         self.is_simulated = False
         self.notes: list[str] = []
         """What was odd about the file, in sentences for the user."""
         self.person = Person()
-        """Whom the header names. Never logged or stored."""
+        """Whom the header names. Never logged."""
         self.earlier: EarlierReading | None = None
         self.sources: list[Path] = [path]
         """Every file that this recording is read from."""
@@ -67,12 +86,21 @@ class Recording(ABC):
         """Those of an event table that lies beside the file."""
 
     @cached_property
-    def annotations(self) -> list[Annotation]:
+    def written_annotations(self) -> list[Annotation]:
         """Read at first use, because an EDF+ spreads them over the whole file."""
-        own = in_order(self._read_annotations())
+        return self._read_annotations()
+
+    @cached_property
+    def annotations(self) -> list[Annotation]:
+        own = in_order(self.written_annotations)
         for doubt in doubts_about(own):
             self._note(doubt)
         return list(in_order([*own, *self.companion_annotations]))
+
+    @property
+    def parts(self) -> Sequence[Part]:
+        """Its files, in order of time."""
+        return [Part(self, 0.0, tuple(range(len(self.channels))))]
 
     @property
     def seizures(self) -> list[Annotation]:
@@ -105,6 +133,19 @@ class Recording(ABC):
         low, high = max(first, 0), min(last, self.sample_count(indices[0]))
         if low < high:
             self._fill(indices, low, values[:, low - first : high - first])
+        return values
+
+    def read_at_rate(self, indices: Sequence[int], rate: float, first: int, last: int) -> Floats:
+        """As `read_samples`, at the sample times of a rate that may be higher than their own."""
+        if (step := self.channels[indices[0]].rate / rate) == 1:
+            return self.read_samples(indices, first, last)
+        low = math.floor(first * step)
+        rows = self.read_samples(indices, low, math.floor(last * step) + 3)
+        positions = np.arange(first, last) * step - low
+        whole = (positions + 1e-6).astype(np.int64)
+        before, after = rows[:, whole], rows[:, whole + 1]
+        # The last sample before a gap is held, so that the gap does not grow.
+        values: Floats = before + np.nan_to_num(after - before) * (positions - whole)
         return values
 
     def sample_count(self, index: int) -> int:

@@ -28,7 +28,7 @@ _OTHER_CONTENT = {
 
 def open_file(path: Path, zone: str = "", rate: float | None = None) -> Recording:
     recording = _open(path, rate)
-    recording.zone = zone
+    recording.zone, recording.given_rate = zone, rate
     limits.CHANNELS.check(recording.path, len(recording.channels))
     for channel in recording.channels:
         limits.RATE.check(recording.path, channel.rate)

@@ -1,17 +1,69 @@
-"""Opening whatever a user names."""
+"""Opening whatever a user names: a file, a folder, or several of them."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from ecg_review import clock
+from ecg_review.errors import InputError
 from ecg_review.recording import Recording
+from ecg_review.recording.admission.gathering import by_person, gather
+from ecg_review.recording.admission.joined import Admission
 from ecg_review.recording.formats import open_file
+
+Named = str | os.PathLike[str]
 
 
 def open_recording(
-    path: str | os.PathLike[str], *, time_zone: str = "", rate: float | None = None
+    path: Named | Sequence[Named], *, time_zone: str = "", rate: float | None = None
 ) -> Recording:
-    """Open a recording without reading its samples. Raises `InputError` for a file that is none."""
+    """Open a recording without reading its samples. Raises `InputError` for a file that is none.
+
+    A folder, or a list of files, is one person's recordings on one timeline.
+    """
     if time_zone:
         clock.time_zone(time_zone)
-    return open_file(Path(path), time_zone, rate)
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else list(map(Path, path))
+    if len(paths) == 1 and not os.path.isdir(paths[0]):  # noqa: PTH112
+        return open_file(paths[0], time_zone, rate)
+    if not paths:
+        raise InputError("No file was named. Choose a recording.")
+    place, notes = paths[0] if len(paths) == 1 else common_folder(paths), list[str]()
+    found = gather(paths, time_zone, rate, notes)
+    if not found:
+        raise InputError(
+            f"{place}: no recording was found in this folder. {' '.join(notes[:2])} "
+            "Choose one with EDF files."
+        )
+    first, *others = by_person(found, trusts_folders=len(paths) == 1)
+    if others:
+        raise InputError(
+            f"{place}: {first[0].path.name} and {others[0][0].path.name} seem to be of different "
+            "people, so they "
+            "were not joined. Open one person's files, or import the folder (File > Import a "
+            "folder of patients)."
+        )
+    recording = joined(place, found, notes)
+    recording.folder = place.absolute() if len(paths) == 1 else None
+    return recording
+
+
+def joined(place: Path, recordings: Sequence[Recording], notes: Sequence[str] = ()) -> Recording:
+    admission = Admission(place, recordings, notes)
+    if len(admission.parts) > 1:
+        return admission
+    only = admission.parts[0].recording
+    only.notes += [each for each in admission.notes if not each.startswith(f"{only.path.name}: ")]
+    return only
+
+
+def common_folder(paths: Sequence[Path]) -> Path:
+    folders = [each.absolute().parent for each in paths]
+    return next(
+        (
+            each
+            for each in (folders[0], *folders[0].parents)
+            if all(other.is_relative_to(each) for other in folders)
+        ),
+        folders[0],
+    )

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from functools import cached_property
 
 from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
 from ecg_review.recording import Channel, Recording
 from ecg_review.recording.annotation import Annotation
+from ecg_review.recording.base import Part
 from ecg_review.recording.channel import MICROVOLTS_PER_UNIT, electrodes
 
 Pair = tuple[int, int]
@@ -23,8 +24,13 @@ class WithPair(Recording):
         self.channels = with_pair(source.channels, pair, source.path)
         self._scale = scale_of(source.channels, pair)
 
-    def _content_files(self) -> list[Path]:
-        return self._source._content_files()
+    @property
+    def parts(self) -> Sequence[Part]:
+        return self._source.parts if len(self._source.parts) > 1 else super().parts
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return self._source.fingerprint
 
     def _read_annotations(self) -> list[Annotation]:
         return self._source._read_annotations()

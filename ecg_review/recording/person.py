@@ -1,6 +1,7 @@
-"""Whom a file's header names. It is held in memory only: never log it, and never store it."""
+"""Whom a file's header names. Never log it. It is stored only when a user adopts it."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -33,6 +34,11 @@ class Person:
     def __bool__(self) -> bool:
         return bool(self.name or self.number or self.birth_date or self.sex)
 
+    @property
+    def text(self) -> str:
+        born = f"born {self.birth_date}" if self.birth_date else ""
+        return ", ".join(filter(None, (self.name, self.number and f"no. {self.number}", born)))
+
     def __repr__(self) -> str:
         return "Person(...)"  # Tracebacks and logs show this.
 
@@ -50,3 +56,16 @@ def make_person(name: str = "", number: str = "", birth_date: date | None = None
 def _given(text: str) -> str:
     is_blank = set(re.findall(r"[^\W_]+", text.casefold())) <= _BLANKS
     return "" if is_blank else " ".join(text.split())
+
+
+def are_different(one: Person, other: Person) -> bool:
+    """A number may change from one stay to the next, so it counts only where no name is given."""
+    names = [
+        set(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", each.name).casefold()))
+        for each in (one, other)
+    ]
+    told: list[bool] = [not (names[0] <= names[1] or names[1] <= names[0])] if all(names) else []
+    told += [one.birth_date != other.birth_date] if one.birth_date and other.birth_date else []
+    if not all(names) and one.number and other.number:
+        told.append(one.number.casefold() != other.number.casefold())
+    return any(told) or len({one.sex, other.sex} - {""}) > 1

@@ -13,17 +13,20 @@ from ecg_review.errors import InputError, reading
 from ecg_review.files import writing
 from ecg_review.review.learning.patient import learn, load_cases
 from ecg_review.review.store.backup import back_up
+from ecg_review.review.store.database import EARLIER_FORMATS
 from ecg_review.review.store.log import Log
 from ecg_review.review.store.models import heart_choice, saved_models
 from ecg_review.review.store.scans import forget_scans
 from ecg_review.review.store.workspace import Workspace, patient_id
+from ecg_review.review.work_list import work_list
 
 FORMAT = "ecg-review patient"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LARGEST_BYTES = 500_000_000
 _COLUMNS = {
     "log": ("fingerprint", "reviewer", "at", "action", "summary", "changes"),
-    "visits": ("fingerprint", "at"),
+    "visits": ("fingerprint", "at", "stay", "standing"),
+    "people": ("name", "number", "born"),
     "recordings": (
         "fingerprint",
         "path",
@@ -33,9 +36,13 @@ _COLUMNS = {
         "is_simulated",
         "identity",
         "seizures",
+        "reading",
+        "samples",
     ),
     "measurements": ("fingerprint", "recipe", "stamp", "lead", "noisy", "absent", "beats"),
 }
+_OF_A_PATIENT = ("log", "visits", "people")
+_SINCE_VERSION_2 = {"stay": "", "standing": "{}", "reading": "{}", "samples": "[]"}
 
 
 def export_patient(workspace: Workspace, patient: str, target: Path) -> None:
@@ -53,7 +60,7 @@ def export_patient(workspace: Workspace, patient: str, target: Path) -> None:
             )
             tables[name] += [dict(zip(_COLUMNS[name], row, strict=True)) for row in rows]
 
-    for name in ("log", "visits"):
+    for name in _OF_A_PATIENT:
         fetch(name, "patient", patient)
     for visit in tables["visits"]:
         for name in ("recordings", "measurements"):
@@ -98,11 +105,16 @@ def import_patient(workspace: Workspace, path: Path, patient: str | None = None)
 
 
 def delete_patient(workspace: Workspace, patient: str) -> None:
-    """From the backup too. Recordings' own files are never touched."""
+    """From the backups too. Recordings' own files are never touched."""
     _check_known(workspace, patient)
     with workspace.database.writing() as connection:
-        for name in ("log", "visits"):
+        for name in _OF_A_PATIENT:
             connection.execute(f"DELETE FROM {name} WHERE patient = ?", [patient])
+        connection.execute("DELETE FROM refilings WHERE ? IN (source, target)", [patient])
+        connection.execute(
+            "DELETE FROM people WHERE patient NOT IN (SELECT patient FROM visits UNION SELECT "
+            "source FROM refilings)"
+        )
         unvisited = "FROM recordings WHERE fingerprint NOT IN (SELECT fingerprint FROM visits)"
         orphans = connection.execute(f"SELECT fingerprint {unvisited}").fetchall()
         connection.execute(f"DELETE {unvisited}")
@@ -110,6 +122,8 @@ def delete_patient(workspace: Workspace, patient: str) -> None:
         connection.executemany("DELETE FROM measurements WHERE fingerprint = ?", orphans)
     forget_scans(workspace, [each for (each,) in orphans])
     back_up(workspace)
+    for copy in workspace.folder.glob(EARLIER_FORMATS):
+        copy.unlink()
 
 
 def _check_known(workspace: Workspace, patient: str) -> None:
@@ -124,6 +138,7 @@ def _rehearse(document: Any, folder: Path) -> None:
         trial = Workspace(Path(scratch))
         _insert(trial, "trial", document)
         log = Log(trial, "trial")
+        [work.cells for work in work_list(trial)]
         choices = saved_models(log)
         cases = load_cases(trial, trial.recordings_of("trial"), log.all_in_force(), heart_choice(choices))
         learn(heart_choice(choices), cases)
@@ -136,14 +151,17 @@ def _rehearse(document: Any, folder: Path) -> None:
 def _insert(workspace: Workspace, patient: str, document: Any) -> None:
     for database, names in (
         (workspace.measurements, ["measurements"]),
-        (workspace.database, ["recordings", "visits", "log"]),
+        (workspace.database, ["recordings", *_OF_A_PATIENT]),
     ):
         with database.writing() as connection:
             for name in names:
-                owner = {"patient": patient} if name in ("log", "visits") else {}
+                owner = {"patient": patient} if name in _OF_A_PATIENT else {}
                 columns = [*owner, *_COLUMNS[name]]
-                rows = [[_stored(key, (row | owner)[key]) for key in columns] for row in document[name]]
-                verb = "INSERT" if owner else "INSERT OR IGNORE"
+                rows = [
+                    [_stored(key, (_SINCE_VERSION_2 | row | owner)[key]) for key in columns]
+                    for row in (document.get(name, []) if name == "people" else document[name])
+                ]
+                verb = "REPLACE" if name == "people" else "INSERT" if owner else "INSERT OR IGNORE"
                 connection.executemany(
                     f"{verb} INTO {name} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})",
                     rows,

@@ -106,7 +106,7 @@ def _offered_seizure(session: Session, finding: Finding) -> tuple[float, float]:
 
 def latest_offer(session: Session) -> Mark | None:
     """The seizure that the last edit offered, by accepting an alarm."""
-    entry = session.log.next_undo(session.facts.fingerprint)
+    entry = next(iter(session.ledger.next_step("undo").values()), None)
     return next(
         (
             each
@@ -259,3 +259,15 @@ def rename(session: Session, choice: Choice, name: str) -> str:
     if choice.entry is None:
         raise InputError("The default model keeps its name. Apply a change to get one of your own.")
     return session.edit(f"Named a model “{name}”", [("patient", name_key(choice.entry), name)])
+
+
+def conclude(session: Session, text: str) -> str:
+    if text.strip() == session.review.conclusion:
+        return "The conclusion is unchanged."
+    return session.edit("Wrote the conclusion", [("setting", "conclusion", text.strip())])
+
+
+def read_note_as(session: Session, mark: Mark, *, is_seizure: bool) -> str:
+    """Overrule how one of the file's notes was read."""
+    length = mark.duration or USUAL_SEIZURE_S * is_seizure
+    return save_mark(session, replace(mark, kind="seizure" if is_seizure else "note", duration=length))

@@ -10,7 +10,6 @@ from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
 from ecg_review.recording.tables.safe_csv import format_csv
-from ecg_review.wording import clock_text
 
 _BLOCK_ROWS = 500
 
@@ -25,6 +24,7 @@ def hrv_csv(recording: Recording, heart: Heart, progress: Progress = unreported)
             f"{recording.path}: it has no {RULES.least_covered_s:g} s of heartbeats to measure HRV on. "
             "Say which channel is the ECG, or use a longer recording."
         )
+    clock = recording.timeline.clock
     is_noisy = windows_touching(hrv.times, heart.noisy)
     parts = [format_csv([("window_end_s", "clock_time", *NAMES, "noisy")])]
     for first in range(0, len(hrv.times), _BLOCK_ROWS):
@@ -32,7 +32,7 @@ def hrv_csv(recording: Recording, heart: Heart, progress: Progress = unreported)
         columns = (each[first : first + _BLOCK_ROWS].tolist() for each in (hrv.times, hrv.values, is_noisy))
         parts.append(
             format_csv(
-                (time, clock_text(recording.start, time), *values, int(noisy))
+                (time, clock.text(time, with_day=False), *values, int(noisy))
                 for time, values, noisy in zip(*columns, strict=True)
             )
         )

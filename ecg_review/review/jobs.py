@@ -1,6 +1,7 @@
 """The slow jobs of a session. Each works on what it was given, so it may run in any thread."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from ecg_review.detectors.adaptive import can_adapt, prepare
@@ -16,7 +17,7 @@ from ecg_review.review.store.log import Entry
 from ecg_review.review.store.measurements import stamp_of
 from ecg_review.review.store.models import Choice
 from ecg_review.review.store.review import Review
-from ecg_review.review.store.scans import Scan, store_scan, stored_scans
+from ecg_review.review.store.scans import JOINED, Scan, store_scan, stored_scans
 from ecg_review.review.store.workspace import Workspace
 
 
@@ -25,8 +26,8 @@ class Others:
     """The state of a patient's other reviews."""
 
     patient: str
-    besides: str
-    """The open recording's fingerprint."""
+    besides: frozenset[str]
+    """The fingerprints of the open files."""
     entries: list[Entry]
 
 
@@ -58,7 +59,7 @@ class AnalysisJob:
         rest = [
             each
             for each in self.workspace.recordings_of(self.others.patient)
-            if each.fingerprint != self.others.besides
+            if each.fingerprint not in self.others.besides
         ]
         cases = load_cases(
             self.workspace, rest, self.others.entries, self.choice, portion(progress, 0.9, 1), known
@@ -83,12 +84,31 @@ class ScanJob:
 
     def __call__(self, progress: Progress) -> dict[str, Scan]:
         """The scan under its key. One that fails says why, and costs the other sources nothing."""
-        key, fingerprint = self.scanner.key, self.recording.fingerprint
         try:
-            stamp = stamp_of(self.recording)
-            if (scan := stored_scans(self.workspace, fingerprint, stamp).get(key)) is None:
-                scan = self.scanner.run(self.recording, progress)
-                store_scan(self.workspace, fingerprint, self.scanner.name, key, stamp, scan)
+            scan = self._scan(progress)
         except InputError as error:
             scan = Scan(problem=str(error).removeprefix(f"{self.recording.path}: "))
-        return {key: scan}
+        return {self.scanner.key: scan}
+
+    def _scan(self, progress: Progress) -> Scan:
+        """That of several files is kept with the first of them."""
+        parts, scanner = self.recording.parts, self.scanner
+        fingerprint, name, stamp = parts[0].recording.fingerprint, scanner.name, stamp_of(self.recording)
+        if len(parts) > 1:
+            name, stamp = f"{JOINED} {name}", f"{stamp} {self.recording.fingerprint}"
+        if (scan := stored_scans(self.workspace, fingerprint, stamp).get(scanner.key)) is None:
+            scan = self._by_file(progress) if len(parts) > 1 else scanner.run(self.recording, progress)
+            store_scan(self.workspace, fingerprint, name, scanner.key, stamp, scan)
+        return scan
+
+    def _by_file(self, progress: Progress) -> Scan:
+        """A file that cannot be scanned is blind time."""
+        scanner, scans = self.scanner, []
+        if scanner.for_file is None or scanner.join is None:
+            return scanner.run(self.recording, progress)
+        files = [(part, own) for part in self.recording.parts if (own := scanner.for_file(part))]
+        for number, (part, (own_scanner, recording)) in enumerate(files):
+            share = portion(progress, number / len(files), (number + 1) / len(files))
+            with suppress(InputError):
+                scans.append((part, ScanJob(self.workspace, recording, own_scanner)._scan(share)))
+        return scanner.join(self.recording, scans)

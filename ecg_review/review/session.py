@@ -12,6 +12,8 @@ from ecg_review.errors import NeedsConsent
 from ecg_review.heart.measure import Heart
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
+from ecg_review.recording.base import Part
+from ecg_review.review.filing import bring_reviews_over, doubts_about_filing, file_parts, note_seizures
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.queue import Queue, effects
 from ecg_review.review.findings.source import Given, Search, Wishes
@@ -23,15 +25,16 @@ from ecg_review.review.learning.eeg import eeg_losses
 from ecg_review.review.learning.patient import Case, Learning, learn
 from ecg_review.review.learning.safety import loss_text, losses
 from ecg_review.review.store.corrections import corrected
+from ecg_review.review.store.facts import Facts
+from ecg_review.review.store.following import note_samples
+from ecg_review.review.store.ledger import Ledger
 from ecg_review.review.store.log import Change, Entry, Log
-from ecg_review.review.store.marks import Mark, marks_of
+from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.measurements import measured, with_kinds
 from ecg_review.review.store.models import Choice, heart_choice, saved_models
 from ecg_review.review.store.review import replay
 from ecg_review.review.store.scans import Scan
-from ecg_review.review.store.workspace import Facts, Workspace, patient_id
-
-ANOTHER_PATIENT = "This recording's header names another person than this patient's other recordings do."
+from ecg_review.review.store.workspace import Workspace, patient_id
 
 
 class Session:
@@ -43,9 +46,10 @@ class Session:
     def __init__(self, workspace: Workspace, recording: Recording, patient: str | None = None) -> None:
         self.workspace = workspace
         self.facts = Facts.of(recording)
-        self.log = Log(
-            workspace, workspace.patient_for(recording) if patient is None else patient_id(patient)
-        )
+        if not self.is_growing:
+            bring_reviews_over(workspace, recording)
+        name = workspace.patient_for(recording) if patient is None else patient_id(patient)
+        self.ledger = Ledger(workspace, recording, name, keeps_owners=patient is None)
         self.source = recording
         """With the kinds that its labels suggest. `recording` has the reviewer's."""
         self.case: Case | None = None
@@ -59,7 +63,7 @@ class Session:
         self._result: AnalysisResult | None = None
         self._scans: dict[str, Scan] = {}
         self._file_marks: list[Mark] = []
-        self._is_filed = False
+        self._is_filed, self._sampled = False, set[Part]()
         self._foreseen: Learning | None = None
         self._replay()
 
@@ -78,6 +82,14 @@ class Session:
         self.adopt(self.analysis_job()(portion(progress, 0, share)))
         while job := self.scan_job():
             self.adopt_scans(job(portion(progress, share, 1)))
+
+    @property
+    def log(self) -> Log:
+        return self.ledger.log
+
+    @property
+    def fingerprints(self) -> frozenset[str]:
+        return frozenset(part.recording.fingerprint for part in self.ledger.parts)
 
     @property
     def patient(self) -> str:
@@ -107,7 +119,7 @@ class Session:
 
     @property
     def history(self) -> list[Entry]:
-        return [entry for entry in self.log.entries if entry.fingerprint == self.facts.fingerprint]
+        return self.ledger.history()
 
     @property
     def needs_analysis(self) -> bool:
@@ -119,7 +131,7 @@ class Session:
     @property
     def untaught_count(self) -> int:
         """How many reviewed recordings cannot teach, since neither their beats nor their files are here."""
-        loaded = {case.facts.fingerprint for case in self.learning.cases}
+        loaded = {case.facts.fingerprint for case in self.learning.cases} | self.fingerprints
         judged = {
             entry.fingerprint
             for entry in self.log.all_in_force()
@@ -131,19 +143,19 @@ class Session:
         return self.facts.clock(seconds)
 
     def file_visit(self) -> None:
-        """List the recording among the patient's, and among the recent files."""
-        self.workspace.note_visit(self.patient, self.facts)
+        """List the recording's files among the patient's."""
+        file_parts(self.workspace, self.ledger, self.source)
         self._is_filed = True
         if self.facts.annotations:
-            self.workspace.note_seizures(self.facts)
+            note_seizures(self.workspace, self.ledger)
 
     def adopt_annotations(self) -> None:
         """Quick once `source.annotations` has been read, which may take a pass over the file."""
         self.facts = replace(self.facts, annotations=tuple(self.source.annotations))
-        self._file_marks, self.has_annotations = marks_of(self.facts.annotations, "file"), True
+        self._file_marks, self.has_annotations = self.ledger.file_marks(self.facts.annotations), True
         self._replay()
         if self._is_filed:
-            self.workspace.note_seizures(self.facts)
+            note_seizures(self.workspace, self.ledger)
 
     def analysis_job(self, choice: Choice | None = None) -> Callable[[Progress], AnalysisResult]:
         """For the patient's model, or for one that is only proposed."""
@@ -183,30 +195,38 @@ class Session:
         warning = self._check_losses(changes)
         if not self._is_filed:
             self.file_visit()
-        self.log.append(self.facts.fingerprint, summary, changes)
+        for part in self.ledger.append(summary, changes):
+            if not (self.is_growing or part in self._sampled):
+                self._sampled.add(part)
+                note_samples(self.workspace, part.recording)
         return self._replay_and_tell(summary) + warning
 
     def catch_up(self) -> bool:
         """With another window's edits. False if there were none."""
-        known = len(self.log.entries)
-        self.log.catch_up()
-        if is_behind := len(self.log.entries) > known:
+        if is_behind := self.ledger.catch_up():
             self._replay()
         return is_behind
 
     def step(self, action: Literal["undo", "redo"]) -> str:
-        entry = self.log.step(self.facts.fingerprint, action)
+        entry = self.ledger.step(action)
         done = "Undone" if action == "undo" else "Redone"
         return self._replay_and_tell(f"{done}: {entry.summary}" if entry else f"Nothing to {action}")
 
     def hand_over(self, patient: str) -> None:
-        if (name := patient_id(patient)) != self.patient:
-            if self.asks_first and self.workspace.names_another(name, self.facts):
-                raise NeedsConsent(ANOTHER_PATIENT)
+        name = patient_id(patient)
+        if strays := [part for part in self.ledger.parts if self.ledger.owner_of(part) != name]:
+            if self.asks_first and (doubts := doubts_about_filing(self.workspace, name, self.facts)):
+                raise NeedsConsent(" ".join(doubts))
             self.file_visit()
-            self.log.hand_over(self.facts.fingerprint, name)
-            self.log = Log(self.workspace, name)
-            self._replay()
+            for part in strays:
+                Log(self.workspace, self.ledger.owner_of(part)).hand_over(part.recording.fingerprint, name)
+        self.read_as(name)
+
+    def read_as(self, patient: str) -> None:
+        """After the review has been filed under this ID."""
+        self.ledger = Ledger(self.workspace, self.source, patient)
+        self._file_marks = self.ledger.file_marks(self.facts.annotations) if self.facts.annotations else []
+        self._replay()
 
     def _check_losses(self, changes: Sequence[Change]) -> str:
         if self._result is None:
@@ -214,9 +234,7 @@ class Session:
         entry = Entry(
             0, self.facts.fingerprint, self.log.reviewer, datetime.now(UTC), "edit", "", tuple(changes)
         )
-        review = replay(
-            [*self.log.in_force(self.facts.fingerprint), entry], self._file_marks, is_live=self.is_growing
-        )
+        review = replay([*self.ledger.in_force(), entry], self._file_marks, is_live=self.is_growing)
         cases = [*self._result.other_cases, Case(self.facts, review, self._result.analysis, self._scans)]
         if not any(case.review.seizures for case in cases):
             return ""
@@ -234,15 +252,13 @@ class Session:
         return partial(measured, self.workspace, self.source, self.review.recipe)
 
     def _others(self) -> Others:
-        own = self.facts.fingerprint
+        own = self.fingerprints
         return Others(
-            self.patient, own, [each for each in self.log.all_in_force() if each.fingerprint != own]
+            self.patient, own, [each for each in self.log.all_in_force() if each.fingerprint not in own]
         )
 
     def _replay(self) -> None:
-        self.review = replay(
-            self.log.in_force(self.facts.fingerprint), self._file_marks, is_live=self.is_growing
-        )
+        self.review = replay(self.ledger.in_force(), self._file_marks, is_live=self.is_growing)
         self.recording = with_kinds(self.source, self.review.recipe)
         self.choices = saved_models(self.log)
         self.choice = heart_choice(self.choices)

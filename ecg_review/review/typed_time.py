@@ -4,8 +4,12 @@ import re
 
 from ecg_review.errors import InputError
 from ecg_review.recording.tables.cells import parse_clock, parse_number
-from ecg_review.review.store.workspace import Facts
+from ecg_review.review.store.facts import Facts
 from ecg_review.wording import DAY_S, seconds_after_midnight
+
+_TYPED = re.compile(
+    r"\s*(?:([dD]\d{1,4}|\d\d? [A-Za-z]{3}|\d{4}-\d\d-\d\d) +)?(\+?)(.*?)(?: ?s)?\s*", re.DOTALL
+)
 
 
 def time_text(facts: Facts, seconds: float) -> str:
@@ -16,14 +20,23 @@ def time_text(facts: Facts, seconds: float) -> str:
 
 
 def parse_time(facts: Facts, text: str, near: float) -> float:
-    """Clock time, with or without its day, or seconds from the start. `near` settles an unnamed day."""
-    found = re.fullmatch(r"\s*(?:[dD](\d{1,4}) +)?(.*?)(?: ?s)?\s*", text, re.DOTALL)
+    """Clock time, with or without its day; or time from the start. `near` settles an unnamed day."""
+    found, wall = _TYPED.fullmatch(text), facts.wall_clock
     assert found is not None
-    if clock := parse_clock(found[2]):
-        seconds = clock.seconds - seconds_after_midnight(facts.start)
-        days = [int(found[1]) - 1] if found[1] else range(int(facts.duration // DAY_S) + 2)
-        readings = [seconds + day * DAY_S for day in days]
-    elif (number := parse_number(found[2])) is not None and not found[1]:
+    day, clock = (found[1] or "").lower(), parse_clock(found[3])
+    if clock and found[2]:
+        readings = [clock.seconds]
+    elif clock:
+        days = range(int(wall.wall(facts.duration) // DAY_S) + 1)
+        named = [
+            (number, each) for number in days for each in wall.seconds_at(number * DAY_S + clock.seconds)
+        ]
+        readings = [
+            each
+            for number, each in named
+            if day in ("", f"d{number + 1}", wall.day_text(each).lower(), str(wall.date_at(each)))
+        ]
+    elif (number := parse_number(found[3])) is not None and not day:
         readings = [number]
     else:
         raise InputError(f"{text!r} is not a time. Type hours:minutes:seconds, or seconds from the start.")

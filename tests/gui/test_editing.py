@@ -116,7 +116,7 @@ def test_a_clip_the_events_and_the_report_are_written(user, tmp_path):
     user.choose("Export seizures as SzCORE TSV")
     user.name_file(tmp_path / "seizures")
     assert onsets((tmp_path / "seizures.tsv").read_text()) == [200, 920]
-    user.press("Ctrl+P")
+    user.press("Ctrl+P", "Ctrl+Return")
     user.name_file(tmp_path / "report.pdf")
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
     assert user.status == "Wrote report.pdf."

@@ -18,7 +18,7 @@ def test_a_spliced_asystole_and_its_alarm_wait_are_judged_by_keys_and_are_in_bot
         ["accepted"] * 2,
         True,
     )
-    user.press("Ctrl+P")
+    user.press("Ctrl+P", "Ctrl+Return")
     user.name_file(tmp_path / "report.pdf")
     user.choose("Export events as CSV")
     user.name_file(tmp_path / "events.csv")

@@ -33,8 +33,8 @@ def test_the_whole_story_on_a_real_seizure(start, data):
     user.window.close()
 
     again = start()
-    again.window.welcome.recent.setCurrentRow(0)
-    again.window.welcome.recent.setFocus()
+    again.window.home.patients.selectRow(0)
+    again.window.home.patients.setFocus()
     again.press("Return")
     assert [verdict.kind for verdict in verdicts] == ["accepted", "rejected"]
     assert again.session.review.verdicts == verdicts
@@ -132,7 +132,7 @@ def test_a_recording_is_filed_under_a_typed_patient(judge):
 
 def test_an_empty_window_says_what_to_do_and_takes_a_dropped_file(start, night):
     user = start()
-    assert user.window.welcome.advice.isVisible()
+    assert user.window.home.advice.isVisible()
     user.press("A", "N", "S", "Right", "Ctrl+Z", "Esc")
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(night))])
@@ -147,7 +147,7 @@ def test_an_empty_window_says_what_to_do_and_takes_a_dropped_file(start, night):
     )
     assert user.wait().session.findings
     user.press("Ctrl+W")
-    assert user.window.welcome.advice.isVisible()
+    assert user.window.home.advice.isVisible()
 
 
 @pytest.mark.parametrize(
@@ -258,8 +258,8 @@ def test_a_dialog_does_not_outlive_its_recording(judge, simulated_edf):
 def test_a_recent_file_that_is_now_another_recording_is_not_filed_under_the_patient(judge, night):
     judge.press("Ctrl+W")
     write_beats(night, {100: 140}, 300)
-    judge.window.welcome.recent.setCurrentRow(0)
-    judge.window.welcome.recent.setFocus()
+    judge.window.home.patients.selectRow(0)
+    judge.window.home.patients.setFocus()
     judge.press("Return")
     assert "another recording has this name now" in judge.read_message()
 

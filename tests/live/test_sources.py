@@ -13,7 +13,8 @@ from ecg_review.errors import InputError
 from ecg_review.live import lsl
 from ecg_review.live.files import Follow
 from ecg_review.live.lsl import Lsl
-from ecg_review.review.session import ANOTHER_PATIENT, Session
+from ecg_review.review.filing import ANOTHER_PATIENT
+from ecg_review.review.session import Session
 from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import LSL_ON_LOOPBACK, Rig, Timer, first_seconds, wait_for
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from ecg_review.eeg.survey.seconds import ABSENT, Reader, seconds_of
 from ecg_review.eeg.survey.trends import BIN_S, STEP_HZ, TOP_HZ, trends_of
 from ecg_review.progress import Progress, unreported
 from ecg_review.recording import Recording
+from ecg_review.recording.base import Part
 
 VERSION = 1
 """Raise it when the same model would give other arrays, so that stored ones are not reused."""
@@ -109,16 +111,27 @@ def place(whole: Arrays, part: Arrays, first: int) -> None:
         target[:] = part[name][: len(target)]
 
 
-def joined(parts: Sequence[tuple[float, Arrays]], duration: float) -> Arrays:
-    """Surveys of several files, each from its offset on. Where two overlap, the earlier one stands."""
+def joined(
+    network: Network, recording: Recording, parts: Sequence[tuple[Part, Arrays]], bad: Collection[int]
+) -> Arrays:
+    """The surveys of a recording's files as one, with each seam read as if it were uncut."""
     places = {
-        str(label): at for _, part in parts for label, at in zip(part["labels"], part["places"], strict=True)
+        str(label): at for _, own in parts for label, at in zip(own["labels"], own["places"], strict=True)
     }
-    is_scaled = all(part["is_scaled"] for _, part in parts)
-    whole = empty_survey(
-        int(duration + 1e-6), list(places), np.array(list(places.values())), is_scaled=is_scaled
-    )
-    for offset, part in reversed(parts):
-        numbers = np.array([list(places).index(label) for label in part["labels"]])
-        place(whole, {**part, "strongest": numbers[part["strongest"]]}, round(offset))
+    count, is_scaled = int(recording.duration + 1e-6), all(own["is_scaled"] for _, own in parts)
+    layout = layout_of(recording, bad)
+    places |= dict(zip(layout.labels, layout.places, strict=True))
+    whole = empty_survey(count, list(places), np.array(list(places.values())), is_scaled=is_scaled)
+
+    def put(own: Arrays, labels: Sequence[str], first: int) -> None:
+        numbers = np.array([list(places).index(label) for label in labels])
+        place(whole, {**own, "strongest": numbers[own["strongest"]]}, first)
+
+    for part, own in reversed(parts):
+        put(own, own["labels"].tolist(), round(part.offset))
+    for (before, _), (after, _) in pairwise(parts):
+        if after.offset - 1 < before.end < after.end:
+            first = max(int(before.end - SETTLING_S) // BIN_S - 1, 0) * BIN_S
+            last = min((int(before.end + MEMORY_S) // BIN_S + 1) * BIN_S, count)
+            put(surveyed(network, recording.read_samples, layout, first, last, count), layout.labels, first)
     return whole

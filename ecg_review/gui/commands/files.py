@@ -1,26 +1,33 @@
 """Opening, importing and exporting."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from zoneinfo import available_timezones
 
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QInputDialog, QWidget
 
+from ecg_review import limits
 from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.export import ExportChoice, ExportDialog
-from ecg_review.gui.dialogs.file import choose_file, choose_target
+from ecg_review.gui.dialogs.file import choose_file, choose_files, choose_folder, choose_target
 from ecg_review.gui.dialogs.history import HistoryDialog
 from ecg_review.gui.dialogs.import_events import ImportDialog
+from ecg_review.gui.dialogs.name import NameDialog
+from ecg_review.gui.dialogs.notes import NotesDialog
 from ecg_review.gui.widgets import ask, present
 from ecg_review.progress import Progress
 from ecg_review.recording.edf.export import export_edf
 from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.recording.formats import SUFFIXES
+from ecg_review.recording.vendors.choice import UNREAD_SUFFIXES
 from ecg_review.review.demo import demo_file
 from ecg_review.review.exports import all_annotations, events_job
+from ecg_review.review.findings.source import Wishes
+from ecg_review.review.importing import import_folder
 from ecg_review.training.cohort.sample import SZDB_CREDIT, SZDB_URL, download_szdb
 
 _TABLES = "Event tables (*.tsv *.csv *.txt *.xlsx *.edf);;All files (*)"
@@ -32,16 +39,65 @@ class FileCommands:
         self.sample_url = SZDB_URL
 
     def open(self, *, for_same_patient: bool = False) -> None:
-        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in SUFFIXES)
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in (*SUFFIXES, *UNREAD_SUFFIXES))
         patient = self._document.current.patient if for_same_patient else None
         kinds = f"Recordings ({patterns});;All files (*)"
-        choose_file(
+        choose_files(
             self._parent,
-            "Open a recording",
+            "Open one person's recordings",
             self._folder(),
             kinds,
-            partial(self._document.open, patient=patient),
+            partial(self.open_chosen, patient=patient),
         )
+
+    def open_chosen(self, paths: Sequence[Path], patient: str | None = None) -> None:
+        self._document.open(paths[0] if len(paths) == 1 else sorted(paths), patient)
+
+    def open_folder(self) -> None:
+        choose_folder(self._parent, "Open an admission's folder", self._document.open)
+
+    def import_folder(self) -> None:
+        document, display = self._document, self._context.preferences.display
+
+        def done(notes: list[str]) -> None:
+            (document.warned if notes[1:] else document.told).emit("\n\n".join(notes[:12]))
+
+        def start(folder: Path) -> None:
+            if document.importer.activity:
+                document.failed.emit("An import is still going on. Wait for it, or cancel it with Esc.")
+            else:
+                wishes = Wishes(display.surveys_eeg, display.lists_everything)
+                document.importer.submit(
+                    "Importing", partial(import_folder, document.workspace, folder, wishes=wishes), done
+                )
+
+        choose_folder(self._parent, "Import a folder of patients", start)
+
+    def ask_rate(self, opened_with: Callable[[float], object]) -> None:
+        dialog = QInputDialog(self._parent)
+        dialog.setWindowTitle("Sampling rate")
+        dialog.setLabelText("This table holds ECG samples and no times. How many are there a second?")
+        dialog.setDoubleRange(25, limits.RATE.most)
+        dialog.setDoubleValue(250)
+        dialog.doubleValueSelected.connect(opened_with)
+        present(dialog)
+
+    def set_zone(self) -> None:
+        session = self._document.current
+        text = "The time zone of the recorder's clock, so that a clock change is right."
+        dialog = NameDialog(
+            self._parent, "Time zone", text, session.facts.zone, sorted(available_timezones())
+        )
+        named = (
+            [session.source.folder]
+            if session.source.folder
+            else list(session.facts.files or [session.facts.path])
+        )
+        dialog.named.connect(lambda zone: self._document.open(named, session.patient, zone=zone))
+        present(dialog)
+
+    def show_notes(self) -> None:
+        present(NotesDialog(self._parent, self._context))
 
     def open_demo(self) -> None:
         self._open_made("Simulating a patient", partial(demo_file, self._document.workspace))
@@ -67,13 +123,23 @@ class FileCommands:
         present(HistoryDialog(self._parent, self._document.current))
 
     def write_report(self) -> None:
+        from ecg_review.gui.dialogs.report import ReportDialog
         from ecg_review.review.report import report_job
 
         def start(target: Path) -> None:
             with self._refusals():
-                self._write("Writing the report", target, partial(report_job(self._document.current), target))
+                job = report_job(
+                    self._document.current, shows_identity=self._context.preferences.display.shows_identity
+                )
+                self._write("Writing the report", target, partial(job, target))
 
-        choose_target(self._parent, "Save the report", self._beside("_report.pdf"), "PDF (*.pdf)", start)
+        dialog = ReportDialog(self._parent, self._context)
+        dialog.accepted.connect(
+            lambda: choose_target(
+                self._parent, "Save the report", self._beside("_report.pdf"), "PDF (*.pdf)", start
+            )
+        )
+        present(dialog)
 
     def export_events(self, suffix: str) -> None:
         def start(target: Path) -> None:
@@ -110,7 +176,13 @@ class FileCommands:
 
         def start(target: Path) -> None:
             export = partial(
-                export_edf, source, target, annotations, span=choice.span, deidentify=choice.deidentifies
+                export_edf,
+                source,
+                target,
+                annotations,
+                span=choice.span,
+                deidentify=choice.deidentifies,
+                keep_notes=choice.keeps_notes,
             )
             self._write("Exporting", target, lambda progress: export(progress=progress))
 

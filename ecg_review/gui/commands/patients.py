@@ -1,38 +1,120 @@
 """Filing a recording under a patient, and moving or deleting whole patients."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
+from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.file import choose_file, choose_target
 from ecg_review.gui.dialogs.name import NameDialog
+from ecg_review.gui.home import Home
 from ecg_review.gui.widgets import ask, present
+from ecg_review.recording.person import Person
 from ecg_review.review import archive
+from ecg_review.review.filing import doubts_about_filing
 from ecg_review.review.session import Session
+from ecg_review.review.store.people import adopt, person_of, refile, undo_refiling
 from ecg_review.wording import counted
 
 _ARCHIVES = "Patients (*.json)"
 
 
 class PatientCommands:
-    def __init__(self, context: Context, parent: QWidget) -> None:
+    def __init__(self, context: Context, parent: QWidget, home: Home) -> None:
+        self._home = home
         self._document, self._workspace, self._parent = context.document, context.document.workspace, parent
 
     def change_patient(self) -> None:
-        def hand_over(session: Session, patient: str) -> str:
-            session.hand_over(patient)
-            return "The recording and its review are filed under this patient."
-
         text = (
             "File this recording, with its verdicts, under a patient. A patient's recordings teach one model."
         )
         dialog = NameDialog(
             self._parent, "Patient", text, self._document.current.patient, self._workspace.patients()
         )
-        dialog.named.connect(lambda name: self._document.apply(partial(hand_over, patient=name)))
+        dialog.named.connect(self._document.file_under)
         present(dialog)
+
+    def adopt_identity(self) -> None:
+        session = self._document.current
+        is_adopted = bool(person_of(self._workspace, session.patient))
+
+        def adopt_it(session: Session) -> str:
+            adopt(self._workspace, session.patient, Person() if is_adopted else session.source.person)
+            return (
+                "The identity is no longer stored."
+                if is_adopted
+                else "The identity is stored with this patient."
+            )
+
+        if is_adopted or session.source.person.text:
+            text = (
+                "Forget the name, number and birth date that are stored"
+                if is_adopted
+                else f"Store “{session.source.person.text}” in the workspace"
+            )
+            ask(
+                self._parent,
+                f"{text} for {session.patient}?",
+                "Forget" if is_adopted else "Store",
+                partial(self._document.apply, adopt_it),
+            )
+        else:
+            self._document.told.emit("This recording's header names nobody.")
+
+    def rename(self) -> None:
+        if (patient := self._chosen()) is None:
+            return
+
+        def check(name: str) -> None:
+            doubts = [f"Merge {patient} into {name}?"] * (name in self._workspace.patients())
+            doubts += dict.fromkeys(
+                doubt
+                for each in self._workspace.recordings_of(patient)
+                for doubt in doubts_about_filing(self._workspace, name, each)
+            )
+            deed = partial(self._refile, lambda: (refile(self._workspace, patient, name), name))
+            if doubts:
+                ask(self._parent, " ".join(doubts), "Go ahead", deed, is_default=False)
+            else:
+                deed()
+
+        text = f"A new ID for {patient}. Another patient's ID merges the two. Either can be undone."
+        dialog = NameDialog(self._parent, "Patient", text, patient, self._workspace.patients())
+        dialog.named.connect(lambda name: check(name) if name != patient else None)
+        present(dialog)
+
+    def undo_renaming(self) -> None:
+        def undo() -> tuple[str, str]:
+            source, target = undo_refiling(self._workspace)
+            return f"{source} is back from {target}.", source
+
+        self._refile(undo)
+
+    def _refile(self, deed: Callable[[], tuple[str, str]]) -> None:
+        try:
+            told, patient = deed()
+        except InputError as error:
+            self._document.failed.emit(str(error))
+            return
+        if session := self._document.session:
+            if not session.fingerprints.isdisjoint(
+                each.fingerprint for each in self._workspace.recordings_of(patient)
+            ):
+                session.read_as(patient)
+            self._document.analyse()
+        self._document.changed.emit()
+        self._document.told.emit(told)
+        self._document.saved.emit()
+
+    def _chosen(self) -> str | None:
+        """The open patient, or the one that is selected in the work list."""
+        if chosen := self._document.session or self._home.selected:
+            return chosen.patient
+        self._document.told.emit("Select a patient first.")
+        return None
 
     def change_reviewer(self) -> None:
         def sign(session: Session, name: str) -> str:

@@ -1,5 +1,6 @@
 """Going through the findings and judging them."""
 
+from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtWidgets import QComboBox
@@ -12,6 +13,7 @@ from ecg_review.review import edits
 from ecg_review.review.edits import latest_offer
 from ecg_review.review.findings.finding import Finding, nearest
 from ecg_review.review.store.review import VerdictKind
+from ecg_review.review.work_list import work_list
 
 
 class ReviewCommands:
@@ -50,6 +52,30 @@ class ReviewCommands:
             return
         chosen = self._document.findings if extends else []
         self.go_to(finding, chosen[: chosen.index(finding)] if finding in chosen else chosen)
+
+    def next_waiting(self) -> None:
+        """In this recording or, once that has none, in the patient's next that has."""
+        session, cursor = self._document.current, self._viewport.cursor
+        if waiting := session.queue.waiting:
+            finding = next((each for each in waiting if each.time > cursor + 1e-3), waiting[0])
+            if finding not in self._list.shown:
+                self._side.findings.filter.setCurrentIndex(0)
+            self.go_to(finding)
+        elif session.queue.unfinished:
+            self._document.told.emit(f"Nothing waits so far, with {' and '.join(session.queue.unfinished)}.")
+        else:
+            works = work_list(session.workspace, session.patient)
+            rest = (
+                replace(
+                    work,
+                    files=[each for each in work.files if each.facts.fingerprint not in session.fingerprints],
+                )
+                for work in works
+            )
+            if work := next((each for each in rest if each.is_open), None):
+                self._document.open_stay(work.next_stay())
+            else:
+                self._document.told.emit("No finding of this patient waits.")
 
     def go_to(self, finding: Finding, along_with: list[Finding] | None = None) -> None:
         self._side.tabs.setCurrentWidget(self._side.findings)

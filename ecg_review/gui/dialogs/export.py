@@ -9,6 +9,9 @@ from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.qt import Signal
+from ecg_review.gui.widgets import Table
+from ecg_review.recording.edf.deidentify import safe_text
+from ecg_review.review.exports import all_annotations
 from ecg_review.review.typed_time import parse_time, time_text
 
 _AROUND_MARK_S = 120.0
@@ -18,6 +21,7 @@ _AROUND_MARK_S = 120.0
 class ExportChoice:
     span: Span | None
     deidentifies: bool
+    keeps_notes: bool
 
 
 class ExportDialog(FormDialog):
@@ -43,6 +47,23 @@ class ExportDialog(FormDialog):
             self.extent.currentIndexChanged.connect(lambda index, edge=edge: edge.setEnabled(bool(index)))
             self.form.addRow(title, edge)
         self.form.addRow(self.deidentify)
+        session = context.document.current
+        changed = sorted(
+            {
+                (each.text, safe)
+                for each in all_annotations(session)
+                if (safe := safe_text(each, session.source.person)) != each.text
+            }
+        )
+        self.preview = Table("Notes that would be replaced", ("Becomes", "Note"))
+        self.preview.rows.fill(len(changed), lambda row: changed[row][::-1])
+        self.keep_notes = QCheckBox("I have &read these, and they name nobody: keep them as they are")
+        for widget in (self.preview, self.keep_notes):
+            self.form.addRow(widget)
+            widget.hide()
+            self.deidentify.toggled.connect(
+                lambda is_on, widget=widget: widget.setVisible(is_on and bool(changed))
+            )
         self.extent.setFocus()
 
     def commit(self) -> bool:
@@ -53,5 +74,5 @@ class ExportDialog(FormDialog):
                 raise InputError("The clip ends before it starts.")
             span = (start, stop)
         self.hide()
-        self.chosen.emit(ExportChoice(span, self.deidentify.isChecked()))
+        self.chosen.emit(ExportChoice(span, self.deidentify.isChecked(), self.keep_notes.isChecked()))
         return True

@@ -19,6 +19,14 @@ def choose_file(parent: QWidget, title: str, folder: Path, kinds: str, chosen: C
     _show(dialog, chosen)
 
 
+def choose_files(
+    parent: QWidget, title: str, folder: Path, kinds: str, chosen: Callable[[list[Path]], object]
+) -> None:
+    dialog = QFileDialog(parent, title, str(folder), kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles)
+    _show(dialog, lambda _: chosen(list(map(Path, dialog.selectedFiles()))))
+
+
 def choose_folder(parent: QWidget, title: str, chosen: Chosen) -> None:
     dialog = QFileDialog(parent, title)
     dialog.setFileMode(QFileDialog.FileMode.Directory)

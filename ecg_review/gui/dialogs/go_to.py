@@ -4,7 +4,7 @@ from PyQt6.QtWidgets import QLineEdit, QWidget
 
 from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.viewport import Viewport
-from ecg_review.review.store.workspace import Facts
+from ecg_review.review.store.facts import Facts
 from ecg_review.review.typed_time import parse_time, time_text
 
 

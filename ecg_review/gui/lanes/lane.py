@@ -254,7 +254,7 @@ class Lane(pg.PlotWidget):
 
     def _name_times(self) -> None:
         if session := self.context.document.session:
-            self.clock_axis.set_recording(session.facts.start, session.facts.duration)
+            self.clock_axis.set_clock(session.facts.wall_clock)
 
     def _restyle(self) -> None:
         if self.theme is not self._styled_for:

@@ -7,6 +7,7 @@ from ecg_review.arrays import Span
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.lanes.mark_layer import MarkLayer
+from ecg_review.gui.lanes.shading import paint_hatched
 from ecg_review.gui.qt import Signal
 from ecg_review.gui.symbols import colour_of, shape_of
 from ecg_review.review.session import Session
@@ -61,6 +62,8 @@ class PageLane(Lane):
 
     def paint_findings(self, painter: QPainter, session: Session) -> None:
         """A rule at each, and a bar along one that lasts, which names it on every page that it crosses."""
+        if self.context.pages.fault:
+            paint_hatched(self, painter, [self.span], "This page cannot be read: the bottom line says why")
         for finding in session.findings:
             for part in finding.parts:
                 if part.time > self.span[1] or part.end < self.span[0]:

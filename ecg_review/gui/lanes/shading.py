@@ -9,7 +9,6 @@ from PyQt6.QtGui import QBrush, QColor, QPainter, QPen
 from ecg_review.arrays import Span, merge_spans
 from ecg_review.blind import spans_of
 from ecg_review.detectors.blind_time import NO_ECG, UNTRUSTED, WARM_UP
-from ecg_review.gui.lanes.clock_axis import clock_ticks
 from ecg_review.gui.lanes.lane import Lane
 from ecg_review.gui.theme import tint
 from ecg_review.memo import remembered
@@ -99,4 +98,4 @@ def paint_cursor(lane: Lane, painter: QPainter) -> None:
 
 
 def paint_seconds(lane: Lane, painter: QPainter, session: Session) -> None:
-    lane.draw_rules(painter, clock_ticks(session.facts.start, *lane.span, 1), lane.hairline(lane.theme.grid))
+    lane.draw_rules(painter, session.facts.wall_clock.ticks(*lane.span, 1), lane.hairline(lane.theme.grid))

@@ -1,26 +1,29 @@
 """The patient's recordings and model, in brief."""
 
+from contextlib import suppress
+
 from PyQt6.QtCore import QModelIndex, Qt
-from PyQt6.QtGui import QAction
+from PyQt6.QtGui import QAction, QShowEvent
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
 from ecg_review.gui.widgets import Table, button, plain_label
+from ecg_review.recording.person import Person
 from ecg_review.review.explanation import eeg_learning_text, learning_text
-from ecg_review.review.store.workspace import Facts
-from ecg_review.wording import length_text
+from ecg_review.review.store.facts import Facts
+from ecg_review.review.work_list import Filed, Work, standings_of, work_list
 
 
 class PatientPanel(QWidget):
     def __init__(self, context: Context) -> None:
         super().__init__()
-        self._document = context.document
+        self._document, self._viewport = context.document, context.viewport
         self._recordings: list[Facts] = []
         self.heading, self.model = plain_label(is_bold=True), plain_label()
-        self.table = Table("The patient's recordings", ("Length", "Verdicts", "Recording"))
+        self.table = Table("The patient's recordings", ("Hours", "To judge", "Seizures", "Recording"))
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.table.fit_columns("100.0 h", "Verdicts")
+        self.table.fit_columns("Hours", "To judge", "Seizures")
         self.table.doubleClicked.connect(self._open)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(6, 6, 6, 6)
@@ -34,26 +37,44 @@ class PatientPanel(QWidget):
         pressed.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self._column.addWidget(pressed)
 
+    def showEvent(self, event: QShowEvent | None) -> None:
+        super().showEvent(event)
+        self._describe()
+
     def _describe(self) -> None:
-        if (session := self._document.session) is None:
+        if (session := self._document.session) is None or not self.isVisible():
             return
-        try:
-            known = session.workspace.recordings_of(session.patient)
-        except InputError:  # Saving will report it.
-            known = []
-        by_print = {facts.fingerprint: facts for facts in (*known, session.facts)}
-        recordings = self._recordings = sorted(by_print.values(), key=lambda facts: facts.order)
-        verdicts = {case.facts.fingerprint: len(case.review.verdicts) for case in session.learning.cases}
+        files = {}
+        with suppress(InputError):  # Saving will report it.
+            files = {
+                each.facts.fingerprint: each
+                for work in work_list(session.workspace, session.patient)
+                for each in work.files
+            }
+        for part, standing in standings_of(session).items():
+            files[part.recording.fingerprint] = Filed(Facts.of(part.recording), standing, "", "")
+        works = [
+            Work(session.patient, Person(), [each])
+            for each in sorted(files.values(), key=lambda each: each.facts.order)
+        ]
+        self._recordings = [work.files[0].facts for work in works]
 
         def cells(row: int) -> tuple[str, ...]:
-            facts = recordings[row]
-            return length_text(facts.duration), str(verdicts.get(facts.fingerprint, 0)), facts.path.name
+            dates, *counts, state = works[row].cells
+            return *counts, f"{self._recordings[row].path.name}, {state}, {dates}"
 
         self.heading.setText(session.patient)
-        self.table.rows.fill(len(recordings), cells)
-        self.table.selectRow(recordings.index(session.facts))
+        self.table.rows.fill(len(works), cells)
+        here = session.ledger.holder(self._viewport.cursor).recording.fingerprint
+        self.table.selectRow([each.fingerprint for each in self._recordings].index(here))
         self.model.setText(f"{learning_text(session)}\n\n{eeg_learning_text(session)}".strip())
 
     def _open(self, index: QModelIndex) -> None:
         facts = self._recordings[index.row()]
-        self._document.open(facts.path, self._document.current.patient, fingerprint=facts.fingerprint)
+        session = self._document.current
+        if part := next(
+            (each for each in session.ledger.parts if each.recording.fingerprint == facts.fingerprint), None
+        ):
+            self._viewport.go_to(part.offset)
+        else:
+            self._document.open(facts.path, session.patient, fingerprint=facts.fingerprint)

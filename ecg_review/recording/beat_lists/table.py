@@ -229,8 +229,10 @@ def _is_one_column(rows: list[Row]) -> bool:
 
 
 def _is_counter(rows: list[Row], column: int) -> bool:
+    """Of rows, or of Unix time's seconds."""
     cells = [row.cell(column) for row in rows[:100]]
-    return cells in ([str(first + step) for step in range(len(cells))] for first in (0, 1))
+    firsts = (0, 1, int(cells[0])) if re.fullmatch(r"\d{10}", cells[0]) else (0, 1)
+    return cells in ([str(first + step) for step in range(len(cells))] for first in firsts)
 
 
 def _is_grouped(cells: list[str], mark: str) -> bool:

@@ -30,6 +30,7 @@ from ecg_review.recording.edf.segments import Segment, SegmentFinder
 SIMULATED_MARK = "ecg-review_simulator"
 _BLOCK_BYTES = 1 << 21
 _STAMP_BYTES = 64
+_WORTH_SEEKING_BYTES = 8000
 
 
 class EdfRecording(Recording):
@@ -143,14 +144,32 @@ class EdfRecording(Recording):
                     )
                     target += self.signals[index].offset
 
+    def _annotation_blocks(self) -> Iterator[list[Bytes]]:
+        """Between wide records, seeking is quicker than reading on."""
+        slots, count = self._annotation_slots, self.header.record_count
+        start, stop = slots[0].start, slots[-1].stop
+        if self._record_bytes - (stop - start) < _WORTH_SEEKING_BYTES:
+            yield from ([block[:, slot] for slot in slots] for _, block in self._blocks(0, count))
+            return
+        step, size = max(_BLOCK_BYTES // (stop - start), 1), stop - start
+        places = range(
+            self.header.size + start, self.header.size + count * self._record_bytes, self._record_bytes
+        )
+        with reading(self.path), self.path.open("rb", buffering=0) as file:
+            for first in range(0, count, step):
+                rows = [
+                    file.read(size).ljust(size, b"\0") for _ in map(file.seek, places[first : first + step])
+                ]
+                block = np.frombuffer(b"".join(rows), np.uint8).reshape(-1, size)
+                yield [block[:, slot.start - start : slot.stop - start] for slot in slots]
+
     def _read_annotations(self) -> list[Annotation]:
         if not self._annotation_slots:
             return []
         annotations: list[Annotation] = []
         unreadable = 0
-        for _, block in self._blocks(0, self.header.record_count):
-            for slot in self._annotation_slots:
-                raw = block[:, slot]
+        for slots in self._annotation_blocks():
+            for raw in slots:
                 # A text ends in 0x14 after some other byte; a record's bare stamp does so only once.
                 text_ends = ((raw[:, 1:] == 0x14) & (raw[:, :-1] != 0x14)).sum(axis=1)
                 # At least every other end is a text's, so an overfull record need not be parsed.

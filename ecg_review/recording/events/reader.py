@@ -22,7 +22,7 @@ from ecg_review.recording.tables.text import Sheet, read_text, split_text
 from ecg_review.recording.tables.workbook import is_workbook, read_workbook
 from ecg_review.recording.timeline import Timeline
 from ecg_review.recording.vocabulary import NOTE_MARK
-from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
+from ecg_review.wording import DAY_S, seconds_after_midnight
 
 __all__ = ["BACKGROUND", "Events", "Times", "read_events"]
 
@@ -86,7 +86,7 @@ def _start_problems(table: EventRows, timeline: Timeline) -> list[str]:
         return []
     return [
         f"The list starts the recording at {table.stated_start}, its header at "
-        f"{clock_text(timeline.start, 0)}. The header's time was used; check the onsets."
+        f"{timeline.start:%H:%M:%S}. The header's time was used; check the onsets."
     ]
 
 

@@ -8,6 +8,7 @@ from ecg_review.blind import Blind
 from ecg_review.detectors.personal import Reading
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
+from ecg_review.recording.base import Part
 from ecg_review.review.findings.finding import Finding, FindingKind
 from ecg_review.review.learning.patient import Case, Learning
 from ecg_review.review.store.models import Choice
@@ -81,6 +82,10 @@ class Scanner:
     """Names all that the result depends on, besides the recording. It comes back in `Case.scans`."""
     title: str
     run: Callable[[Recording, Progress], Scan]
+    for_file: "Callable[[Part], tuple[Scanner, Recording] | None] | None" = None
+    """The same pass over one file of several, if that has anything to scan."""
+    join: Callable[[Recording, Sequence[tuple[Part, Scan]]], Scan] | None = None
+    """The whole's result from its files', so that each is scanned only once."""
 
 
 class Source(ABC):

@@ -18,13 +18,14 @@ from ecg_review.detectors.tuning import tuned
 from ecg_review.progress import Progress, portion, unreported
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.lessons import lessons_of
+from ecg_review.review.store.facts import Facts
 from ecg_review.review.store.log import Entry
 from ecg_review.review.store.marks import marks_of
 from ecg_review.review.store.measurements import recalled
 from ecg_review.review.store.models import Choice
 from ecg_review.review.store.review import Review, Verdict, replay
 from ecg_review.review.store.scans import Scan, stored_scans
-from ecg_review.review.store.workspace import Facts, Workspace
+from ecg_review.review.store.workspace import Workspace
 
 Teaching = tuple[Lessons, Ints]
 

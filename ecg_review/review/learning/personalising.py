@@ -95,7 +95,9 @@ def labelled(start: SvmModel, cases: Sequence[Case]) -> list[Labelled]:
 
 
 def _annotated(case: Case) -> Annotated:
-    recording = open_recording(case.facts.path)
+    recording = open_recording(
+        case.facts.files or case.facts.path, time_zone=case.facts.zone, rate=case.facts.given_rate
+    )
     if recording.fingerprint != case.facts.fingerprint:
         raise InputError(
             f"{case.facts.path}: this is no longer the file that was reviewed. Open that one where it is now."

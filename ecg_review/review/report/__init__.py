@@ -1,18 +1,19 @@
 """The PDF for the patient's file."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from ecg_review.progress import Progress
 from ecg_review.review.report.snapshot import Snapshot
 from ecg_review.review.session import Session
 
-__all__ = ["report_job"]
+__all__ = ["preview_job", "report_job"]
 
 
-def report_job(session: Session) -> Callable[[Path, Progress], None]:
+def report_job(session: Session, *, shows_identity: bool = True) -> Callable[[Path, Progress], None]:
     """The job writes the review as it stands now, and touches the session no more."""
-    snapshot = Snapshot.of(session)
+    snapshot = Snapshot.of(session, shows_identity=shows_identity)
 
     def job(target: Path, progress: Progress) -> None:
         progress(0.0)
@@ -20,5 +21,20 @@ def report_job(session: Session) -> Callable[[Path, Progress], None]:
         from ecg_review.review.report.document import write_report
 
         write_report(snapshot, target, progress)
+
+    return job
+
+
+def preview_job(
+    session: Session, conclusion: str, dots_per_inch: float, *, shows_identity: bool
+) -> Callable[[Progress], list[bytes]]:
+    """The pages as PNG. They stay in memory, since a temporary file would leave a patient's report behind."""
+    snapshot = Snapshot.of(session, shows_identity=shows_identity)
+    snapshot = replace(snapshot, review=replace(snapshot.review, conclusion=conclusion))
+
+    def job(progress: Progress) -> list[bytes]:
+        from ecg_review.review.report.document import pictures_of
+
+        return pictures_of(snapshot, dots_per_inch, progress)
 
     return job

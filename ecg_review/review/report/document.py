@@ -1,7 +1,10 @@
 """The report's sections, put on numbered pages."""
 
+import io
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 
 import matplotlib.style
@@ -15,21 +18,27 @@ from ecg_review.review.report.lettering import shortened
 from ecg_review.review.report.seizures import seizure_figures, seizure_table
 from ecg_review.review.report.sheet import BOTTOM, GREY, LEFT, RIGHT, RULE, SMALL_PT, TOP, WIDTH, Sheet
 from ecg_review.review.report.snapshot import Snapshot
-from ecg_review.review.report.summary import summary
+from ecg_review.review.report.summary import signature, summary
 
 _NOTICE = "ECG Review is research software and no medical device. Do not base a patient's care on it alone."
 # Type 42 embeds the fonts so that every character can be selected and searched for.
 _SETTINGS = {"pdf.fonttype": 42, "hatch.linewidth": 0.4}
+PREVIEWED_PAGES = 10
 _METADATA = {"Title": "Seizure review", "Creator": "ECG Review"}
 _SETTINGS_LOCK = threading.Lock()
 """matplotlib's settings belong to the process: two reports at once would restore each other's."""
 
 
-def write_report(snapshot: Snapshot, target: Path, progress: Progress) -> None:
+@contextmanager
+def _own_style() -> Iterator[None]:
     # "default" sets aside the user's matplotlibrc, which might ask for TeX or crop the pages.
+    with _SETTINGS_LOCK, matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def write_report(snapshot: Snapshot, target: Path, progress: Progress) -> None:
     with (
-        _SETTINGS_LOCK,
-        matplotlib.style.context(["default", _SETTINGS]),
+        _own_style(),
         writing(target, snapshot.recording.sources) as scratch,
         PdfPages(scratch, metadata=_METADATA) as pdf,
     ):
@@ -38,9 +47,18 @@ def write_report(snapshot: Snapshot, target: Path, progress: Progress) -> None:
         progress(1.0)
 
 
+def pictures_of(snapshot: Snapshot, dots_per_inch: float, progress: Progress) -> list[bytes]:
+    pictures = []
+    with _own_style():
+        for sheet in islice(sheets(snapshot, progress), PREVIEWED_PAGES):
+            sheet.figure.savefig(content := io.BytesIO(), format="png", dpi=dots_per_inch)
+            pictures.append(content.getvalue())
+    return pictures
+
+
 def sheets(snapshot: Snapshot, progress: Progress) -> Iterator[Sheet]:
     """Drawn one at a time, so that a hundred pages of EEG are never in memory together."""
-    sections = (summary, seizure_table, findings_section, seizure_figures)
+    sections = (summary, seizure_table, findings_section, signature, seizure_figures)
     pages = paginated(block for section in sections for block in section(snapshot))
     for number, blocks in enumerate(pages):
         sheet, top = Sheet(), TOP
@@ -55,7 +73,15 @@ def sheets(snapshot: Snapshot, progress: Progress) -> Iterator[Sheet]:
 def _draw_margins(snapshot: Snapshot, sheet: Sheet, page: str) -> None:
     """A page that gets loose still says whose it is."""
     head, foot, room = TOP - 7, BOTTOM + 6, 0.4 * (RIGHT - LEFT)
-    sheet.text(LEFT, head, shortened(f"Patient {snapshot.patient}", room, SMALL_PT), SMALL_PT, GREY)
+    sheet.text(
+        LEFT,
+        head,
+        shortened(
+            ", ".join(filter(None, (f"Patient {snapshot.patient}", snapshot.person.text))), room, SMALL_PT
+        ),
+        SMALL_PT,
+        GREY,
+    )
     name = shortened(snapshot.recording.path.name, room, SMALL_PT)
     sheet.text(RIGHT, head, name, SMALL_PT, GREY, align="right")
     if snapshot.recording.is_simulated:

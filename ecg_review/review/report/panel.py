@@ -1,22 +1,21 @@
 """A part of a sheet with time along it, and the signs that all the figures share."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, merge_spans
+from ecg_review.clock import Clock, round_step
 from ecg_review.review.findings.finding import State
 from ecg_review.review.report.flow import Block
 from ecg_review.review.report.lettering import width_of
 from ecg_review.review.report.sheet import (
     ALARM,
     GREY,
-    INK,
     LEFT,
     RIGHT,
+    RIGHT_SIDE,
     SEIZURE,
     SMALL_PT,
     Numbers,
@@ -24,16 +23,15 @@ from ecg_review.review.report.sheet import (
     Sheet,
     Symbol,
 )
-from ecg_review.wording import DAY_S, clock_text, seconds_after_midnight
 
 PLOT_LEFT = LEFT + 15.0
 AXIS_HEIGHT = 5.0
-SEIZURE_ONSET = Symbol("seizure onset", "D", SEIZURE, size_pt=4.2)
-FINDING = Symbol("pause or other finding", "*", INK)
+SEIZURE_ONSET = Symbol("seizure onset", "s", SEIZURE, size_pt=4.2)
+FINDING = Symbol("pause or bradycardia", "D", RIGHT_SIDE, size_pt=4.0)
 ALARM_SYMBOLS: dict[State, Symbol] = {
     "accepted": Symbol("accepted alarm", "v", ALARM),
     "unjudged": Symbol("unjudged alarm", "v", ALARM, is_filled=False),
-    "unsure": Symbol("unsure alarm", "s", ALARM, is_filled=False, size_pt=4.2),
+    "unsure": Symbol("unsure alarm", "$?$", ALARM, is_filled=False, size_pt=4.2),
     "rejected": Symbol("rejected alarm", "x", ALARM),
     "suppressed": Symbol("suppressed alarm", "o", GREY, is_filled=False, size_pt=3.6),
 }
@@ -43,7 +41,6 @@ NOISY = Shading("blind: beats not to be trusted", "#E4E4E4")
 WARMING = Shading("blind: warm-up", "white", "......")
 IRREGULAR = Shading("irregular rhythm", "#DCEAF7")
 
-_TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S)
 _MOST_TICKS = 9
 _NARROWEST_SHADE = 0.25
 _COLUMNS = 1300
@@ -91,22 +88,13 @@ class Panel:
             left, right = self.xs(span)
             self.sheet.shade(left, self.top, max(right - left, _NARROWEST_SHADE), self.height, shading)
 
-    def whole_times(self, origin: datetime | None, step_s: float) -> Floats:
-        """The times in the panel at which the clock shows a multiple of the step."""
-        offset = seconds_after_midnight(origin)
-        first, last = math.ceil((self.start + offset) / step_s), math.floor((self.stop + offset) / step_s)
-        return np.arange(first, last + 1, dtype=np.float64) * step_s - offset
-
-    def clock_axis(self, origin: datetime | None, *, with_day: bool = False) -> None:
-        least = (self.stop - self.start) / _MOST_TICKS
-        step = next((each for each in _TICK_STEPS_S if each >= least), math.ceil(least / DAY_S) * DAY_S)
-        ticks = self.whole_times(origin, step)
+    def clock_axis(self, clock: Clock) -> None:
+        step = round_step((self.stop - self.start) / (_MOST_TICKS - 2 * clock.passes_midnight))
+        ticks = clock.ticks(self.start, self.stop, step)
         self.sheet.line([PLOT_LEFT, RIGHT], [self.bottom] * 2, GREY, 0.4)
         self.sheet.uprights(self.xs(ticks), self.bottom, self.bottom + 1, GREY, 0.4)
         for time, x in zip(ticks, self.xs(ticks), strict=True):
-            label = clock_text(origin, time, with_day=with_day)
-            label = label.removesuffix(":00") if step >= 60 else label
-            self.sheet.text(x, self.bottom + 3.6, label, SMALL_PT, GREY, align="center")
+            self.sheet.text(x, self.bottom + 3.6, clock.tick_text(time, step), SMALL_PT, GREY, align="center")
 
 
 def thinned(times: Floats, values: Floats, step_s: float) -> tuple[Floats, Floats]:

@@ -40,7 +40,6 @@ from ecg_review.review.report.sheet import (
 )
 from ecg_review.review.report.snapshot import Snapshot
 from ecg_review.review.store.marks import Mark
-from ecg_review.wording import DAY_S
 
 _LANES_HEIGHT = 7.5
 _ROW_S = 9 * 3600
@@ -135,7 +134,7 @@ def _draw(
     for symbol, times in _events(snapshot).items():
         panel.symbols(times, lanes.get(symbol, top + 5.7), symbol)
     _number_seizures(snapshot, panel, top + 3.3)
-    panel.clock_axis(snapshot.recording.start, with_day=snapshot.recording.duration > DAY_S)
+    panel.clock_axis(snapshot.wall_clock)
 
 
 def _draw_rates(snapshot: Snapshot, panel: Panel, scale: Span, shows_beats: bool) -> None:

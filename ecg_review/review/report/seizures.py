@@ -11,12 +11,12 @@ from ecg_review.wording import length_text
 
 _COLUMNS = {
     "No.": 8.0,
-    "Start": 19.0,
+    "Start": 24.0,
     "Length": 13.0,
-    "Type": 31.0,
+    "Type": 28.0,
     "EEG\nonset": 15.0,
     "Clinical\nonset": 15.0,
-    "Detector": 31.0,
+    "Detector": 29.0,
     "Heart rate\nbefore → peak": 22.0,
     "Marked by": 26.0,
 }
@@ -55,12 +55,13 @@ def _row(snapshot: Snapshot, number: int, outcome: Outcome) -> Row:
         snapshot.clock(seizure.onset),
         length_text(seizure.duration) if seizure.duration else _UNKNOWN,
         "not stated" if seizure.seizure_type == UNTYPED_SEIZURE else seizure.title,
-        *(_UNKNOWN if time is None else snapshot.clock(time) for time in onsets),
+        *(_UNKNOWN if time is None else snapshot.wall_clock.text(time, with_day=False) for time in onsets),
         outcome.text,
         _rate_text(snapshot.rates_around(seizure)),
         seizure.origin_text,
     )
     remarks = [_OFFERED] if seizure.origin == "alarm" else []
+    remarks += [f"Signs: {seizure.signs.text}"] * bool(seizure.signs.text)
     if seizure.note.strip().casefold() not in ("", "seizure", seizure.seizure_type):
         remarks.append(f"Note: {seizure.note}")
     return Row(texts, remarks)

@@ -177,9 +177,9 @@ def _left_out(montage: Montage) -> str:
 
 
 def _draw_grid(snapshot: Snapshot, panel: Panel) -> None:
-    seconds = panel.whole_times(snapshot.recording.start, 1.0)
+    seconds = snapshot.wall_clock.ticks(panel.start, panel.stop, 1)
     panel.sheet.uprights(panel.xs(seconds), panel.top, panel.bottom, RULE)
-    panel.clock_axis(snapshot.recording.start)
+    panel.clock_axis(snapshot.wall_clock)
 
 
 def _caption(panel: Panel, text: str) -> None:

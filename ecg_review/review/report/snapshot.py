@@ -7,9 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from ecg_review.arrays import Span, overlap
+from ecg_review.clock import Clock
 from ecg_review.eeg.montage import Trace
 from ecg_review.errors import InputError
 from ecg_review.recording import Recording
+from ecg_review.recording.person import Person
 from ecg_review.review.ecg_range import ecg_range
 from ecg_review.review.findings.queue import Queue
 from ecg_review.review.findings.tally import Tally
@@ -18,8 +20,8 @@ from ecg_review.review.learning.patient import Learning
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import Choice
+from ecg_review.review.store.people import person_of
 from ecg_review.review.store.review import Review
-from ecg_review.wording import DAY_S, clock_text
 
 BEFORE_S = 60.0
 AFTER_S = 30.0
@@ -49,15 +51,16 @@ class Snapshot:
     learning: Learning
     reviewers: tuple[str, ...]
     made_at: datetime
+    person: Person
 
     @classmethod
-    def of(cls, session: Session) -> "Snapshot":
+    def of(cls, session: Session, *, shows_identity: bool = True) -> "Snapshot":
         analysis, tally = session.analysis, session.tally
         if analysis is None or tally is None or not analysis.fits(session.review, session.choice):
             raise InputError(
                 f"{session.facts.path}: the analysis is not complete. Make the report once it has finished."
             )
-        entries = session.log.in_force(session.facts.fingerprint)
+        entries = session.ledger.in_force()
         return cls(
             patient=session.patient,
             recording=session.recording,
@@ -68,6 +71,9 @@ class Snapshot:
             choice=session.choice,
             learning=session.learning,
             reviewers=tuple(dict.fromkeys(entry.reviewer for entry in entries)),
+            person=(person_of(session.workspace, session.patient) or session.source.person)
+            if shows_identity
+            else Person(),
             made_at=datetime.now().astimezone(),
         )
 
@@ -86,8 +92,12 @@ class Snapshot:
         assert self.ecg_lead is not None
         return ecg_range(self.recording, Trace("", self.ecg_lead), self.analysis.heart)
 
+    @cached_property
+    def wall_clock(self) -> Clock:
+        return self.recording.timeline.clock
+
     def clock(self, seconds: float) -> str:
-        return clock_text(self.recording.start, seconds, with_day=self.recording.duration > DAY_S)
+        return self.wall_clock.text(seconds)
 
     def rates_around(self, seizure: Mark) -> Rates:
         onset = min(seizure.onset, seizure.reference_onset)

@@ -6,8 +6,10 @@ from ecg_review.detectors.tuning import UNTUNED
 from ecg_review.recording import Recording
 from ecg_review.review.learning.forecast import forecast_of
 from ecg_review.review.report import rate_plots
+from ecg_review.review.report.days import by_day
 from ecg_review.review.report.findings import findings_in_brief
 from ecg_review.review.report.flow import Block, fields, heading, paragraph, small_print
+from ecg_review.review.report.sheet import GREY, INK, LEFT, RIGHT, SMALL_PT, Sheet
 from ecg_review.review.report.snapshot import Snapshot
 from ecg_review.wording import counted, length_text
 
@@ -17,9 +19,11 @@ def summary(snapshot: Snapshot) -> list[Block]:
     if snapshot.recording.is_simulated:
         blocks += paragraph("Simulated data, not a real patient.", bold=True)
     blocks += fields(_recording(snapshot))
+    blocks += heading("Conclusion") + paragraph(snapshot.review.conclusion or "None has been written.")
     blocks += heading("Review") + fields(_review(snapshot))
     if any(search.kind.is_seizure and not search.unable for search in snapshot.queue.searches):
         blocks += fields(_performance(snapshot)) + small_print(_caveats(snapshot))
+    blocks += by_day(snapshot)
     if not snapshot.has_heart_rate:
         return blocks
     return blocks + heading("Heart rate over the whole recording") + rate_plots.overview(snapshot)
@@ -27,14 +31,18 @@ def summary(snapshot: Snapshot) -> list[Block]:
 
 def _recording(snapshot: Snapshot) -> list[tuple[str, str]]:
     recording = snapshot.recording
-    missing = total_s(recording.gaps)
+    missing, files = total_s(recording.gaps), [part.recording.path.name for part in recording.parts]
     recorded = _hours(recording.duration - missing)
     if recording.gaps:
         recorded += f", besides {counted(len(recording.gaps), 'gap')} of {length_text(missing)} in all"
     return [
         ("Patient", snapshot.patient),
-        ("File", recording.path.name),
+        *([("Identity", snapshot.person.text)] if snapshot.person.text else []),
+        ("File", recording.path.name)
+        if len(files) == 1
+        else (counted(len(files), "file"), f"{files[0]} to {files[-1]}"),
         ("Start", _start(recording)),
+        ("End", _end(snapshot)),
         ("Signals", _signals(snapshot)),
         ("Recorded", recorded),
         ("Analysable", _analysable(snapshot)),
@@ -47,17 +55,23 @@ def _hours(seconds: float) -> str:
 
 
 def _start(recording: Recording) -> str:
-    if recording.start is None:
-        return "Not known. Times count from 00:00:00."
+    if recording.timeline.clock.is_elapsed:
+        return "Not known. Times with a plus sign count from the first sample."
     if recording.start_date_known:
-        return f"{recording.start:%Y-%m-%d %H:%M:%S}"
+        return f"{recording.start:%Y-%m-%d %H:%M:%S} {recording.zone}".strip()
     return f"{recording.start:%H:%M:%S}, date not known"
+
+
+def _end(snapshot: Snapshot) -> str:
+    clock, end = snapshot.wall_clock, snapshot.recording.duration
+    text = f"{day} {clock.text(end, with_day=False)}" if (day := clock.date_at(end)) else clock.text(end)
+    return text + f" (the clock changed at {clock.text(clock.change[0])})" if clock.change[1] else text
 
 
 def _signals(snapshot: Snapshot) -> str:
     recording, lead = snapshot.recording, snapshot.ecg_lead
     if recording.beats is not None:
-        return "Beat times only, without ECG or EEG"
+        return f"{'Heart rates' if recording.is_rate else 'Beat times'} only, without ECG or EEG"
     count = len(recording.indices("eeg"))
     eeg = counted(count, "EEG channel") if count else "No EEG"
     if lead is None:
@@ -81,7 +95,7 @@ def _analysable(snapshot: Snapshot) -> str:
 
 def _review(snapshot: Snapshot) -> list[tuple[str, str]]:
     state = "Marked as done" if snapshot.review.is_done else "Not marked as done: this report is provisional"
-    if snapshot.review.is_done and snapshot.queue.unfinished:
+    if snapshot.queue.unfinished:
         state += f", with {' and '.join(snapshot.queue.unfinished)}"
     rows = [
         ("State", state),
@@ -138,3 +152,16 @@ def _caveats(snapshot: Snapshot) -> str:
     if snapshot.tally.suppressed:
         text += " A suppressed alarm is one that the start model raised and the patient's model dropped."
     return " ".join([text, *dict.fromkeys(each.caveat for each in snapshot.queue.searches if each.caveat)])
+
+
+def signature(snapshot: Snapshot) -> list[Block]:
+    def draw(sheet: Sheet, top: float) -> None:
+        for left, right, title in (
+            (LEFT, LEFT + 60, "Name"),
+            (LEFT + 66, LEFT + 100, "Date"),
+            (LEFT + 106, RIGHT, "Signature"),
+        ):
+            sheet.line([left, right], [top + 14] * 2, INK, 0.5)
+            sheet.text(left, top + 17.5, title, SMALL_PT, GREY)
+
+    return [Block(19.0, draw)]

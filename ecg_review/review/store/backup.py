@@ -1,9 +1,8 @@
 """The automatic copy of the review log, and going back to it."""
 
 import shutil
-import sqlite3
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
 
@@ -20,10 +19,7 @@ def back_up(workspace: Workspace) -> None:
     with suppress(InputError):
         workspace.check()
         _sweep(workspace.folder)
-        with writing(workspace.folder / BACKUP_NAME) as scratch, workspace.database.reading() as source:
-            scratch.chmod(0o600)
-            with closing(sqlite3.connect(scratch)) as copy:
-                source.backup(copy)
+        workspace.database.copy_to(workspace.folder / BACKUP_NAME)
 
 
 def _sweep(folder: Path) -> None:

@@ -1,14 +1,18 @@
 """An SQLite file of the workspace: its schema, its version, and its faults in a user's words."""
 
+import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from ecg_review.errors import InputError
+from ecg_review.files import writing
 from ecg_review.places import make_private
 
-FORMAT_VERSION = 1
+EARLIER_FORMATS = "format-*.sqlite"
+"""The copies that are made before a migration."""
 _BUSY_TIMEOUT_S = 10.0
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 _CURES = {
@@ -31,7 +35,8 @@ class Damaged(InputError):
 class Database:
     """Every transaction has a connection of its own, so any thread may use this."""
 
-    def __init__(self, path: Path, schema: Sequence[str]) -> None:
+    def __init__(self, path: Path, *versions: Sequence[str]) -> None:
+        """Each version is the statements that lead to it from the one before."""
         self.path = path
         with self._faults():
             make_private(path.parent)
@@ -39,16 +44,29 @@ class Database:
                 path.touch(mode=0o600)
         with self.reading() as connection:
             version = _version(connection)
-        if version > FORMAT_VERSION:
+        if version > len(versions):
             raise InputError(
                 f"{path}: this workspace is from a newer version of ECG Review (format {version}). "
                 "Upgrade the program to open it."
             )
-        if version == 0:
-            with self.writing() as connection:
-                if _version(connection) == 0:  # Another process may have been quicker.
-                    for statement in (*schema, f"PRAGMA user_version = {FORMAT_VERSION}"):
-                        connection.execute(statement)
+        if version < len(versions):
+            self._migrate(versions)
+
+    def _migrate(self, versions: Sequence[Sequence[str]]) -> None:
+        """In one transaction, so that a kill leaves the old version whole."""
+        with self.writing() as connection:
+            version = _version(connection)  # Another process may have been quicker.
+            if 0 < version < len(versions):
+                self.copy_to(self.path.with_name(EARLIER_FORMATS.replace("*", str(version))))
+            for statement in (each for step in versions[version:] for each in step):
+                connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {len(versions)}")
+
+    def copy_to(self, target: Path) -> None:
+        with writing(target) as scratch, self.reading() as source:
+            scratch.chmod(0o600)
+            with closing(sqlite3.connect(scratch)) as copy:
+                source.backup(copy)
 
     def check(self) -> None:
         with self.reading() as connection:
@@ -57,11 +75,12 @@ class Database:
 
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
-        # Unlike a plain path, this address never makes an empty database where the file has vanished.
-        address = f"{self.path.absolute().as_uri()}?mode=rw"
+        address = address_of(self.path.absolute())
         with (
             self._faults(),
-            closing(sqlite3.connect(address, _BUSY_TIMEOUT_S, isolation_level=None, uri=True)) as connection,
+            closing(
+                sqlite3.connect(address, timeout=_BUSY_TIMEOUT_S, isolation_level=None, uri=True)
+            ) as connection,
         ):
             yield connection
 
@@ -69,7 +88,7 @@ class Database:
     def writing(self) -> Iterator[sqlite3.Connection]:
         """All of it is on the disk when the block ends, or none of it."""
         with self.reading() as connection:
-            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("PRAGMA secure_delete = ON")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
@@ -93,3 +112,12 @@ class Database:
 
 def _version(connection: sqlite3.Connection) -> int:
     return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def address_of(path: PurePath) -> str:
+    """Unlike a plain path, it never makes an empty database where the file has vanished.
+
+    SQLite refuses a server's name as the authority, so a share's goes into the path.
+    """
+    text = path.as_posix()
+    return f"file://{'/' * (not text.startswith('/'))}{quote(os.fsencode(text), safe='/:')}?mode=rw"

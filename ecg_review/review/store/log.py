@@ -16,7 +16,7 @@ from typing import Any, Literal
 from ecg_review.errors import InputError
 from ecg_review.review.store.workspace import Workspace, now
 
-Table = Literal["verdict", "finding", "mark", "beats", "setting", "patient"]
+Table = Literal["verdict", "finding", "mark", "beats", "setting", "patient", "video"]
 Change = tuple[Table, str, Any]
 Action = Literal["edit", "undo", "redo", "remark"]
 
@@ -54,27 +54,22 @@ class Log:
     def next_redo(self, fingerprint: str) -> Entry | None:
         return next(reversed(self._undone[fingerprint]), None)
 
-    def append(self, fingerprint: str, summary: str, changes: Sequence[Change]) -> None:
-        with self._database.writing() as connection:
-            self._check_still_filed(connection, fingerprint)
-            self._insert(connection, self.patient, fingerprint, "edit", summary, changes)
-        self.catch_up()
+    def write(
+        self,
+        connection: sqlite3.Connection,
+        fingerprint: str,
+        action: Action,
+        summary: str,
+        changes: Sequence[Change] = (),
+        at: str = "",
+    ) -> None:
+        self._check_still_filed(connection, fingerprint)
+        self._insert(connection, self.patient, fingerprint, action, summary, changes, at)
 
     def remark(self, fingerprint: str, summary: str) -> None:
         with self._database.writing() as connection:
             self._insert(connection, self.patient, fingerprint, "remark", summary, ())
         self.catch_up()
-
-    def step(self, fingerprint: str, action: Literal["undo", "redo"]) -> Entry | None:
-        """Undo or redo, and give the edit that it applied to."""
-        with self._database.writing() as connection:
-            self._read_new(connection)  # Another window may have added to the log.
-            entry = self.next_undo(fingerprint) if action == "undo" else self.next_redo(fingerprint)
-            if entry:
-                self._check_still_filed(connection, fingerprint)
-                self._insert(connection, self.patient, fingerprint, action, entry.summary, ())
-        self.catch_up()
-        return entry
 
     def hand_over(self, fingerprint: str, patient: str) -> None:
         """File a recording, with its whole history, under another patient. This log is then out of date."""
@@ -85,7 +80,7 @@ class Log:
                 raise InputError(
                     f"{patient!r} has a review of this recording already. Open it from the recent files."
                 )
-            self._read_new(connection)
+            self.read_new(connection)
             self._leave_models_behind(connection, fingerprint, patient)
             connection.execute("UPDATE log SET patient = ? WHERE patient = ? AND fingerprint = ?", names)
             connection.execute(
@@ -120,12 +115,13 @@ class Log:
         action: Action,
         summary: str,
         changes: Sequence[Change],
+        at: str = "",
     ) -> None:
         row = (
             patient,
             fingerprint,
             self.reviewer,
-            now(),
+            at or now(),
             action,
             summary,
             json.dumps(changes, allow_nan=False),
@@ -135,9 +131,9 @@ class Log:
     def catch_up(self) -> None:
         """With what another window or command has logged."""
         with self._database.reading() as connection:
-            self._read_new(connection)
+            self.read_new(connection)
 
-    def _read_new(self, connection: sqlite3.Connection) -> None:
+    def read_new(self, connection: sqlite3.Connection) -> None:
         query = "SELECT * FROM log WHERE patient = ? AND id > ? ORDER BY id"
         rows = connection.execute(query, (self.patient, self.entries[-1].id if self.entries else 0))
         for number, _, fingerprint, reviewer, at, action, summary, text in rows:

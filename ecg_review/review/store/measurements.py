@@ -6,25 +6,32 @@ They spare a second analysis, and let a reviewed recording go on teaching when i
 import copy
 import json
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from ecg_review.errors import InputError, reading
 from ecg_review.heart.measure import MEASURE_VERSION, Heart, measure_heart
-from ecg_review.progress import Progress, unreported
+from ecg_review.heart.seams import stitched
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording, open_recording
+from ecg_review.recording.base import Part
 from ecg_review.recording.pair import WithPair
 from ecg_review.review.store.database import Damaged
+from ecg_review.review.store.facts import Facts
+from ecg_review.review.store.ledger import setting_in_part
 from ecg_review.review.store.review import Recipe
-from ecg_review.review.store.workspace import Facts, Workspace
+from ecg_review.review.store.workspace import Workspace
 
-_UNREVIEWED_KEPT = 40
+_UNFILED_KEPT = 200
 
 
 def measured(
     workspace: Workspace | None, recording: Recording, recipe: Recipe, progress: Progress = unreported
 ) -> Heart:
     """`recording` has the kinds that its labels suggest. A workspace that fails only costs time."""
+    if len(recording.parts) > 1 and recording.beats is None:
+        return _joined(workspace, recording, recipe, progress)
     stamp = stamp_of(recording)
     with suppress(InputError):
         if workspace and (heart := stored(workspace, recording.fingerprint, recipe, stamp)):
@@ -39,7 +46,35 @@ def measured(
 def stamp_of(recording: Recording) -> str:
     """The fingerprint samples the file, so only its time of change shows that every byte is the same."""
     with reading(recording.path):
-        return f"{MEASURE_VERSION} {recording.path.stat().st_mtime_ns}"
+        return " ".join(
+            [str(MEASURE_VERSION), *(str(part.recording.path.stat().st_mtime_ns) for part in recording.parts)]
+        )
+
+
+def recipe_in(part: Part, recipe: Recipe) -> Recipe:
+    kinds, pair = setting_in_part(part, "kinds", recipe.kinds), setting_in_part(part, "ecg_pair", recipe.pair)
+    return Recipe(kinds and tuple(kinds), recipe.beat_method, pair and tuple(pair))
+
+
+def _joined(workspace: Workspace | None, recording: Recording, recipe: Recipe, progress: Progress) -> Heart:
+    """Each file is measured by itself and once, so tomorrow's costs only its own time."""
+    whole, hearts = with_kinds(recording, recipe), []
+    for number, part in enumerate(parts := recording.parts):
+        share = portion(progress, 0.9 * number / len(parts), 0.9 * (number + 1) / len(parts))
+        own = recipe_in(part, recipe)
+        try:
+            heart = measured(workspace, part.recording, own, share)
+        except InputError as error:
+            recording.notes.append(f"Not analysed: {error}")
+            continue
+        if heart.lead is not None:
+            hearts.append(
+                (
+                    part,
+                    replace(heart, lead=len(whole.channels) - 1 if own.pair else part.channels[heart.lead]),
+                )
+            )
+    return stitched(whole, hearts, recipe.beat_method, portion(progress, 0.9, 1))
 
 
 def with_kinds(recording: Recording, recipe: Recipe) -> Recording:
@@ -55,7 +90,7 @@ def recalled(workspace: Workspace, facts: Facts, recipe: Recipe, progress: Progr
         if heart := stored(workspace, facts.fingerprint, recipe):
             return heart
     with suppress(InputError):
-        if (recording := open_recording(facts.path)).fingerprint == facts.fingerprint:
+        if (recording := open_recording(facts.path, rate=facts.given_rate)).fingerprint == facts.fingerprint:
             return measured(workspace, recording, recipe, progress)
     return None
 
@@ -90,13 +125,18 @@ def store(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str, he
     spans = (json.dumps(heart.noisy), json.dumps(heart.absent))
     row = (fingerprint, _key(recipe), stamp, heart.lead, *spans, heart.beats.astype("<f8").tobytes())
     with workspace.database.reading() as connection:
-        reviewed = json.dumps(
-            [each for (each,) in connection.execute("SELECT DISTINCT fingerprint FROM log")]
+        filed = json.dumps(
+            [
+                each
+                for (each,) in connection.execute(
+                    "SELECT fingerprint FROM log UNION SELECT fingerprint FROM visits"
+                )
+            ]
         )
     with workspace.measurements.writing() as connection:
         connection.execute("REPLACE INTO measurements VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         connection.execute(
             "DELETE FROM measurements WHERE rowid IN (SELECT rowid FROM measurements WHERE fingerprint "
             "NOT IN (SELECT value FROM json_each(?)) ORDER BY rowid DESC LIMIT -1 OFFSET ?)",
-            [reviewed, _UNREVIEWED_KEPT],
+            [filed, _UNFILED_KEPT],
         )

@@ -1,8 +1,9 @@
 """What the log says of one recording, now."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from pathlib import Path
 from typing import Any, Literal
 
 from ecg_review.arrays import Span
@@ -45,6 +46,20 @@ class Recipe:
 
 
 @dataclass(frozen=True)
+class Video:
+    """Only where the file is, and never its pictures."""
+
+    id: str
+    path: Path
+    time: float
+    """Of its first frame."""
+    duration: float
+
+    def stored(self) -> dict[str, Any]:
+        return {"path": str(self.path), "time": self.time, "duration": self.duration}
+
+
+@dataclass(frozen=True)
 class Review:
     verdicts: list[Verdict]
     """People's, on findings that may be seizures."""
@@ -62,6 +77,8 @@ class Review:
     """On findings that are no seizures, such as pauses."""
     unanswered: Sequence[Verdict] = ()
     """The monitor's alarms that still wait for a person."""
+    conclusion: str = ""
+    videos: Sequence[Video] = ()
     is_live: bool = False
     """Unanswered alarms teach only while monitoring goes on."""
 
@@ -101,6 +118,11 @@ def replay(entries: Sequence[Entry], file_marks: Sequence[Mark], *, is_live: boo
         other_verdicts=[_verdict(*each) for each in _in_force(replayed(entries, "finding"))],
         unanswered=_unanswered(entries, verdicts),
         is_live=is_live,
+        conclusion=settings.get("conclusion") or "",
+        videos=[
+            Video(key, Path(value["path"]), value["time"], value["duration"])
+            for key, value, _ in _in_force(replayed(entries, "video"))
+        ],
         marks=_marks(entries, file_marks, judged),
         corrections=tuple(
             Correction(value["remove"], value["add"], value["exclude"] and tuple(value["exclude"]))
@@ -178,4 +200,9 @@ def _marks(
             )
             seizures.append(offer)
             marks.append(offer)
+    # A seizure that was marked across a seam may begin in the file before.
+    marks = [
+        replace(each, onset=0.0, duration=max(each.end, 0.0)) if each.onset < 0 and each.at else each
+        for each in marks
+    ]
     return sorted(marks, key=lambda mark: mark.onset)

@@ -21,7 +21,9 @@ _SCHEMA = (
         fingerprint TEXT NOT NULL, source TEXT NOT NULL, key TEXT NOT NULL, stamp TEXT NOT NULL,
         arrays BLOB NOT NULL, PRIMARY KEY (fingerprint, source))""",
 )
-_UNFILED_KEPT = 40
+_UNFILED_KEPT = 200
+JOINED = "joined"
+"""Opens the name of a scan of several files."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,8 @@ def stored_scans(workspace: Workspace, fingerprint: str, stamp: str | None = Non
     """By key. With a stamp, only those that are still exact. A store that fails only costs time."""
     if not (workspace.folder / _NAME).exists():
         return {}
-    query = "SELECT key, arrays FROM scans WHERE fingerprint = ?1 AND stamp = coalesce(?2, stamp)"
+    query = "SELECT key, arrays FROM scans WHERE fingerprint = ?1 AND "
+    query += "stamp = ?2" if stamp else f"?2 IS NULL AND source NOT LIKE '{JOINED} %'"
     try:
         with _database(workspace).reading() as connection:
             rows = connection.execute(query, (fingerprint, stamp)).fetchall()

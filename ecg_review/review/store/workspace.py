@@ -3,84 +3,37 @@
 import json
 import os
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 from typing import Any
 
+from ecg_review import open_recording
 from ecg_review.errors import InputError
 from ecg_review.places import workspace_folder
 from ecg_review.recording import Annotation, Recording
 from ecg_review.review.store.database import Damaged, Database
-from ecg_review.review.store.identity import differ, identity_of
-from ecg_review.wording import DAY_S, clock_text
+from ecg_review.review.store.facts import FACT_COLUMNS, Facts
+from ecg_review.review.store.identity import agree, differ
+from ecg_review.review.store.schema import LOG_VERSIONS, MEASUREMENTS
 
 LOG_NAME, BACKUP_NAME = "workspace.sqlite", "backup.sqlite"
 _LONGEST_PATIENT_ID = 100
-_LOG_SCHEMA = (
-    """CREATE TABLE log (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, patient TEXT NOT NULL, fingerprint TEXT NOT NULL,
-        reviewer TEXT NOT NULL, at TEXT NOT NULL, action TEXT NOT NULL, summary TEXT NOT NULL,
-        changes TEXT NOT NULL)""",
-    "CREATE INDEX log_of_patient ON log (patient, id)",
-    """CREATE TABLE recordings (
-        fingerprint TEXT PRIMARY KEY, path BLOB NOT NULL, duration REAL NOT NULL, start TEXT,
-        start_date_known INTEGER NOT NULL, is_simulated INTEGER NOT NULL, identity TEXT NOT NULL,
-        seizures TEXT NOT NULL DEFAULT '[]')""",
-    """CREATE TABLE visits (
-        patient TEXT NOT NULL, fingerprint TEXT NOT NULL, at TEXT NOT NULL,
-        PRIMARY KEY (patient, fingerprint))""",
-    "CREATE TABLE preferences (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
-)
-_MEASUREMENT_SCHEMA = (
-    """CREATE TABLE measurements (
-        fingerprint TEXT NOT NULL, recipe TEXT NOT NULL, stamp TEXT NOT NULL, lead INTEGER,
-        noisy TEXT NOT NULL, absent TEXT NOT NULL, beats BLOB NOT NULL, PRIMARY KEY (fingerprint, recipe))""",
-)
-
-
-@dataclass(frozen=True)
-class Facts:
-    """What the workspace remembers of a recording, so that it teaches even when its file is away."""
-
-    fingerprint: str
-    path: Path
-    duration: float
-    start: datetime | None
-    start_date_known: bool
-    is_simulated: bool
-    identity: Mapping[str, str]
-    annotations: tuple[Annotation, ...] = ()
-    has_eeg: bool = False
-
-    @classmethod
-    def of(cls, recording: Recording, annotations: tuple[Annotation, ...] = ()) -> "Facts":
-        when = (recording.duration, recording.start, recording.start_date_known)
-        who = (recording.is_simulated, identity_of(recording))
-        return cls(
-            recording.fingerprint,
-            recording.path.absolute(),
-            *when,
-            *who,
-            annotations,
-            bool(recording.indices("eeg")),
-        )
-
-    def clock(self, seconds: float) -> str:
-        """With the day, if the recording is longer than one."""
-        return clock_text(self.start, seconds, with_day=self.duration > DAY_S)
-
-    @property
-    def order(self) -> tuple[datetime, str]:
-        """Recording time. Undated recordings fall back on their content, never on when they were opened."""
-        return self.start or datetime.min, self.fingerprint
+_ALLOWED_INVISIBLES = dict.fromkeys(map(ord, "\u00a0\u202f\u3000\u200c\u200d"), " ")
+"""No-break spaces and joiners, which some scripts and many pasted IDs have."""
 
 
 def patient_id(text: str) -> str:
     name = text.strip()
-    if not name or len(name) > _LONGEST_PATIENT_ID or not name.isprintable():
+    if (
+        not name
+        or len(name) > _LONGEST_PATIENT_ID
+        or not name.translate(_ALLOWED_INVISIBLES).strip()
+        or not name.translate(_ALLOWED_INVISIBLES).isprintable()
+    ):
         raise InputError(f"A patient ID needs 1 to {_LONGEST_PATIENT_ID} printable characters. Type another.")
     return name
 
@@ -95,7 +48,7 @@ class Workspace:
         log = self.folder / LOG_NAME
         if os.path.exists(self.folder / BACKUP_NAME) and not (log.exists() and log.stat().st_size):  # noqa: PTH110
             raise Damaged(log, "it is missing or empty")
-        self.database = Database(log, _LOG_SCHEMA)
+        self.database = Database(log, *LOG_VERSIONS)
         self.check()
 
     def check(self) -> None:
@@ -108,7 +61,7 @@ class Workspace:
     @property
     def measurements(self) -> Database:
         """A file of their own, since they are large and can be made again; the log stays small to back up."""
-        return Database(self.folder / "beats.sqlite", _MEASUREMENT_SCHEMA)
+        return Database(self.folder / "beats.sqlite", MEASUREMENTS)
 
     def patients(self) -> list[str]:
         with self.database.reading() as connection:
@@ -116,20 +69,45 @@ class Workspace:
         return sorted((patient for (patient,) in rows), key=str.casefold)
 
     def patient_for(self, recording: Recording) -> str:
-        """Whom it was last opened for; or else a new patient, since a file's name proves no identity."""
+        """Who reviewed it first, or else whom it was last opened for; or a new patient, since a
+        name proves nothing.
+        """
+        fingerprints = json.dumps([part.recording.fingerprint for part in recording.parts])
+        query = """SELECT patient FROM visits WHERE fingerprint IN (SELECT value FROM json_each(?)) ORDER BY (
+            SELECT min(id) FROM log
+            WHERE (patient, fingerprint) = (visits.patient, visits.fingerprint) AND action = 'edit'
+        ) NULLS LAST, at DESC"""
         with self.database.reading() as connection:
-            query = "SELECT patient FROM visits WHERE fingerprint = ?1 ORDER BY "
-            query += "patient IN (SELECT patient FROM log WHERE fingerprint = ?1) DESC, at DESC"
-            if row := connection.execute(query, [recording.fingerprint]).fetchone():
+            if row := connection.execute(query, [fingerprints]).fetchone():
                 return str(row[0])
-        stem = "".join(filter(str.isprintable, recording.path.stem)).strip()[:60] or "patient"
-        name = "Simulated" if recording.is_simulated else re.sub(r"^(sub-[^_]+)_.*", r"\1", stem)
-        return self.free_id(name)
+        stem = "".join(filter(str.isprintable, recording.path.absolute().stem)).strip()[:60] or "patient"
+        subject = re.match(r"sub-[^_.]+(?=_)", recording.parts[0].recording.path.name)
+        return self.free_id("Simulated" if recording.is_simulated else subject[0] if subject else stem)
+
+    def look_alikes(self, patient: str) -> list[str]:
+        """IDs that differ from this one only by case, spacing or Unicode form."""
+
+        def plain(name: str) -> list[str]:
+            return unicodedata.normalize("NFKC", re.sub("[\u200c\u200d]", "", name)).casefold().split()
+
+        return [each for each in self.patients() if each != patient and plain(each) == plain(patient)]
+
+    def patient_matching(self, facts: Facts, besides: str = "") -> str | None:
+        """The latest whose recordings' headers name the same person."""
+        query = (
+            "SELECT patient, identity FROM visits NATURAL JOIN recordings WHERE identity != '{}' AND "
+            "patient != ? ORDER BY at DESC"
+        )
+        with self.database.reading() as connection:
+            rows = connection.execute(query, [besides]).fetchall()
+        return next(
+            (str(patient) for patient, identity in rows if agree(json.loads(identity), facts.identity)), None
+        )
 
     def reviewed_for_another(self, patient: str, fingerprint: str) -> str | None:
         """Under whom the recording has a review, if it has none under this patient."""
         with self.database.reading() as connection:
-            query = "SELECT patient FROM log WHERE fingerprint = ? ORDER BY patient = ? DESC, id DESC LIMIT 1"
+            query = "SELECT patient FROM log WHERE fingerprint = ? ORDER BY patient = ? DESC, id LIMIT 1"
             row = connection.execute(query, (fingerprint, patient)).fetchone()
         return str(row[0]) if row and row[0] != patient else None
 
@@ -144,30 +122,71 @@ class Workspace:
         named = [each.identity for each in known if each.identity.keys() & facts.identity.keys()]
         return bool(named) and all(differ(identity, facts.identity) for identity in named)
 
-    def note_visit(self, patient: str, facts: Facts) -> None:
-        start = facts.start and facts.start.isoformat()
-        row = (facts.fingerprint, os.fsencode(facts.path), facts.duration, start, facts.start_date_known)
+    def note_visit(self, patient: str, *recordings: Facts, stay: str = "") -> None:
+        """`stay` names what they were opened together as."""
         with self.database.writing() as connection:
-            connection.execute(
-                "INSERT INTO recordings VALUES (?, ?, ?, ?, ?, ?, ?, '[]') "
-                "ON CONFLICT (fingerprint) DO UPDATE SET path = excluded.path, duration = excluded.duration",
-                (*row, facts.is_simulated, json.dumps(facts.identity)),
+            for facts in recordings:
+                start = facts.start and facts.start.isoformat()
+                row = (
+                    facts.fingerprint,
+                    os.fsencode(facts.path),
+                    facts.duration,
+                    start,
+                    facts.start_date_known,
+                )
+                reading = json.dumps({"zone": facts.zone, "given_rate": facts.given_rate})
+                connection.execute(
+                    f"INSERT INTO recordings ({FACT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, '[]', ?) "
+                    "ON CONFLICT (fingerprint) "
+                    "DO UPDATE SET (path, duration, reading) = (excluded.path, excluded.duration, "
+                    "excluded.reading)",
+                    (*row, facts.is_simulated, json.dumps(facts.identity), reading),
+                )
+                # An earlier version of the file that nobody reviewed would wait in the work list for ever.
+                connection.execute(
+                    "DELETE FROM visits WHERE patient = ?1 AND fingerprint IN (SELECT fingerprint "
+                    "FROM recordings WHERE path = ?3 "
+                    "AND fingerprint != ?2 AND NOT EXISTS (SELECT 1 FROM log WHERE log.fingerprint "
+                    "= recordings.fingerprint))",
+                    (patient, *row[:2]),
+                )
+                connection.execute(
+                    "INSERT INTO visits (patient, fingerprint, at, stay) VALUES (?, ?, ?, ?) ON "
+                    "CONFLICT (patient, fingerprint) "
+                    "DO UPDATE SET at = excluded.at, stay = coalesce(nullif(excluded.stay, ''), stay)",
+                    (patient, facts.fingerprint, now(), stay),
+                )
+
+    def note_seizures(self, seizures: Mapping[str, Sequence[Annotation]]) -> None:
+        """By fingerprint."""
+        rows = [
+            (json.dumps([astuple(each)[:3] for each in own]), fingerprint)
+            for fingerprint, own in seizures.items()
+        ]
+        with self.database.writing() as connection:
+            connection.executemany(
+                "UPDATE recordings SET seizures = ?1 WHERE fingerprint = ?2 AND seizures != ?1", rows
             )
-            connection.execute("REPLACE INTO visits VALUES (?, ?, ?)", (patient, facts.fingerprint, now()))
 
-    def note_seizures(self, facts: Facts) -> None:
-        seizures = json.dumps([astuple(each)[:3] for each in facts.annotations if each.is_seizure])
-        with self.database.writing() as connection:
-            query = "UPDATE recordings SET seizures = ?1 WHERE fingerprint = ?2 AND seizures != ?1"
-            connection.execute(query, (seizures, facts.fingerprint))
-
-    def recordings_of(self, patient: str) -> list[Facts]:
+    def open(self, paths: Sequence[Path], zone: str | None = None, rate: float | None = None) -> Recording:
+        """With the time zone and the rate that these files were given before, unless others are given now."""
+        query = (
+            "SELECT path, reading FROM recordings WHERE json_extract(reading, '$.zone') != '' OR "
+            "json_extract(reading, '$.given_rate')"
+        )
         with self.database.reading() as connection:
-            rows = connection.execute(
-                "SELECT recordings.* FROM recordings JOIN visits USING (fingerprint) WHERE patient = ?",
-                [patient],
-            ).fetchall()
-        return sorted((_facts(row) for row in rows), key=lambda facts: facts.order)
+            rows = connection.execute(query).fetchall()
+        known = (
+            json.loads(text)
+            for path, text in rows
+            if any(Path(os.fsdecode(path)).is_relative_to(each.absolute()) for each in paths)
+        )
+        given: dict[str, Any] = next(known, {})
+        return open_recording(
+            paths,
+            time_zone=given.get("zone", "") if zone is None else zone,
+            rate=rate or given.get("given_rate"),
+        )
 
     def recent(self, limit: int = 8) -> list[tuple[str, Path, str]]:
         """Patients, files and fingerprints, the latest first."""
@@ -175,6 +194,14 @@ class Workspace:
             query = "SELECT patient, path, fingerprint FROM visits NATURAL JOIN recordings ORDER BY at DESC"
             rows = connection.execute(query).fetchmany(limit)
         return [(patient, Path(os.fsdecode(path)), fingerprint) for patient, path, fingerprint in rows]
+
+    def recordings_of(self, patient: str) -> list[Facts]:
+        with self.database.reading() as connection:
+            rows = connection.execute(
+                f"SELECT {FACT_COLUMNS} FROM recordings JOIN visits USING (fingerprint) WHERE patient = ?",
+                [patient],
+            ).fetchall()
+        return sorted((Facts.from_row(row) for row in rows), key=lambda facts: facts.order)
 
     def preferences(self) -> dict[str, Any]:
         with self.database.reading() as connection:
@@ -186,12 +213,3 @@ class Workspace:
         with self.database.writing() as connection:
             rows = [(name, json.dumps(value)) for name, value in values.items()]
             connection.executemany("REPLACE INTO preferences VALUES (?, ?)", rows)
-
-
-def _facts(row: Sequence[Any]) -> Facts:
-    fingerprint, path, duration, start, is_dated, is_simulated, identity, seizures = row
-    when = (duration, datetime.fromisoformat(start) if start else None, bool(is_dated))
-    annotations = tuple(Annotation(onset, length, text, True) for onset, length, text in json.loads(seizures))
-    return Facts(
-        fingerprint, Path(os.fsdecode(path)), *when, bool(is_simulated), json.loads(identity), annotations
-    )

@@ -12,12 +12,13 @@ from ecg_review.detectors import Alarm
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.detectors.eeg.events import Event, blind_of, events_of
 from ecg_review.detectors.eeg.model import CAVEAT, EegModel
-from ecg_review.detectors.eeg.survey import survey
+from ecg_review.detectors.eeg.survey import joined, survey
 from ecg_review.detectors.personal import Reading, SignalModel
 from ecg_review.heart.measure import Heart
 from ecg_review.memo import remembered
 from ecg_review.progress import Progress
 from ecg_review.recording import Recording
+from ecg_review.recording.base import Part
 from ecg_review.review.findings.finding import Finding, FindingKind
 from ecg_review.review.findings.source import Given, Scanner, Search, Source
 from ecg_review.review.learning.eeg import (
@@ -30,7 +31,10 @@ from ecg_review.review.learning.eeg import (
     survey_key,
 )
 from ecg_review.review.learning.patient import Case
-from ecg_review.review.store.models import EEG_METHOD, eeg_choice, survey_choice
+from ecg_review.review.store.ledger import setting_in_part
+from ecg_review.review.store.measurements import recipe_in, with_kinds
+from ecg_review.review.store.models import EEG_METHOD, Choice, eeg_choice, survey_choice
+from ecg_review.review.store.review import Review
 from ecg_review.review.store.scans import Scan
 from ecg_review.wording import length_text
 
@@ -77,16 +81,37 @@ def _overlap(one: Finding, other: Finding) -> bool:
 
 
 def _surveyor(given: Given) -> Scanner | None:
-    review, choice = given.case.review, survey_choice(given.choices)
+    review = given.case.review
     has_eeg = "eeg" in review.recipe.kinds if review.recipe.kinds else given.case.facts.has_eeg
-    if not (given.wishes.surveys_eeg and has_eeg and isinstance(choice.model, EegModel)):
-        return None
+    return (
+        _survey_scanner(survey_choice(given.choices), review)
+        if given.wishes.surveys_eeg and has_eeg
+        else None
+    )
+
+
+def _survey_scanner(choice: Choice, review: Review) -> Scanner:
+    assert isinstance(choice.model, EegModel)
     network, bad = choice.model.network, review.bad_channels
+
+    def for_file(part: Part) -> tuple[Scanner, Recording] | None:
+        own = replace(
+            review,
+            recipe=recipe_in(part, review.recipe),
+            bad_channels=frozenset(setting_in_part(part, "bad_channels", bad)),
+        )
+        recording = with_kinds(part.recording, own.recipe)
+        return (_survey_scanner(choice, own), recording) if recording.indices("eeg") else None
+
     return Scanner(
         SURVEY,
         survey_key(choice, review),
         "Reading the EEG",
         lambda recording, progress: Scan(survey(network, recording, progress, bad)),
+        for_file,
+        lambda recording, scans: Scan(
+            joined(network, recording, [(part, scan.arrays) for part, scan in scans], bad)
+        ),
     )
 
 

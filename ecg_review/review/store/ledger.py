@@ -1,0 +1,218 @@
+"""The log as an open recording sees it.
+Each change is kept by the file that holds it, in that file's time.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+from ecg_review.recording import Recording
+from ecg_review.recording.annotation import Annotation
+from ecg_review.recording.base import Part
+from ecg_review.recording.channel import Kind
+from ecg_review.review.store.log import Change, Entry, Log, replayed
+from ecg_review.review.store.marks import Mark, marks_of
+from ecg_review.review.store.retiming import moved, moved_key, time_of
+from ecg_review.review.store.workspace import Workspace, now
+
+_OF_CHANNELS = ("kinds", "bad_channels", "ecg_pair")
+
+
+class Ledger:
+    def __init__(
+        self, workspace: Workspace, recording: Recording, patient: str, *, keeps_owners: bool = False
+    ) -> None:
+        """With `keeps_owners`, a file that was reviewed under another ID shows that review, and
+        adds to it.
+        """
+        self.log, self.parts = Log(workspace, patient), recording.parts
+        self._database, self._channels = workspace.database, recording.channels
+        self._logs, self._owners = {patient: self.log}, dict[Part, Log]()
+        self._shown: dict[tuple[Part, int], Entry] = {}
+        self._file_marks: dict[str, Part] = {}
+        for part in self.parts:
+            owner = (
+                keeps_owners and workspace.reviewed_for_another(patient, part.recording.fingerprint)
+            ) or patient
+            self._owners[part] = self._logs[owner] = self._logs.get(owner) or Log(workspace, owner)
+
+    def owner_of(self, part: Part) -> str:
+        return self._owners[part].patient
+
+    def is_done(self, part: Part) -> bool:
+        return bool(replayed(self._stack(part), "setting").get("done", [False])[0])
+
+    def catch_up(self) -> bool:
+        known = sum(len(log.entries) for log in self._logs.values())
+        for log in self._logs.values():
+            log.catch_up()
+        return sum(len(log.entries) for log in self._logs.values()) > known
+
+    def file_marks(self, annotations: Sequence[Annotation]) -> list[Mark]:
+        """Under the ids that they have in their own files, so that an edit finds them either way."""
+        marks = marks_of(annotations, "file")
+        if len(self.parts) == 1:
+            return marks
+        own = {
+            (round(mark.onset + part.offset, 6), mark.kind, mark.note): (
+                moved_key(mark.id, _forward(part)),
+                part,
+            )
+            for part in reversed(self.parts)
+            for mark in marks_of(part.recording.annotations, "file")
+        }
+        self._file_marks = dict(own.values())
+        return [
+            replace(mark, id=own.get((round(mark.onset, 6), mark.kind, mark.note), (mark.id,))[0])
+            for mark in marks
+        ]
+
+    def in_force(self) -> list[Entry]:
+        """A recording is done only when each of its files is. The first files that are done teach as such."""
+        entries = [self._in_whole(part, each) for part in self.parts for each in self._stack(part)]
+        entries.sort(key=lambda each: each.id)
+        if len(self.parts) == 1 or not entries:
+            return entries
+        states = [
+            replayed(self._stack(part), "setting").get("done", (False, entries[0])) for part in self.parts
+        ]
+        waiting = next((part for part, (state, _) in zip(self.parts, states, strict=True) if not state), None)
+        is_complete = all(state == "complete" for state, _ in states)
+        closing: Change = (
+            ("setting", "quiet_until", waiting.offset)
+            if waiting
+            else ("setting", "done", "complete" if is_complete else True)
+        )
+        return [
+            *entries,
+            replace(
+                max((entry for _, entry in states), key=lambda each: each.at),
+                changes=(closing, *self._channel_settings()),
+            ),
+        ]
+
+    def history(self) -> list[Entry]:
+        own = {(self._owners[part], part.recording.fingerprint) for part in self.parts}
+        entries = sorted(
+            (each for log in self._logs.values() for each in log.entries if (log, each.fingerprint) in own),
+            key=lambda each: each.id,
+        )
+        return list({(each.at, each.action, each.summary): each for each in entries}.values())
+
+    def next_step(self, action: Literal["undo", "redo"]) -> dict[Part, Entry]:
+        """An edit that touched several files has an entry in each, all of one moment."""
+        tops = {part: stack[-1] for part in self.parts if (stack := self._stack(part))}
+        edit = max(tops.values(), key=lambda each: each.id, default=None)
+        if action == "redo":
+            undone = ((part, self._owners[part].next_redo(part.recording.fingerprint)) for part in self.parts)
+            tops = {part: each for part, each in undone if each and (edit is None or each.id > edit.id)}
+            edit = min(tops.values(), key=lambda each: each.id, default=None)
+        return {part: each for part, each in tops.items() if edit and each.at == edit.at}
+
+    def step(self, action: Literal["undo", "redo"]) -> Entry | None:
+        """Gives the edit that it applied to."""
+        with self._database.writing() as connection:
+            for log in self._logs.values():
+                log.read_new(connection)  # Another window may have added to the log.
+            entries, at = self.next_step(action), now()
+            for part, entry in entries.items():
+                self._owners[part].write(connection, part.recording.fingerprint, action, entry.summary, at=at)
+        self.catch_up()
+        return next(iter(entries.values()), None)
+
+    def append(self, summary: str, changes: Sequence[Change]) -> list[Part]:
+        """Gives the files that it touched."""
+        routed: dict[Part, list[Change]] = {}
+        for change in changes:
+            for part, own in self._routes(change) if len(self.parts) > 1 else [(self.parts[0], change)]:
+                routed.setdefault(part, []).append(own)
+        at = now()
+        with self._database.writing() as connection:
+            for part, own_changes in routed.items():
+                self._owners[part].reviewer = self.log.reviewer
+                self._owners[part].write(
+                    connection, part.recording.fingerprint, "edit", summary, own_changes, at
+                )
+        self.catch_up()
+        return list(routed)
+
+    def holder(self, time: float, kind: Kind = "ecg") -> Part:
+        """The file that was running then, if possible one with this signal, or else the nearest."""
+        return min(
+            self.parts,
+            key=lambda part: (
+                max(part.offset - time, time - part.end + 1e-6, 0),
+                not part.recording.indices(kind),
+            ),
+        )
+
+    def _stack(self, part: Part) -> list[Entry]:
+        return self._owners[part].in_force(part.recording.fingerprint)
+
+    def _in_whole(self, part: Part, entry: Entry) -> Entry:
+        if len(self.parts) == 1:
+            return entry
+        if (part, entry.id) not in self._shown:
+            kept = (
+                each
+                for each in entry.changes
+                if each[0] != "setting" or each[1] not in ("done", "quiet_until")
+            )
+            changes = tuple(moved(each, _forward(part)) for each in kept)
+            self._shown[part, entry.id] = replace(entry, changes=changes)
+        return self._shown[part, entry.id]
+
+    def _channel_settings(self) -> list[Change]:
+        """They are logged by each file's own numbers. What any file says of a channel holds for the whole."""
+        labelled = [channel.kind for channel in self._channels]
+        kinds, bad, pair = labelled.copy(), set[int](), None
+        for part in self.parts:
+            own = {key: value for key, (value, _) in replayed(self._stack(part), "setting").items()}
+            for index, kind in zip(part.channels, own.get("kinds") or (), strict=False):
+                kinds[index] = kind
+            bad |= {
+                part.channels[each] for each in own.get("bad_channels") or () if each < len(part.channels)
+            }
+            pair = [part.channels[each] for each in own.get("ecg_pair") or ()] or pair
+        values = (None if kinds == labelled else kinds, sorted(bad), pair)
+        return [("setting", key, value) for key, value in zip(_OF_CHANNELS, values, strict=True)]
+
+    def _routes(self, change: Change) -> list[tuple[Part, Change]]:
+        table, key, value = change
+        if table == "patient":
+            return [
+                (next((part for part in self.parts if self._owners[part] is self.log), self.parts[0]), change)
+            ]
+        if table == "setting":
+            return [(part, (table, key, setting_in_part(part, key, value))) for part in self.parts]
+        time = time_of(change)
+        kind: Kind = "eeg" if value and value.get("about") == "eeg" else "ecg"
+        target = self._file_marks.get(key) or (None if time is None else self.holder(time, kind))
+        holding = [
+            part
+            for part in self.parts
+            if any(
+                each[:2] == (table, key)
+                for entry in self._stack(part)
+                for each in self._in_whole(part, entry).changes
+            )
+        ]
+        # Removals come first, so that the value is the last word.
+        routes = [(part, (table, key, None)) for part in holding if part is not target] + (
+            [(target, change)] if target else []
+        )
+        return [(part, moved(each, _forward(part, -1))) for part, each in routes]
+
+
+def _forward(part: Part, sign: int = 1) -> Callable[[float], float]:
+    """By whole milliseconds, so that a time in a key comes back as it was."""
+    return lambda time: round(time + sign * round(part.offset, 3), 9)
+
+
+def setting_in_part(part: Part, key: str, value: Any) -> Any:
+    if key not in _OF_CHANNELS or value is None:
+        return value
+    if key == "kinds":
+        return [value[index] for index in part.channels]
+    own = [part.channels.index(index) for index in value if index in part.channels]
+    return own if key == "bad_channels" or len(own) == 2 else None
