@@ -17,13 +17,17 @@ from ecg_review.recording.channel import electrode_name, electrodes
 
 Side = Literal["left", "right", "mid", ""]
 
-LONGITUDINAL, TRANSVERSE, AVERAGE, AS_RECORDED = BUILT_IN = (
+LONGITUDINAL, TRANSVERSE, AVERAGE, EAR, VERTEX, LAPLACIAN, AS_RECORDED = BUILT_IN = (
     "Longitudinal bipolar",
     "Transverse bipolar",
     "Average",
+    "Ear of the same side",
+    "Cz reference",
+    "Laplacian",
     "As recorded",
 )
 _AVERAGE_WORDS = ("avg", "av", "average")
+_LAPLACIAN_WORD = "lap"
 _OTHER_REFERENCE = "different references"
 
 
@@ -63,8 +67,12 @@ def build_montage(
     if name == AS_RECORDED:
         indices = [index for index, channel in enumerate(channels) if channel.kind == "eeg"]
         return Montage([_as_recorded(index, channels, wiring) for index in indices], [])
-    if name == AVERAGE:
-        return _assemble(_average_chains(wiring), wiring)
+    if name in (AVERAGE, EAR, VERTEX, LAPLACIAN):
+        chains = [
+            [f"{each}-{_reference(name, each, wiring)}" for each in chain if (name, each) != (VERTEX, "Cz")]
+            for chain in _electrode_chains(wiring)
+        ]
+        return _assemble(chains, wiring)
     if name in BUILT_IN:
         # Without a 10-20 electrode, a channel that happens to be called F3 or C3 is not one.
         return _assemble(_definitions()[name], wiring if wiring.electrodes else Wiring(()))
@@ -116,15 +124,57 @@ def _definitions() -> dict[str, list[list[str]]]:
     return dict(json.loads(files("ecg_review.resources").joinpath("montages.json").read_text("utf-8")))
 
 
-def _average_chains(wiring: Wiring) -> list[list[str]]:
+def _electrode_chains(wiring: Wiring) -> list[list[str]]:
     """The 10-20 electrodes, then whatever others the file has, a chain a side."""
-    standard = _definitions()[AVERAGE] if wiring.electrodes else []
-    listed = {wiring.point(line.partition("-")[0]) for chain in standard for line in chain}
+    standard = _definitions()["electrodes"] if wiring.electrodes else []
+    listed = {wiring.point(name) for chain in standard for name in chain}
     others: dict[Side, list[str]] = {"left": [], "right": [], "mid": [], "": []}
     for point in wiring.eeg_points:
         if point not in listed:
-            others[_side(wiring, point)].append(f"{wiring.names[point]}-avg")
+            others[_side(wiring, point)].append(wiring.names[point])
     return [*standard, *others.values()]
+
+
+def _reference(montage: str, electrode: str, wiring: Wiring) -> str:
+    """The midline goes to the left ear, and a mastoid stands in for a missing ear."""
+    if montage != EAR:
+        return {AVERAGE: "avg", VERTEX: "Cz", LAPLACIAN: _LAPLACIAN_WORD}[montage]
+    number = 2 if electrode[-1] in "02468" else 1
+    return next((each for each in (f"A{number}", f"M{number}") if wiring.point(each)), f"A{number}")
+
+
+def _against_neighbours(point: str, wiring: Wiring) -> Weights | None:
+    """Hjorth's source derivation: against the mean of the good neighbours that the file has, if it
+    has two.
+    """
+    around = next(
+        (rest for centre, *rest in _definitions()["neighbours"] if wiring.point(centre) == point), []
+    )
+    pairs = [
+        own
+        for name in around
+        if (other := wiring.point(name)) in wiring.averaged
+        and other
+        and (own := wiring.between(point, other))
+    ]
+    weights: Weights = {}
+    for own in pairs:
+        for index, weight in own.items():
+            weights[index] = weights.get(index, 0.0) + weight / len(pairs)
+    return weights if len(pairs) >= 2 else None
+
+
+def left_out(traces: Sequence[Trace], channels: Sequence[Channel]) -> list[Trace]:
+    """The EEG channels that none of these traces draws on, as they were recorded."""
+    used, chain = (
+        set().union(*(each.channels for each in traces)),
+        max((each.chain + 1 for each in traces), default=0),
+    )
+    return [
+        replace(each, chain=chain)
+        for each in build_montage(AS_RECORDED, channels).traces
+        if each.plus not in used
+    ]
 
 
 def _assemble(chains: list[list[str]], wiring: Wiring, channels: Sequence[Channel] = ()) -> Montage:
@@ -152,6 +202,10 @@ def _derive(line: str, wiring: Wiring) -> Trace | str:
             if len(wiring.averaged) < 2:
                 return f"{label} (too few channels to average)"
             weights = wiring.against_average(plus)
+        elif plus and second.lower() == _LAPLACIAN_WORD:
+            label, side = f"{wiring.names[plus]}-lap", _side(wiring, plus)
+            if (weights := _against_neighbours(plus, wiring)) is None:
+                return f"{label} (too few neighbours)"
         elif plus and minus:
             label, side = f"{wiring.names[plus]}-{wiring.names[minus]}", _side(wiring, plus, minus)
             weights = wiring.between(plus, minus)

@@ -9,12 +9,15 @@ from ecg_review.gui.commands.beats import BeatCommands
 from ecg_review.gui.commands.files import FileCommands
 from ecg_review.gui.commands.marks import MarkCommands
 from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.commands.paging import Paging
 from ecg_review.gui.commands.patients import PatientCommands
 from ecg_review.gui.commands.review import ReviewCommands
 from ecg_review.gui.commands.view import ViewCommands
 from ecg_review.gui.context import Context
 from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, MISSED_KEY
 from ecg_review.gui.live.commands import LiveCommands
+from ecg_review.gui.video.commands import VideoCommands
+from ecg_review.gui.video.panel import VideoPanel
 from ecg_review.review.learning.patient import Case
 
 Need = Literal["nothing", "recording", "signals", "analysis", "finding", "beats", "undo", "redo"]
@@ -46,6 +49,8 @@ class Commands(Protocol):
     beats: BeatCommands
     view: ViewCommands
     patients: PatientCommands
+    paging: Paging
+    video: VideoCommands
     live: LiveCommands
 
     def go_to_case(self, case: Case, time: float) -> None: ...
@@ -65,6 +70,7 @@ def action_table(window: Commands) -> dict[str, list[Entry]]:
         "&Beats": _beats(window),
         "&Go": _go(window),
         "&View": _view(window),
+        "V&ideo": _video(window),
         "&Patient": _patient(window),
         "&Detector": _detector(window),
         "&Monitor": _monitor(window),
@@ -157,6 +163,9 @@ def _beats(window: Commands) -> list[Entry]:
         None,
         Action("&Next beat", "Ctrl+Right", partial(beats.step, 1), "beats"),
         Action("&Previous beat", "Ctrl+Left", partial(beats.step, -1), "beats"),
+        Action("Next d&oubtful beat", "Ctrl+Shift+Right", partial(beats.step, 1, doubtful=True), "beats"),
+        Action("Previous dou&btful beat", "Ctrl+Shift+Left", partial(beats.step, -1, doubtful=True), "beats"),
+        Action("&Variability of this stretch…", "H", beats.sum_up, "beats"),
     ]
 
 
@@ -167,6 +176,8 @@ def _go(window: Commands) -> list[Entry]:
         Action("A second back", "Left", partial(viewport.scroll, -1)),
         Action("A page on", "PgDown Space", partial(view.turn_page, 1)),
         Action("A page back", "PgUp Shift+Space", partial(view.turn_page, -1)),
+        Action("Page &automatically, or stop", "Ctrl+Space Shift+PgDown", window.paging.toggle),
+        "pages_per_s",
         Action("Cursor on", "Shift+Right", partial(view.nudge, 1)),
         Action("Cursor back", "Shift+Left", partial(view.nudge, -1)),
         None,
@@ -197,6 +208,7 @@ def _view(window: Commands) -> list[Entry]:
         Action("Longer page", "-", partial(preferences.step, "page_s", 1)),
         Action("Zoom the heart rate in", "Z", partial(viewport.zoom_span, 0.5)),
         Action("Zoom the heart rate out", "Shift+Z", partial(viewport.zoom_span, 2)),
+        Action("Next ECG filter", "Shift+M", view.next_ecg_filter, "signals"),
         Action("Next montage", "M", view.next_montage, "signals"),
         None,
         *(
@@ -207,11 +219,16 @@ def _view(window: Commands) -> list[Entry]:
             "notch_hz",
             "page_s",
             "ecg_mm_per_mv",
+            "ecg_filter",
             "colours",
         ),
         None,
         Action("Own &montages…", "", view.edit_montages, "signals"),
         Action("&Channels…", "Ctrl+K", view.edit_channels, "signals"),
+        Action(
+            "Show the &EEG alone", "Shift+E", partial(view.toggle, "shows_eeg_alone"), shows="shows_eeg_alone"
+        ),
+        switch("Show the ECG's &grid", "shows_ecg_grid"),
         switch("Hide &bad channels", "hides_bad_channels"),
         switch("Show &other channels", "shows_other_channels"),
         switch("Show EEG &spectrograms", "shows_spectrogram"),
@@ -223,6 +240,21 @@ def _view(window: Commands) -> list[Entry]:
         ),
         switch("Show heart-rate &variability", "shows_hrv"),
         switch("Show the &RR spectrogram", "shows_rr_spectrogram"),
+    ]
+
+
+def _video(window: Commands) -> list[Entry]:
+    video = window.video
+    return [
+        Action("&Attach…", "Ctrl+Shift+V", video.choose),
+        Action("&Show or hide", "Shift+V", video.toggle_panel),
+        Action("&Play or pause", "V", partial(video.run, VideoPanel.toggle_playing)),
+        Action("A frame on", "Alt+Right", partial(video.run, lambda panel: panel.step(1))),
+        Action("A frame back", "Alt+Left", partial(video.run, lambda panel: panel.step(-1))),
+        Action("Next &camera", "", partial(video.run, VideoPanel.next_camera)),
+        Action("&Match a frame to the cursor", "", partial(video.run, VideoPanel.toggle_matching)),
+        Action("In a &window of its own, or back", "", partial(video.run, video.float_panel)),
+        Action("&Detach this video", "", partial(video.run, video.detach)),
     ]
 
 

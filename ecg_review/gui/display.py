@@ -23,6 +23,10 @@ class Display:
     page_s: float = 10
     ecg_mm_per_mv: float = 0
     """Zero fits the ECG to its lane."""
+    ecg_filter: str = "diagnostic"
+    pages_per_s: float = 1
+    shows_ecg_grid: bool = True
+    shows_eeg_alone: bool = False
     hides_bad_channels: bool = False
     shows_other_channels: bool = False
     shows_spectrogram: bool = True
@@ -46,6 +50,7 @@ def _numbers(pattern: str, *values: float) -> dict[Any, str]:
     return {value: pattern.format(value) for value in values}
 
 
+ECG_BANDS_HZ = {"diagnostic": (0.5, None), "monitor": (0.5, 40.0), "muscle": (3.0, 18.0)}
 CHOICES = {
     "microvolts_per_mm": Setting(
         "EEG sensitivity", _numbers("{:g} µV/mm", 1, 2, 3, 5, 7, 10, 15, 20, 30, 50, 70, 100, 200, 500)
@@ -61,6 +66,11 @@ CHOICES = {
     "ecg_mm_per_mv": Setting(
         "ECG gain", {0: "ECG to fit"} | _numbers("{:g} mm/mV", 1, 2.5, 5, 10, 20, 40, 80)
     ),
+    "ecg_filter": Setting(
+        "ECG filter",
+        {"diagnostic": "ECG from 0.5 Hz", "monitor": "ECG 0.5–40 Hz", "muscle": "ECG 3–18 Hz, for muscle"},
+    ),
+    "pages_per_s": Setting("Paging speed", _numbers("{:g} a second", 0.25, 0.5, 1, 2, 4, 8)),
     "colours": Setting("Colours", {"system": "As the system", "light": "Light", "dark": "Dark"}),
 }
 
@@ -74,7 +84,9 @@ class Preferences(Owned):
         usable = {
             name: value
             for name, value in saved.items()
-            if name in defaults and (name not in CHOICES or value in CHOICES[name].options)
+            if name in defaults
+            and name != "shows_eeg_alone"
+            and (name not in CHOICES or value in CHOICES[name].options)
         }
         self.display = Display(**usable)
         self.theme = _theme_of(self.display)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
 from ecg_review.eeg.montage import BUILT_IN
@@ -11,6 +12,7 @@ from ecg_review.gui.display import CHOICES
 from ecg_review.gui.widgets import ElidedLabel, plain_label
 from ecg_review.review.explanation import model_title
 
+_ROOM_FOR_DETECTOR_PX = 1300
 _OF_EEG = ("microvolts_per_mm", "high_pass_hz", "low_pass_hz")
 
 
@@ -21,12 +23,14 @@ class Header(QWidget):
         self.title, self.detector = ElidedLabel(is_bold=True), plain_label(wraps=False)
         self.boxes: dict[str, QComboBox] = {}
         self._row = QHBoxLayout(self)
+        self._row.setSizeConstraint(QHBoxLayout.SizeConstraint.SetNoConstraint)
+        self.setMinimumWidth(600)
         self._row.setContentsMargins(8, 3, 6, 3)
         self._row.addWidget(self.title, 1)
         self._row.addWidget(self.detector)
         self._row.addSpacing(12)
         self._add("montage", "Montage").textActivated.connect(choose_montage)
-        for name in (*_OF_EEG, "notch_hz", "ecg_mm_per_mv", "page_s"):
+        for name in (*_OF_EEG, "notch_hz", "ecg_filter", "ecg_mm_per_mv", "page_s"):
             box, values = self._add(name, CHOICES[name].title), list(CHOICES[name].options)
             box.addItems(CHOICES[name].options.values())
             box.activated.connect(
@@ -35,6 +39,11 @@ class Header(QWidget):
         context.document.changed.connect(self._name)
         context.preferences.changed.connect(self._name)
         context.pages.laid_out.connect(self._show_settings)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        """Whose recording it is matters more."""
+        super().resizeEvent(event)
+        self.detector.setVisible(self.width() >= _ROOM_FOR_DETECTOR_PX)
 
     def _add(self, name: str, title: str) -> QComboBox:
         box = self.boxes[name] = QComboBox()
@@ -66,6 +75,7 @@ class Header(QWidget):
         montage.addItems([*BUILT_IN, *display.own_montages])
         montage.setCurrentText(layout.montage)
         shown = {"notch_hz": layout.eeg or layout.ecg, "ecg_mm_per_mv": layout.ecg and not layout.eeg}
+        shown["ecg_filter"] = shown["ecg_mm_per_mv"]
         shown["page_s"] = layout.eeg or layout.ecg or layout.others
         for name, box in self.boxes.items():
             box.setVisible(bool(shown.get(name, layout.eeg)))

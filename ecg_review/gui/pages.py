@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from ecg_review.arrays import Span
-from ecg_review.eeg.montage import BUILT_IN, Montage, Trace, build_montage, default_montage
+from ecg_review.eeg.montage import BUILT_IN, Montage, Trace, build_montage, default_montage, left_out
 from ecg_review.eeg.page import Filters, Samples, read_page
 from ecg_review.eeg.spectrogram import Trend, spectrogram_trend
-from ecg_review.gui.display import Display, Preferences
+from ecg_review.gui.display import ECG_BANDS_HZ, Display, Preferences
 from ecg_review.gui.document import Document
 from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.viewport import Viewport
@@ -16,8 +16,6 @@ from ecg_review.gui.worker import Worker
 from ecg_review.recording import Recording
 from ecg_review.review.ecg_range import ecg_range
 from ecg_review.review.session import Session
-
-_ECG_HIGH_PASS_HZ = 0.5
 
 
 @dataclass(frozen=True)
@@ -29,6 +27,8 @@ class Layout:
     others: tuple[Trace, ...] = ()
     ecg: tuple[Trace, ...] = ()
     missing: tuple[str, ...] = ()
+    unseen: tuple[str, ...] = ()
+    """EEG channels that a montage of the user's own, or hiding the bad ones, leaves out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +105,11 @@ class Pages(Owned):
             self._range_for, self._range = scaled, _no_range
             if layout.ecg:
                 self._range = cache(partial(ecg_range, session.recording, layout.ecg[0], session.heart))
-        wanted = (layout, span, filters, min(span[1], session.facts.duration), scaled)
+        ecg_filters = Filters(*ECG_BANDS_HZ[display.ecg_filter], filters.notch_hz)
+        wanted = (layout, span, filters, ecg_filters, min(span[1], session.facts.duration), scaled)
         if wanted != self._page_for:
             self._page_for = wanted
-            read = partial(_read, session.recording, layout, span, filters, self._range)
+            read = partial(_read, session.recording, layout, span, filters, ecg_filters, self._range)
             self.reader.submit("Reading", lambda _: read(), self._show_page)
 
     def _show_page(self, page: Page) -> None:
@@ -151,9 +152,12 @@ def _layout(session: Session, display: Display, lead: int | None) -> Layout:
     rest = [index for index, channel in enumerate(channels) if channel.kind != "eeg" and index not in leads]
     shows_rest = display.shows_other_channels or not (montage.traces or leads)
     hidden = bad if display.hides_bad_channels else frozenset()
+    traces = montage.traces + (left_out(montage.traces, channels) if name in BUILT_IN else [])
+    traces = [trace for trace in traces if not is_bad(trace, hidden)]
     return Layout(
         montage=name,
-        eeg=tuple(trace for trace in montage.traces if not is_bad(trace, hidden)),
+        eeg=tuple(traces),
+        unseen=tuple(trace.label for trace in left_out(traces, channels)),
         others=tuple(
             Trace(channels[index].label, index, chain=-1)
             for index in rest
@@ -173,13 +177,18 @@ def is_bad(trace: Trace, bad: frozenset[int]) -> bool:
 
 
 def _read(
-    recording: Recording, layout: Layout, span: Span, filters: Filters, scale: Callable[[], Span]
+    recording: Recording,
+    layout: Layout,
+    span: Span,
+    filters: Filters,
+    ecg_filters: Filters,
+    scale: Callable[[], Span],
 ) -> Page:
     return Page(
         span,
         layout,
         eeg=read_page(recording, layout.eeg, *span, filters),
         others=read_page(recording, layout.others, *span, Filters(None, None, None)),
-        ecg=read_page(recording, layout.ecg, *span, Filters(_ECG_HIGH_PASS_HZ, None, filters.notch_hz)),
+        ecg=read_page(recording, layout.ecg, *span, ecg_filters),
         ecg_range=scale(),
     )

@@ -82,3 +82,10 @@ def palette_of(theme: Theme) -> QPalette:
     for each in (role.Text, role.WindowText, role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.faint, 0.7))
     return palette
+
+
+def blend(colour: str, under: str, opacity: float) -> QColor:
+    """Opaque, as Qt draws such lines much faster than clear ones."""
+    top, bottom = QColor(colour), QColor(under)
+    pairs = ((top.red(), bottom.red()), (top.green(), bottom.green()), (top.blue(), bottom.blue()))
+    return QColor(*(round(one * opacity + other * (1 - opacity)) for one, other in pairs))

@@ -27,6 +27,7 @@ from ecg_review.gui.commands.beats import BeatCommands
 from ecg_review.gui.commands.files import FileCommands
 from ecg_review.gui.commands.marks import MarkCommands
 from ecg_review.gui.commands.models import ModelCommands
+from ecg_review.gui.commands.paging import Paging
 from ecg_review.gui.commands.patients import PatientCommands
 from ecg_review.gui.commands.review import ReviewCommands
 from ecg_review.gui.commands.view import ViewCommands
@@ -48,9 +49,11 @@ from ecg_review.gui.pages import Pages
 from ecg_review.gui.panels.side import SidePanel
 from ecg_review.gui.status import Status
 from ecg_review.gui.theme import Theme, palette_of
+from ecg_review.gui.video.commands import VideoCommands
 from ecg_review.gui.viewport import Viewport
 from ecg_review.gui.widgets import ask, present, warn
 from ecg_review.gui.worker import Worker
+from ecg_review.review import videos
 from ecg_review.review.findings.finding import counted_by_kind, distance, nearest
 from ecg_review.review.findings.source import Wishes
 from ecg_review.review.learning.patient import Case
@@ -86,6 +89,13 @@ class Window(QMainWindow):
         self.beats, self.view = BeatCommands(context, self.lanes.ecg), ViewCommands(context, self.lanes)
         self.home = Home(document, preferences)
         self.patients = PatientCommands(context, self, self.home)
+        self._dock_host = QMainWindow()
+        self._dock_host.setWindowFlags(Qt.WindowType.Widget)
+        self._dock_host.setCentralWidget(self.side)
+        self.paging, self.video = (
+            Paging(context, self.review.go_to),
+            VideoCommands(context, self, self._dock_host),
+        )
         self.live = LiveCommands(context, self)
         self.patient_view: PatientView | None = None
         self.header, self.notice = Header(context, self.view.choose_montage), Notice(context)
@@ -101,7 +111,7 @@ class Window(QMainWindow):
 
     @property
     def is_idle(self) -> bool:
-        return not any(worker.is_busy for worker in self.findChildren(Worker))
+        return not (self.video.is_busy or any(worker.is_busy for worker in self.findChildren(Worker)))
 
     def go_to(self, time: float) -> None:
         """And select the finding there, if there is one."""
@@ -117,7 +127,7 @@ class Window(QMainWindow):
             document.open(facts.path, document.current.patient, lambda: self.go_to(time), facts.fingerprint)
 
     def cancel(self) -> None:
-        if not self.status.cancel():
+        if not (self.paging.stop() or self.status.cancel()):
             self.context.viewport.set_calipers(None)
             self.context.document.select_mark(None)
 
@@ -152,7 +162,10 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent | None) -> None:
         if event and (paths := _dropped(event)):
             event.acceptProposedAction()
-            self.files.open_chosen(paths)
+            is_video = self.context.document.session and all(
+                each.suffix.lower() in videos.SUFFIXES for each in paths
+            )
+            (self.video.attach if is_video else self.files.open_chosen)(paths)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if event and not self.live.lets_close():
@@ -172,13 +185,14 @@ class Window(QMainWindow):
             back_up(self.context.document.workspace)
         if self.patient_view:
             self.patient_view.close()
+        self.video.close()
         super().closeEvent(event)
 
     def _lay_out(self, side_width: int) -> None:
         self._halves = QSplitter()
         self._halves.setChildrenCollapsible(False)
         self._halves.addWidget(self.lanes)
-        self._halves.addWidget(self.side)
+        self._halves.addWidget(self._dock_host)
         self._halves.setStretchFactor(0, 1)
         self._halves.setSizes([side_width, side_width])
         self._side_width = side_width
@@ -218,6 +232,9 @@ class Window(QMainWindow):
         self._saver.setSingleShot(True)
         self._saver.timeout.connect(self._save_preferences)
         preferences.changed.connect(self._follow_preferences)
+        preferences.changed.connect(
+            lambda: self._dock_host.setVisible(not preferences.display.shows_eeg_alone)
+        )
         preferences.changed.connect(lambda: self._saver.start(_SAVE_AFTER_MS))
         self._halves.splitterMoved.connect(lambda: setattr(self, "_side_width", self.side.width()))
         for signal in (document.failed, document.warned):

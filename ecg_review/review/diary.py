@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import timedelta
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
 
-from ecg_review.arrays import Floats
+from ecg_review.arrays import Floats, Span
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.queue import Queue
 from ecg_review.review.findings.tally import Outcome, tally_of
@@ -16,9 +18,10 @@ from ecg_review.review.learning.safety import is_found
 from ecg_review.review.learning.silence import rates_around
 from ecg_review.review.session import Session
 from ecg_review.review.store.review import Verdict, belongs_to
-from ecg_review.wording import DAY_S, counted, seconds_after_midnight
+from ecg_review.wording import DAY_S, counted
 
 PERIOD_S = DAY_S / 2
+_MOST_EMPTY_DAYS = 7
 _CLEAR_RISE_BPM = 20.0
 _SUITABLE_SHARE = 2 / 3
 _ENOUGH_SEIZURES = 3
@@ -30,22 +33,37 @@ class Day:
 
     title: str
     case: Case
-    midnight: float
-    """In the recording's seconds, so negative on its first day."""
+    span: Span
+
+    def hour(self, time: float) -> float:
+        clock = self.case.facts.wall_clock
+        return (clock.wall(time) - (clock.wall(self.span[0]) + 1e-6) // DAY_S * DAY_S) / 3600
 
 
 def days_of(cases: Sequence[Case]) -> list[Day]:
-    days = []
-    for case in cases:
-        facts = case.facts
-        offset = seconds_after_midnight(facts.start)
-        for number in range(max(int(np.ceil((offset + facts.duration) / DAY_S)), 1)):
-            if facts.start and facts.start_date_known:
-                title = str(np.datetime64(facts.start.date()) + np.timedelta64(number, "D"))
-            else:
-                title = facts.path.stem[-14:] + (f", day {number + 1}" if number else "")
-            days.append(Day(title, case, number * DAY_S - offset))
-    return days
+    return [
+        Day(
+            str(facts.wall_clock.date_at(span[0]) or facts.path.stem + f", day {number + 1}" * bool(number)),
+            case,
+            span,
+        )
+        for case in cases
+        for facts in [case.facts]
+        for number, span in enumerate(facts.wall_clock.days())
+    ]
+
+
+def row_titles(days: Sequence[Day]) -> list[str]:
+    """A day that was not recorded keeps its row, and a long break gets one that says how long it was."""
+    dates = sorted({each for day in days if (each := day.case.facts.wall_clock.date_at(day.span[0]))})
+    titles = [str(each) for each in dates[:1]]
+    for earlier, later in pairwise(dates):
+        between = [str(earlier + timedelta(days=each)) for each in range(1, (later - earlier).days)]
+        titles += [
+            *(between if len(between) <= _MOST_EMPTY_DAYS else [f"{len(between)} days not recorded"]),
+            str(later),
+        ]
+    return titles + list(dict.fromkeys(day.title for day in days if day.title not in titles))
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +96,14 @@ def recorded_before(cases: Sequence[Case]) -> Floats:
 
 
 def false_alarms_by_period(forecast: Forecast) -> tuple[Floats, Floats]:
-    """The periods' edges, and their rates. A last period of under half the length joins the one before."""
+    """The periods' edges, and their rates per 24 h.
+    A last period of under half the length joins the one before.
+    """
     starts = recorded_before(forecast.cases)
     times = np.concatenate([own + start for own, start in zip(forecast.false_alarms, starts, strict=False)])
     end = max(starts[-1], 1.0)
     edges = np.append(np.arange(max(round(end / PERIOD_S), 1)) * PERIOD_S, end)
-    return edges, np.histogram(times, edges)[0] * PERIOD_S / np.diff(edges)
+    return edges, np.histogram(times, edges)[0] * DAY_S / np.diff(edges)
 
 
 def lesson_times(learning: Learning) -> Floats:

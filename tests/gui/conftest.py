@@ -87,8 +87,9 @@ class User:
         click(lane.viewport(), Qt.MouseButton.LeftButton, pos=point(lane, time, y))
         self.wait()
 
-    def drag(self, lane, start, stop, y=None):
-        QTest.mousePress(lane.viewport(), Qt.MouseButton.LeftButton, pos=point(lane, start, y))
+    def drag(self, lane, start, stop, y=None, shift=False):
+        held = Qt.KeyboardModifier.ShiftModifier if shift else Qt.KeyboardModifier.NoModifier
+        QTest.mousePress(lane.viewport(), Qt.MouseButton.LeftButton, held, point(lane, start, y))
         for time in ((start + stop) / 2, stop):
             QTest.mouseMove(lane.viewport(), point(lane, time, y))
         QTest.mouseRelease(lane.viewport(), Qt.MouseButton.LeftButton, pos=point(lane, stop, y))

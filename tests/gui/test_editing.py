@@ -31,7 +31,7 @@ def test_a_seizure_is_marked_and_described_by_keys_alone(user):
 
 def test_a_seizure_is_dragged_out_and_its_edge_moved(user):
     user.go_to(400)
-    user.drag(user.lanes.eeg, 402, 397)
+    user.drag(user.lanes.eeg, 402, 397, shift=True)
     assert spans(user) == [(397, 402)]
     user.drag(user.lanes.tachogram, 402, 450)
     assert spans(user) == [(397, 450)]
@@ -162,5 +162,5 @@ def test_a_drag_over_a_seizure_adjusts_an_offered_one_and_never_adds_a_second(us
     user.press("N", "A", "P")
     user.drag(user.lanes.tachogram, 575, 600)
     assert spans(user) == [(575, 600)]
-    user.drag(user.lanes.tachogram, 585, 640)
+    user.drag(user.lanes.tachogram, 585, 640, shift=True)
     assert (spans(user), "marked already" in user.status) == ([(575, 600)], True)

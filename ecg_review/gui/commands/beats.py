@@ -6,8 +6,10 @@ import numpy as np
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.ecg import EcgLane
+from ecg_review.gui.widgets import present
 from ecg_review.review import edits
 from ecg_review.review.store.corrections import Correction
+from ecg_review.wording import length_text
 
 _REACH_S = 1.0
 
@@ -16,12 +18,35 @@ class BeatCommands:
     def __init__(self, context: Context, lane: EcgLane) -> None:
         self._document, self._viewport, self._lane = context.document, context.viewport, lane
 
-    def step(self, step: int) -> None:
+    def step(self, step: int, *, doubtful: bool = False) -> None:
+        from ecg_review.heart.hrv.summary import doubtful_beats
+
         heart = self._document.current.heart
-        beats = heart.beats if heart else np.empty(0)
+        beats = np.empty(0) if heart is None else doubtful_beats(heart) if doubtful else heart.beats
         index = int(np.searchsorted(beats, self._viewport.cursor + step * 1e-3)) - (step < 0)
         if 0 <= index < len(beats):
             self._viewport.point_at(float(beats[index]))
+        elif doubtful:
+            self._document.told.emit(f"No {'later' if step > 0 else 'earlier'} beat is doubtful.")
+
+    def sum_up(self) -> None:
+        """Between the calipers or, without them, over the heart rate in view."""
+        from ecg_review.gui.dialogs.variability import VariabilityDialog
+        from ecg_review.heart.hrv.summary import summary_of
+
+        session, calipers = self._document.current, self._viewport.calipers
+        span = calipers if calipers and calipers[0] < calipers[1] else self._viewport.span
+        if session.source.is_rate:
+            self._document.told.emit("This file holds heart rates. Variability needs the beats themselves.")
+        elif summary := session.heart and summary_of(session.heart, *span):
+            stretch = (
+                f"{session.clock(span[0])} to {session.clock(span[1])} ({length_text(span[1] - span[0])})"
+            )
+            present(VariabilityDialog(self._lane, stretch, summary, self._lane.theme))
+        else:
+            self._document.told.emit(
+                "Too few clean beats are there. Drag across a longer stretch of the heart rate."
+            )
 
     def add(self) -> None:
         self._correct(Correction(add=self._lane.peak_near(self._viewport.cursor)))

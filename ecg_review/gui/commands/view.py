@@ -55,6 +55,12 @@ class ViewCommands:
             self._preferences.set("ecg_mm_per_mv", gains[0] if steps > 0 else gains[-1])
             self._document.told.emit(f"ECG at {self._preferences.display.ecg_mm_per_mv:g} mm/mV.")
 
+    def next_ecg_filter(self) -> None:
+        options = CHOICES["ecg_filter"].options
+        names = list(options)
+        self._preferences.set("ecg_filter", names[names.index(self._preferences.display.ecg_filter) - 1])
+        self._document.told.emit(f"{options[self._preferences.display.ecg_filter]}.")
+
     def toggle(self, name: str) -> None:
         self._preferences.set(name, not getattr(self._preferences.display, name))
 

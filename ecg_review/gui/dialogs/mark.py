@@ -3,16 +3,31 @@
 from dataclasses import replace
 from functools import partial
 
-from PyQt6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
+from PyQt6.QtWidgets import QComboBox, QGridLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from ecg_review.errors import InputError
 from ecg_review.gui.dialogs.form import FormDialog
+from ecg_review.gui.dialogs.seizure_type import TypeTree
 from ecg_review.gui.document import Document
-from ecg_review.recording.seizure_types import seizure_types
+from ecg_review.recording.annotation import Signs
 from ecg_review.review import edits
 from ecg_review.review.store.marks import KINDS, Mark
 from ecg_review.review.typed_time import parse_time, time_text
 
+_SIGNS = {
+    "side": ("left", "right", "bilateral", "unknown"),
+    "lobe": ("temporal", "frontal", "parietal", "occipital", "central", "insular", "unknown"),
+    "vigilance": ("awake", "asleep", "unknown"),
+    "semiology": (
+        "subclinical",
+        "behaviour arrest",
+        "automatisms",
+        "hyperkinetic",
+        "tonic",
+        "clonic",
+        "tonic-clonic",
+    ),
+}
 _TIMES = {"onset": "&Onset", "end": "&End", "eeg_onset": "EE&G onset", "clinical_onset": "C&linical onset"}
 
 
@@ -20,20 +35,27 @@ class MarkDialog(FormDialog):
     def __init__(self, parent: QWidget, document: Document, mark: Mark) -> None:
         super().__init__(parent, "Annotation", "Save")
         self._document, self._mark, self._facts = document, mark, document.current.facts
-        self.kind, self.type = QComboBox(), QComboBox()
+        self.kind, self.type = QComboBox(), TypeTree(mark.seizure_type)
         self.kind.addItems(kind.capitalize() for kind in KINDS)
         self.kind.setCurrentIndex(KINDS.index(mark.kind))
-        for code, title in ({mark.seizure_type: mark.seizure_type} | seizure_types()).items():
-            self.type.addItem(title, code)
-        self.type.model().sort(0)  # type: ignore[union-attr]
-        self.type.setCurrentIndex(self.type.findData(mark.seizure_type))
+        self.signs = {name: QComboBox() for name in _SIGNS}
+        signs = QGridLayout()
+        for position, (name, box) in enumerate(self.signs.items()):
+            box.setEditable(True)
+            box.addItems(["", *_SIGNS[name]])
+            box.setCurrentText(getattr(mark.signs, name))
+            box.setAccessibleName(name.capitalize())
+            if line := box.lineEdit():
+                line.setPlaceholderText(name.capitalize())
+            signs.addWidget(box, *divmod(position, 2))
         self.times = {name: QLineEdit(self._shown(name)) for name in _TIMES}
         self.note = QPlainTextEdit()
         self.note.setPlainText(mark.note)
         self.note.setTabChangesFocus(True)
-        self.note.setFixedHeight(5 * self.fontMetrics().height())
+        self.note.setFixedHeight(3 * self.fontMetrics().height())
         self.form.addRow("&Kind", self.kind)
         self.form.addRow("ILAE &type", self.type)
+        self.form.addRow("Signs", signs)
         for name, title in _TIMES.items():
             self.times[name].setPlaceholderText("hh:mm:ss, or seconds from the start")
             self.form.addRow(title, self.times[name])
@@ -53,7 +75,8 @@ class MarkDialog(FormDialog):
             kind=kind,
             onset=onset,
             duration=0.0 if end is None else end - onset,
-            seizure_type=self.type.currentData(),
+            seizure_type=self.type.code,
+            signs=Signs(**{name: box.currentText().strip() for name, box in self.signs.items()}),
             eeg_onset=self._time("eeg_onset") if kind == "seizure" else None,
             clinical_onset=self._time("clinical_onset") if kind == "seizure" else None,
             note=self.note.toPlainText().strip(),
@@ -82,5 +105,10 @@ class MarkDialog(FormDialog):
         )
 
     def _enable(self) -> None:
-        for widget in (self.type, self.times["eeg_onset"], self.times["clinical_onset"]):
+        for widget in (
+            self.type,
+            *self.signs.values(),
+            self.times["eeg_onset"],
+            self.times["clinical_onset"],
+        ):
             widget.setEnabled(KINDS[self.kind.currentIndex()] == "seizure")

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtGui import QColor, QPainter
 
 from ecg_review.arrays import Floats
 from ecg_review.gui.context import Context
@@ -13,6 +13,7 @@ from ecg_review.gui.lanes.decimation import thin_samples
 from ecg_review.gui.lanes.lane import Drag
 from ecg_review.gui.lanes.page_lane import PageLane
 from ecg_review.gui.lanes.shading import paint_cursor, paint_quality, paint_seconds
+from ecg_review.gui.theme import blend
 from ecg_review.recording.channel import MICROVOLTS_PER_UNIT
 from ecg_review.review import edits
 from ecg_review.review.session import Session
@@ -20,6 +21,7 @@ from ecg_review.review.store.corrections import Correction
 
 BEAT_ROW_PX = 16
 _GRIP_PX = 6
+_LEAST_SQUARE_PX = 6
 
 
 class EcgLane(PageLane):
@@ -52,6 +54,8 @@ class EcgLane(PageLane):
         self.curve.setData(times, ys, pen=self.hairline(self.theme.ink), connect="finite", antialias=True)
 
     def paint_under(self, painter: QPainter, session: Session) -> None:
+        if self.context.preferences.display.shows_ecg_grid:
+            self._paint_paper(painter)
         self.marks.paint_spans(painter, session, opacity=0.06)
         paint_seconds(self, painter, session)
         if session.heart:
@@ -81,10 +85,7 @@ class EcgLane(PageLane):
                 partial(setattr, self, "_moving_to"), partial(self._move_beat, self._beat_near(point.x()))
             )
 
-        def measure(to: float) -> None:
-            self.context.viewport.set_calipers((min(time, to), max(time, to)))
-
-        return Drag(measure, measure)
+        return self.drag_calipers(time)
 
     def can_grab(self, point: QPointF) -> bool:
         return point.y() <= self.area.top() + BEAT_ROW_PX and self._beat_near(point.x()) is not None
@@ -147,13 +148,21 @@ class EcgLane(PageLane):
             self.draw_label(painter, top + BEAT_ROW_PX / 2, "bpm", self.theme.faint)
 
     def _paint_calipers(self, painter: QPainter) -> None:
-        calipers = self.context.viewport.calipers
-        if not calipers or calipers[1] < self.span[0] or calipers[0] > self.span[1]:
-            return
-        self.draw_rules(painter, calipers, QPen(QColor(self.theme.cursor), 2))
-        left, right = (self.x_of(min(max(time, self.span[0]), self.span[1])) for time in calipers)
-        y, length = self.area.bottom() - 8, calipers[1] - calipers[0]
-        painter.drawLine(QLineF(left, y, right, y))
-        text = f"{length * 1000:.0f} ms" if length < 10 else f"{length:.1f} s"
-        text += f" · {60 / length:.0f} bpm" if 0.2 <= length <= 3 else ""
-        self.draw_tag(painter, right + 4, y - painter.fontMetrics().height() + 4, text, self.theme.cursor)
+        start, stop = self.context.viewport.calipers or (0, 0)
+        self.paint_calipers(
+            painter,
+            self.area.bottom() - 8,
+            f"{60 / (stop - start):.0f} bpm" if 0.2 <= stop - start <= 3 else "",
+        )
+
+    def _paint_paper(self, painter: QPainter) -> None:
+        """Squares of 0.2 s and 0.5 mV and, where there is room, their fifths."""
+        area, clock = self.area, self.context.document.current.facts.wall_clock
+        for seconds, microvolts, opacity in ((0.04, 100, 0.07), (0.2, 500, 0.17)):
+            if seconds * area.width() / (self.span[1] - self.span[0]) < _LEAST_SQUARE_PX:
+                continue
+            pen = self.hairline(blend(self.theme.right, self.theme.paper, opacity))
+            self.draw_rules(painter, clock.ticks(*self.span, seconds), pen)
+            if self._is_voltage() and (step := microvolts * self.pixels_per_microvolt) >= _LEAST_SQUARE_PX:
+                for y in np.arange(area.bottom(), area.top(), -step).round().tolist():
+                    painter.drawLine(QLineF(area.left(), y, area.right(), y))

@@ -9,6 +9,7 @@ from PyQt6.QtGui import QPainter
 from PyQt6.QtWidgets import QScrollBar
 
 from ecg_review.arrays import Floats
+from ecg_review.eeg.measuring import measure
 from ecg_review.eeg.montage import Trace
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.decimation import thin_samples
@@ -33,6 +34,7 @@ class EegLane(PageLane):
         self.curves: list[pg.PlotCurveItem] = []
         self.rows: list[tuple[Trace, float]] = []
         """The traces in view, each with its baseline."""
+        self._measured: Trace | None = None
         self.row_bar = QScrollBar(Qt.Orientation.Vertical, self)
         self.row_bar.setAccessibleName("Channels in view")
         self.row_bar.valueChanged.connect(self.redraw)
@@ -88,6 +90,16 @@ class EegLane(PageLane):
         self.marks.paint_edges(painter, session, self.area.top())
         if self.context.pages.layout.eeg:
             self.paint_scale_bar(painter, self.pixels_per_microvolt)
+        y = next((y for trace, y in self.rows if trace == self._measured), self.area.height() - 16)
+        self.paint_calipers(painter, self.area.top() + y + 10, self.measurement)
+        if unseen := self.context.pages.layout.unseen:
+            self.draw_tag(
+                painter,
+                self.area.right(),
+                self.area.top(),
+                f"Not shown: {', '.join(unseen)}",
+                self.theme.noise,
+            )
         font = painter.font()
         for trace, y in self.rows:
             font.setStrikeOut(is_bad(trace, session.review.bad_channels))
@@ -99,7 +111,29 @@ class EegLane(PageLane):
             self.mark_opened.emit()
 
     def begin_drag(self, time: float, point: QPointF) -> Drag:
+        self._measured = self.trace_at(point.y())
         return self.marks.begin_drag(time, point)
+
+    def clicked(self, time: float, point: QPointF) -> None:
+        self._measured = self.trace_at(point.y())
+        super().clicked(time, point)
+
+    @property
+    def measurement(self) -> str:
+        """Of the calipers' stretch, on the trace that was last pointed at, as it is filtered."""
+        page, calipers = self.context.pages.page, self.context.viewport.calipers
+        if not (
+            page
+            and calipers
+            and self._measured in page.layout.eeg
+            and page.span[0] <= calipers[0] <= calipers[1] <= page.span[1]
+        ):
+            return ""
+        row = page.layout.eeg.index(self._measured)
+        found = measure(page.eeg[row], *calipers)
+        return (
+            f"{found.amplitude:.0f} µV · {found.hertz:.1f} Hz · {page.layout.eeg[row].label}" if found else ""
+        )
 
     def can_grab(self, point: QPointF) -> bool:
         return self.marks.edge_at(point) is not None

@@ -15,6 +15,7 @@ from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.clock_axis import ClockAxis
 from ecg_review.gui.theme import Theme, tint
 from ecg_review.review.session import Session
+from ecg_review.wording import length_text
 
 MARGIN_PX = 74
 """Linked plots line up only if their left axes are equally wide."""
@@ -38,6 +39,8 @@ class Lane(pg.PlotWidget):
         self.context, self.clock_axis = context, axis
         self._press: QPointF | None = None
         self._drag: Drag | None = None
+        self.is_shift_held = False
+        """When the present drag began."""
         self._wheel_turn = 0.0
         self._styled_for: Theme | None = None
         self.setAccessibleName(name)
@@ -159,6 +162,25 @@ class Lane(pg.PlotWidget):
         alignment = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         painter.drawText(QRectF(0, y - 12, MARGIN_PX - 5, 24), alignment, text)
 
+    def drag_calipers(self, time: float) -> Drag:
+        def measure(to: float) -> None:
+            self.context.viewport.set_calipers((min(time, to), max(time, to)))
+
+        return Drag(measure, measure)
+
+    def paint_calipers(self, painter: QPainter, y: float, text: str) -> None:
+        calipers = self.context.viewport.calipers
+        if not calipers or calipers[1] < self.span[0] or calipers[0] > self.span[1]:
+            return
+        self.draw_rules(painter, calipers, QPen(QColor(self.theme.cursor), 2))
+        left, right = (self.x_of(min(max(time, self.span[0]), self.span[1])) for time in calipers)
+        painter.drawLine(QLineF(left, y, right, y))
+        length = calipers[1] - calipers[0]
+        text = " · ".join(
+            filter(None, (f"{length * 1000:.0f} ms" if length < 10 else length_text(length), text))
+        )
+        self.draw_tag(painter, right + 4, y - painter.fontMetrics().height() + 4, text, self.theme.cursor)
+
     # What each lane fills in.
 
     def redraw(self) -> None:
@@ -203,6 +225,7 @@ class Lane(pg.PlotWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._press = event.position() if event.button() == Qt.MouseButton.LeftButton else None
+        self.is_shift_held = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if event.button() == Qt.MouseButton.RightButton and self.area.contains(event.position()):
             self.context.viewport.point_at(self.time_at(event.position().x()))
 

@@ -41,7 +41,11 @@ class MarkLayer:
         lane, marks, selected = self._lane, self._in_view(session), self._document.mark
         if len(marks) > _MOST_NOTES:
             marks = [mark for mark in marks if mark.is_seizure]
-        free_from = 0.0
+        # Further labels go away from the nearer edge, beyond which lies the time axis.
+        free_from, line = (
+            0.0,
+            painter.fontMetrics().height() * (-1 if (label_y or 0) > lane.area.center().y() else 1),
+        )
         for mark in sorted(marks, key=lambda mark: (max(mark.onset, lane.span[0]), not mark.is_seizure)):
             colour = lane.theme.seizure if mark.is_seizure else lane.theme.faint
             pen = QPen(QColor(colour), 2 if selected and selected.id == mark.id else 1)
@@ -64,7 +68,7 @@ class MarkLayer:
                 free_from = lane.draw_tag(painter, max(x, free_from), label_y, title, colour) + 2
             for row, (text, time) in enumerate(onsets, start=1):
                 if lane.span[0] <= time <= lane.span[1]:
-                    lane.draw_tag(painter, lane.x_of(time) + 2, label_y + 15 * row, text, colour)
+                    lane.draw_tag(painter, lane.x_of(time) + 2, label_y + row * line, text, colour)
 
     def select_at(self, time: float) -> Mark | None:
         """The shortest mark there, since a long one can be reached elsewhere."""
@@ -90,6 +94,9 @@ class MarkLayer:
         return None
 
     def begin_drag(self, time: float, point: QPointF) -> Drag:
+        """Only with Shift does it make a seizure. A plain drag measures."""
+        if not (self._lane.is_shift_held or self.edge_at(point)):
+            return self._lane.drag_calipers(time)
         mark, anchor = self.edge_at(point) or (Mark(new_id(), "seizure", time, 0.0), time)
 
         def stretched(to: float) -> Mark:

@@ -18,6 +18,8 @@ from ecg_review.gui.lanes.spectrogram import SpectrogramLane
 from ecg_review.gui.lanes.tachogram import TachogramLane
 from ecg_review.gui.lanes.trends import TrendsLane, shown_survey
 
+_LOW_PX = 520
+
 
 class LaneStack(QSplitter):
     def __init__(self, context: Context, shares: Mapping[str, list[int]]) -> None:
@@ -45,6 +47,7 @@ class LaneStack(QSplitter):
         self._combination = ""
         self.setChildrenCollapsible(False)
         self.setHandleWidth(3)
+        self.setMinimumHeight(300)
         for lane in self._usual:
             self.addWidget(lane)
             lane.hide()
@@ -54,6 +57,7 @@ class LaneStack(QSplitter):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
+        self._arrange()
         self._share_out()
 
     def _arrange(self) -> None:
@@ -77,12 +81,23 @@ class LaneStack(QSplitter):
         if session.is_growing:  # Each of these takes a pass over the whole recording.
             whole = (self.spectrogram, self.methods, self.score, self.hrv, self.rr_spectrogram)
             shown |= dict.fromkeys(whole, False)
+        is_low = shown[self.eeg] and self.height() < _LOW_PX
+        self.tachogram.setMinimumHeight(66 if is_low else 96)
+        self.ecg.setMinimumHeight(64 if is_low else 84)
+        if is_low:  # The EEG comes first. What a reader has asked for stays.
+            shown |= {
+                self.overview: not has_rate,
+                self.spectrogram: False,
+                self.trends: has_survey and display.shows_all_trends,
+            }
+        if display.shows_eeg_alone and shown[self.eeg]:
+            shown = {lane: lane is self.eeg for lane in shown}
         combination = ", ".join(lane.accessibleName() for lane in self._usual if shown[lane])
         if combination != self._combination:
             self._combination = combination
             for lane in self._usual:
                 lane.setVisible(shown[lane])
-            self.eeg.show_axis(not layout.ecg)
+            self.eeg.show_axis(not shown[self.ecg])
             self._share_out()
 
     def _share_out(self) -> None:

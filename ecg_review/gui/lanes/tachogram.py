@@ -71,6 +71,8 @@ class TachogramLane(RateLane):
         if is_close:
             self.marks.paint_edges(painter, session, self.area.bottom() - 21)
         paint_frame(self, painter, self.context.viewport.page)
+        if (calipers := self.context.viewport.calipers) and calipers[1] - calipers[0] >= 10:
+            self.paint_calipers(painter, self.area.center().y(), "H sums up its variability")
         self._paint_scores(painter, session)
         self.paint_symbols(painter, session)
 

@@ -148,6 +148,7 @@ def _details(session: Session, event: MarkRow) -> str:
         source = "From an accepted alarm, adjusted"
     lines = [
         ". ".join(dict.fromkeys((mark.title, event.text))),
+        mark.signs.text,
         ", ".join(f"{text} {session.clock(time)}" for text, time in onsets if time is not None),
         source + (f" by {mark.reviewer}, {mark.at.astimezone():%Y-%m-%d %H:%M}" if mark.at else ""),
         mark.note if mark.note != mark.title else "",

@@ -12,9 +12,11 @@ from ecg_review.detectors.features import FEATURES
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.gui.charts import add_legend, chart
 from ecg_review.gui.context import Context
+from ecg_review.gui.folded import Folded
 from ecg_review.gui.patient.page import PatientPage, place_text
 from ecg_review.gui.symbols import colour_of, shape_of
 from ecg_review.gui.widgets import Table, plain_label
+from ecg_review.heart.spans import without
 from ecg_review.review import diary
 from ecg_review.review.learning.forecast import Forecast
 from ecg_review.review.learning.patient import Case
@@ -33,9 +35,7 @@ class DiaryPage(PatientPage):
         theme = self.theme
         self._left_out: list[tuple[Case, Verdict, str]] = []
         self.suitability, self.left_out_title = plain_label(), plain_label(is_bold=True)
-        self.diary = chart(
-            theme, "Time of day (■ seizure with an alarm, □ without, ▼ alarm, ★ other finding)", ""
-        )
+        self.diary = chart(theme, "■ seizure with an alarm, □ without, ▼ alarm, ◆ pause", "")
         self.diary.invertY(True)
         self.diary.setXRange(0, 24, padding=0.03)
         self.diary.getAxis("bottom").setTicks([[(hour, f"{hour:02d}:00") for hour in range(0, 25, 4)]])
@@ -46,7 +46,7 @@ class DiaryPage(PatientPage):
             points.sigClicked.connect(lambda _, spots: self.chosen.emit(*spots[0].data()[:2]))
         for item in (self._recorded, self.findings, self.seizures):
             self.diary.addItem(item)
-        self.rates = chart(theme, "Days recorded", "False alarms in 12 h")
+        self.rates = chart(theme, "Days recorded", "False alarms per 24 h")
         add_legend(self.rates, theme)
         self.start_rates = self.rates.plot(
             stepMode="center", pen=pg.mkPen(theme.faint, style=Qt.PenStyle.DashLine), name="Start model"
@@ -56,7 +56,7 @@ class DiaryPage(PatientPage):
             pen=pg.mkPen(theme.alarm, width=2),
             name="Present model, which learned from these",
         )
-        self.weights = chart(theme, "Days recorded", "Weight")
+        self.weights = chart(theme, "Days recorded", "How much it counts")
         add_legend(self.weights, theme)
         self._weight_names: list[str] = []
         self.left_out = Table("Verdicts left out of learning", ("Verdict", "Why", "Alarm"))
@@ -69,7 +69,7 @@ class DiaryPage(PatientPage):
         grid.addWidget(self.rates, 1, 1)
         grid.addWidget(self.left_out_title, 2, 0)
         grid.addWidget(self.left_out, 3, 0)
-        grid.addWidget(self.weights, 2, 1, 2, 1)
+        grid.addWidget(Folded(self.weights), 2, 1, 2, 1, Qt.AlignmentFlag.AlignTop)
         for row, column, stretch in ((1, 0, 3), (3, 1, 2)):
             grid.setRowStretch(row, stretch)
             grid.setColumnStretch(column, 1)
@@ -98,25 +98,34 @@ class DiaryPage(PatientPage):
     def _draw_diary(self, entries: dict[Case, diary.DiaryEntry]) -> None:
         days, theme = diary.days_of(list(entries)), self.theme
         spots, found = list[dict[str, object]](), list[dict[str, object]]()
-        titles = list(dict.fromkeys(day.title for day in days))
+        titles = diary.row_titles(days)
         rows = [titles.index(day.title) for day in days]
         for row, day in zip(rows, days, strict=True):
             for outcome in entries[day.case].outcomes:
-                if 0 <= (hour := (outcome.seizure.onset - day.midnight) / 3600) < 24:
+                if day.span[0] <= outcome.seizure.onset < day.span[1]:
+                    hour = day.hour(outcome.seizure.onset)
                     colour = theme.paper if outcome.delay is None else theme.seizure
                     spots.append(
                         {"pos": (hour, row), "brush": colour, "data": (day.case, outcome.seizure.onset)}
                     )
             for finding in entries[day.case].findings:
-                if 0 <= (hour := (finding.time - day.midnight) / 3600) < 24:
-                    symbol, size = ("t", 6) if finding.kind.is_seizure else ("star", 13)
+                if day.span[0] <= finding.time < day.span[1]:
+                    hour = day.hour(finding.time)
+                    symbol, size = ("t", 6) if finding.kind.is_seizure else ("d", 11)
                     data = (day.case, finding.time, f"{finding.title}: {finding.state_text}")
                     look = {"symbol": symbol, "size": size, "brush": colour_of(shape_of(finding), theme)}
                     found.append({"pos": (hour, row), "data": data, **look})
         self.findings.setData(found)
-        starts = [max(-day.midnight, 0) / 3600 for day in days]
-        stops = [min(day.case.facts.duration - day.midnight, DAY_S) / 3600 for day in days]
-        self._recorded.setOpts(x0=starts, x1=stops, y=rows)
+        bars = [
+            (day.hour(start), day.hour(stop), row)
+            for row, day in zip(rows, days, strict=True)
+            for start, stop in without([day.span], day.case.facts.gaps)
+        ]
+        starts, stops, bar_rows = np.array(bars).reshape(-1, 3).T
+        self._recorded.setOpts(x0=starts, x1=stops, y=bar_rows)
+        metrics = self.fontMetrics()
+        titles = [metrics.elidedText(each, Qt.TextElideMode.ElideMiddle, 200) for each in titles]
+        self.diary.getAxis("left").setWidth(max(map(metrics.horizontalAdvance, titles), default=0) + 14)
         self.seizures.setData(spots)
         self.diary.getAxis("left").setTicks([list(enumerate(titles))[:: len(titles) // _MOST_DAY_TITLES + 1]])
         self.diary.setYRange(-0.6, max(len(titles), 5) - 0.4, padding=0)
@@ -125,7 +134,7 @@ class DiaryPage(PatientPage):
         start, adaptation, theme = session.start_model, session.learning.adaptation, self.theme
         learns = adaptation is not None and isinstance(start, SvmModel)
         names = (
-            [*(FEATURES[name].title for name in start.features), "Bias"]
+            [*(FEATURES[name].title for name in start.features), "Readiness to alarm"]
             if learns and isinstance(start, SvmModel)
             else []
         )

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ecg_review.arrays import Floats, Span
-from ecg_review.eeg.montage import Montage, Trace, build_montage, default_montage
+from ecg_review.eeg.montage import Montage, Trace, build_montage, default_montage, left_out
 from ecg_review.eeg.page import Filters, Samples, read_page
 from ecg_review.recording import Recording
 from ecg_review.recording.channel import MICROVOLTS_PER_UNIT
@@ -56,6 +56,7 @@ def eeg_page(snapshot: Snapshot, span: Span, title: str, onset: float) -> list[B
     channels = snapshot.recording.channels
     name = default_montage(channels)
     montage = build_montage(name, channels, snapshot.review.bad_channels)
+    montage.traces.extend(left_out(montage.traces, channels))
     traces = montage.traces[:_MOST_TRACES]
     if not traces:
         return []

@@ -9,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from ecg_review.arrays import Span
 from ecg_review.clock import Clock
 from ecg_review.recording import Recording
 from ecg_review.recording.annotation import Annotation
@@ -30,6 +31,8 @@ class Facts:
     given_rate: float | None = None
     files: tuple[Path, ...] = ()
     """Where it has several."""
+    gaps: tuple[Span, ...] = ()
+    """Known only while it is open."""
 
     @classmethod
     def of(cls, recording: Recording, annotations: tuple[Annotation, ...] = ()) -> "Facts":
@@ -46,6 +49,7 @@ class Facts:
             recording.zone,
             recording.given_rate,
             files,
+            tuple(recording.gaps),
         )
 
     @classmethod

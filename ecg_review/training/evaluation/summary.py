@@ -18,7 +18,8 @@ _SEIZURE_MEASURES = ("sensitivity", "delay")
 _FALSE_ALARM_BUDGETS_PER_HOUR = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
 
 
-def summary_text(evaluation: Evaluation) -> str:
+def summary_text(evaluation: Evaluation, hours: int = 1) -> str:
+    """False alarms are counted per so many hours."""
     overall = evaluation.overall
     signal = "EEG" if evaluation.method in EEG_METHODS else "heart rate"
     totals: dict[str, Figures | Average] = {
@@ -34,32 +35,40 @@ def summary_text(evaluation: Evaluation) -> str:
             f"An alarm from {RULES.before_onset_s:g} s before to {RULES.after_onset_s:g} s after onset "
             "detects a seizure. Delays are medians. Brackets hold 95 % intervals.",
         ],
-        _table("", totals, MEASURES),
-        _table("Patient", evaluation.patients, MEASURES),
+        _table("", totals, MEASURES, hours),
+        _table("Patient", evaluation.patients, MEASURES, hours),
         _table("Seizure type", types, _SEIZURE_MEASURES),
         _table("Heart rate", evaluation.by_tachycardia, _SEIZURE_MEASURES),
         _epoch_lines(evaluation),
         _count_lines(evaluation),
-        _curve_lines(evaluation),
+        _curve_lines(evaluation, hours),
         _feature_lines(evaluation),
         ["Problems with files:", *evaluation.problems] if evaluation.problems else [],
     ]
     return "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
 
 
-def measure_text(figures: Figures | Average, name: str) -> str:
+def _heading(name: str, hours: int) -> str:
+    return HEADINGS[name].replace("/h", f" per {hours} h" if hours > 1 else "/h")
+
+
+def measure_text(figures: Figures | Average, name: str, hours: int = 1) -> str:
     value, (scale, decimals) = getattr(figures, name), _SCALES_AND_DECIMALS[name]
     if value is None:
         return "-"
+    if name == "false_alarms_per_hour" and hours > 1:
+        scale, decimals = hours, 1
     shown = [f"{each * scale:.{decimals}f}" for each in (value, *figures.intervals.get(name, ()))]
     return shown[0] if len(shown) == 1 else "{} [{}, {}]".format(*shown)
 
 
-def _table(title: str, rows: Mapping[str, Figures | Average], measures: Sequence[str]) -> list[str]:
-    cells = [[title, "Detected", *(HEADINGS[name] for name in measures)]]
+def _table(
+    title: str, rows: Mapping[str, Figures | Average], measures: Sequence[str], hours: int = 1
+) -> list[str]:
+    cells = [[title, "Detected", *(_heading(name, hours) for name in measures)]]
     for label, figures in rows.items():
         found = f"{figures.detected} of {figures.seizures}" if isinstance(figures, Figures) else ""
-        cells.append([label, found, *(measure_text(figures, name) for name in measures)])
+        cells.append([label, found, *(measure_text(figures, name, hours) for name in measures)])
     return aligned(cells) if rows else []
 
 
@@ -68,7 +77,7 @@ def aligned(cells: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
 
 
-def _curve_lines(evaluation: Evaluation) -> list[str]:
+def _curve_lines(evaluation: Evaluation, hours: int) -> list[str]:
     points = [
         (point.false_alarms_per_hour, point.sensitivity)
         for point in evaluation.curve
@@ -77,7 +86,10 @@ def _curve_lines(evaluation: Evaluation) -> list[str]:
     budgets = _FALSE_ALARM_BUDGETS_PER_HOUR
     best = [max((found for rate, found in points if rate <= budget), default=0.0) for budget in budgets]
     cells = [
-        ["False alarms/h at most", *(f"{budget:g}" for budget in budgets)],
+        [
+            f"{_heading('false_alarms_per_hour', hours)} at most",
+            *(f"{budget * hours:g}" for budget in budgets),
+        ],
         ["Sensitivity %", *(f"{100 * share:.0f}" for share in best)],
     ]
     return ["With the threshold moved in hindsight:", *aligned(cells)] if points else []

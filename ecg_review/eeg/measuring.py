@@ -1,0 +1,35 @@
+"""Amplitude, duration and frequency of a stretch of one trace."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecg_review.eeg.page import Samples
+
+_FEWEST_CYCLES = 1.5
+
+
+@dataclass(frozen=True)
+class Measurement:
+    duration: float
+    amplitude: float
+    """From the lowest to the highest value."""
+    hertz: float
+    """Of the strongest rhythm or, for a single wave, one over its duration."""
+
+
+def measure(samples: Samples, start: float, stop: float) -> Measurement | None:
+    first, last = (max(round((time - samples.first_time) * samples.rate), 0) for time in (start, stop))
+    values = samples.values[first : last + 1].astype(float)
+    if len(values) < 3 or not np.isfinite(values).all():
+        return None
+    size = max(8 * len(values), 4096)
+    steps = np.arange(len(values))
+    level = values - np.polyval(np.polyfit(steps, values, 1), steps)
+    strongest = (
+        float(np.argmax(np.abs(np.fft.rfft(level * np.hanning(len(values)), size)))) * samples.rate / size
+    )
+    duration = stop - start
+    return Measurement(
+        duration, float(np.ptp(values)), strongest if strongest * duration >= _FEWEST_CYCLES else 1 / duration
+    )

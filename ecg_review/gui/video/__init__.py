@@ -1,0 +1,1 @@
+"""Video beside the signals. Only `player` needs Qt Multimedia, and it is imported at first use."""
