@@ -106,15 +106,20 @@ class Clock:
 
     def text(self, seconds: float, *, with_day: bool | None = None) -> str:
         """With its day wherever the recording passes midnight. Elapsed time has a plus sign."""
-        minutes, rest = divmod(int(self.wall(seconds) + 1e-6), 60)
         if self.is_elapsed:
+            minutes, rest = divmod(int(seconds + 1e-6), 60)
             return f"+{max(minutes, 0) // 60}:{minutes % 60:02d}:{rest:02d}"
-        text = f"{minutes // 60 % 24:02d}:{minutes % 60:02d}:{rest:02d}"
+        text = self.for_tables(seconds)
         return (
             f"{self.day_text(seconds)} {text}"
             if (self.passes_midnight if with_day is None else with_day)
             else text
         )
+
+    def for_tables(self, seconds: float, *, with_day: bool = False) -> str:
+        """As exports have it, which programs read: a recording without a start begins at midnight."""
+        day, rest = divmod(int(self.wall(seconds) + 1e-6), DAY_S)
+        return f"D{day + 1} " * with_day + f"{rest // 3600:02d}:{rest // 60 % 60:02d}:{rest % 60:02d}"
 
     def tick_text(self, seconds: float, step: float) -> str:
         text = self.text(seconds)

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# No test may touch the user's key store, or their computer's sleep.
+os.environ.update(PYTHON_KEYRING_BACKEND="keyring.backends.fail.Keyring", WAKEPY_FAKE_SUCCESS="yes")
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

@@ -37,7 +37,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument("--lsl", metavar="NAME", help="a Lab Streaming Layer stream on this machine")
     parser.add_argument("--speed", metavar="X", type=_positive, help="of a replay (default: 1, real time)")
     parser.add_argument("--patient", metavar="ID", help="use this patient's model; a replay only borrows it")
-    parser.add_argument("--ecg", metavar="CHANNEL", help="the ECG's label or number")
+    parser.add_argument(
+        "--ecg", metavar="CHANNEL", help="the ECG's label or number, or two electrodes as A-B"
+    )
+    parser.add_argument("--eeg", action="store_true", help="let the shipped EEG detector raise alarms too")
+    parser.add_argument(
+        "--still-watching", metavar="MINUTES", type=_positive, help="say so this often, by notification"
+    )
     opening.add_reading(parser)
     parser.add_argument("--headless", action="store_true", help="print the alarms, and open no window")
     parser.add_argument(
@@ -54,7 +60,14 @@ def run(arguments: argparse.Namespace) -> None:
     if not (arguments.headless or has_display() or os.environ.get("QT_QPA_PLATFORM")):
         raise InputError("There is no display for the window. Add --headless.")
     source, workspace = _source(arguments), Workspace()
-    options = Options(arguments.patient, arguments.ecg, not arguments.headless, arguments.timeout)
+    options = Options(
+        arguments.patient,
+        arguments.ecg,
+        not arguments.headless,
+        arguments.timeout,
+        arguments.eeg,
+        arguments.still_watching,
+    )
     if not arguments.headless:
         window_module(on_screen=True).run_monitor(workspace, source, options)
         return

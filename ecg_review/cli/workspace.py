@@ -27,6 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     delete = jobs.add_parser("delete", help="delete a patient for good; their recordings' files stay")
     delete.add_argument("patient", metavar="ID")
     delete.add_argument("--yes", action="store_true", help="confirm")
+    delete.add_argument(
+        "--monitored", action="store_true", help="also delete what the monitor recorded or replayed of them"
+    )
     jobs.add_parser("work", help="print the work list: dates, hours, findings that wait, seizures and state")
     jobs.add_parser("add", help="file and analyse a folder of patients").add_argument(
         "folder", metavar="FOLDER", type=Path
@@ -62,6 +65,13 @@ def run(arguments: argparse.Namespace) -> None:
     elif arguments.job == "import":
         deliver(archive.import_patient(workspace, arguments.file, arguments.patient) + "\n")
     elif arguments.yes:
-        archive.delete_patient(workspace, arguments.patient)
+        files = archive.monitored_files(workspace, arguments.patient)
+        (archive.delete_with_monitored if arguments.monitored else archive.delete_patient)(
+            workspace, arguments.patient
+        )
+        remark(*(f"Kept, for want of --monitored: {path}" for path in files if not arguments.monitored))
     else:
-        raise InputError("Deleting a patient cannot be undone. Add --yes to go ahead.")
+        raise InputError(
+            "Deleting a patient cannot be undone. Add --yes to go ahead, and --monitored to delete "
+            "the monitor's recordings too."
+        )

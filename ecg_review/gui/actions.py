@@ -287,6 +287,7 @@ def _monitor(window: Commands) -> list[Entry]:
         Action("&Not a seizure: cancel the alarm", CANCEL_KEY, partial(live.answer, False), "nothing"),
         Action("Seizure: &raise the alarm", CONFIRM_KEY, partial(live.answer, True), "nothing"),
         Action("S&ilence the alarm", "", live.silence, "nothing"),
+        Action("I have seen the pa&use", "F7", live.acknowledge, "nothing"),
         Action("&Missed seizure", MISSED_KEY, live.report_missed, "nothing"),
         Action("Back to the &present", "", live.return_to_present, "nothing"),
         None,

@@ -105,6 +105,11 @@ class Window(QMainWindow):
         self.menus = Menus(bar, context, action_table(self), self.models.propose)
         self._lay_out(saved.get("side_width", _SIDE_LINES * self.fontMetrics().height()))
         self._connect()
+        if saved.get("notification", {}).get("addresses"):
+            from ecg_review.live.notify_settings import NotifySettings
+
+            # Reading them moves them to the key store, which may ask to be unlocked.
+            self._backer.submit("Keeping the addresses", lambda _: NotifySettings.saved(workspace), id)
         self.setAcceptDrops(True)
         self.setWindowTitle("ECG Review")
         self.was_sized = self.restoreGeometry(QByteArray.fromHex(saved.get("geometry", "").encode()))

@@ -48,10 +48,11 @@ def stitched(
         pieces.append(
             ((start, stop), 0.0, replace(heart, noisy=with_doubled(heart.noisy, heart.beats, heart.absent)))
         )
-    return _joined(sorted(pieces, key=lambda each: each[0]), whole.duration)
+    return spliced(sorted(pieces, key=lambda each: each[0]), whole.duration)
 
 
-def _joined(pieces: Sequence[tuple[Span, float, Heart]], duration: float) -> Heart:
+def spliced(pieces: Sequence[tuple[Span, float, Heart]], duration: float) -> Heart:
+    """Each piece is the stretch to take, and a heart with its offset."""
     beats, noisy, leads = [np.empty(0)], list[Span](), Counter[int | None]()
     absent = without([(0.0, duration)], merge_spans((span for span, _, _ in pieces), 1e-3))
     for (start, stop), offset, heart in pieces:

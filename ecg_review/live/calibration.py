@@ -31,7 +31,7 @@ RULES = CalibrationRules()
 def layout_for(stream: Stream, opening: list[Floats]) -> EdfLayout:
     """An EDF keeps its own calibration, so that its copy has the same values."""
     length = _record_length(stream)
-    if isinstance(stream.file, EdfRecording):
+    if isinstance(stream.file, EdfRecording) and not stream.pair:
         signals, sample_bytes = stream.file.signals, stream.file.header.sample_bytes
     else:
         signals, sample_bytes = _calibrated(stream.channels, opening)

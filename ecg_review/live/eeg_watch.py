@@ -7,7 +7,7 @@ from ecg_review.detectors import Alarm
 from ecg_review.detectors.eeg_ecg.model import EegEcg, chunk_seconds
 from ecg_review.detectors.eeg_ecg.stream import EegEcgStream
 from ecg_review.errors import InputError
-from ecg_review.live.heart import HeartStream
+from ecg_review.live.leads import Leads
 from ecg_review.live.stream import Block, Stream
 from ecg_review.recording.base import sample_at
 from ecg_review.recording.channel import MICROVOLTS_PER_UNIT
@@ -16,7 +16,7 @@ _BEAT_LOOK_BACK_S = 5.0
 
 
 class EegWatch:
-    def __init__(self, model: EegEcg, stream: Stream, heart: HeartStream | None) -> None:
+    def __init__(self, model: EegEcg, stream: Stream, heart: Leads | None) -> None:
         """Raises `InputError` if the stream lacks what the model needs."""
         self.model, self._heart = model, heart
         self._stream = EegEcgStream(model, stream.channels, stream.name)

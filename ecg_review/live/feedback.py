@@ -3,22 +3,28 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from ecg_review.detectors import Alarm, Model
+from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.errors import InputError
 from ecg_review.heart.beats.methods import LOWEST_RATE_HZ
-from ecg_review.live.pipeline import Pipeline
+from ecg_review.live.heart import Stop
+from ecg_review.live.pipeline import Pipeline, Sounding
 from ecg_review.live.session import LiveSession
 from ecg_review.progress import unreported
+from ecg_review.recording.channel import electrodes
 from ecg_review.review import edits
+from ecg_review.review.archive import REPLAY_OF
+from ecg_review.review.findings.sources.eeg import EEG
 from ecg_review.review.findings.sources.heart import heart_finding
+from ecg_review.review.findings.sources.slow import PAUSE
 from ecg_review.review.jobs import warm_up
 from ecg_review.review.store.marks import Mark, new_id
 from ecg_review.review.store.measurements import store
-from ecg_review.review.store.models import Choice, eeg_choice, for_export
+from ecg_review.review.store.models import Choice, eeg_choice, for_export, survey_choice
 from ecg_review.review.store.review import Recipe, Verdict, VerdictKind
 from ecg_review.review.store.workspace import Workspace
+from ecg_review.wording import length_text
 
 _LIVE_STAMP = "live"
 """No file has this stamp, so a later review measures the recording itself."""
@@ -37,9 +43,19 @@ RULES = FeedbackRules()
 
 class Feedback:
     def __init__(
-        self, workspace: Workspace, pipeline: Pipeline, patient: str | None, *, is_replay: bool
+        self,
+        workspace: Workspace,
+        pipeline: Pipeline,
+        patient: str | None,
+        *,
+        is_replay: bool,
+        surveys_eeg: bool = False,
     ) -> None:
         self._pipeline, self._workspace = pipeline, workspace
+        has_named_eeg = any(
+            channel.kind == "eeg" and electrodes(channel.label) for channel in pipeline.stream.channels
+        )
+        self._surveys_eeg = surveys_eeg or (pipeline.heart is None and has_named_eeg)
         picture, name = pipeline.picture(), pipeline.stream.name
         stem = "".join(filter(str.isprintable, Path(name).stem))[:60]
         own = workspace.free_id(f"Replay of {stem}".strip() if is_replay else "Monitored")
@@ -55,6 +71,10 @@ class Feedback:
         if is_replay and patient:
             self._rehearse_as(own)
         self.session.file_visit()
+        if is_replay and pipeline.stream.file:
+            origins = [part.recording.fingerprint for part in pipeline.stream.file.parts]
+            origins += [each.fingerprint for each in workspace.recordings_of(patient or "")[:1]]
+            workspace.note_visit(own, self.session.facts, stay=" ".join([REPLAY_OF, *origins]))
         kinds = [channel.kind for channel in pipeline.stream.channels]
         if kinds != [channel.kind for channel in self.session.source.channels]:
             edits.set_channels(self.session, kinds, (), None)
@@ -64,15 +84,38 @@ class Feedback:
     def verdict_near(self, time: float) -> Verdict | None:
         return next((each for each in self.session.review.verdicts if abs(each.time - time) < MERGE_S), None)
 
-    def judge(self, alarm: Alarm, kind: VerdictKind, *, is_unattended: bool) -> str:
+    def judge(self, sounding: Sounding, kind: VerdictKind, *, is_unattended: bool) -> str:
         if kind != "unsure":
             self._bring_up_to_date()
         else:
             self.session.grow(self._pipeline.picture(with_beats=False))
-        finding = replace(heart_finding(alarm), verdict=self.verdict_near(alarm.time))
+        finding = replace(heart_finding(sounding.alarm), verdict=self.verdict_near(sounding.alarm.time))
+        finding = replace(finding, kind=EEG) if sounding.is_from_eeg else finding
         told = edits.judge(self.session, [finding], kind, is_unattended=is_unattended)
         self._hand_on_models()
         return told
+
+    def note_stop(self, stop: Stop) -> None:
+        """It waits for a verdict, whatever a later analysis makes of that signal."""
+        about = PAUSE.name if stop.is_pause else "lost lead"
+        finding = {
+            "time": stop.onset,
+            "kind": "unsure",
+            "unattended": True,
+            "about": about,
+            "duration": stop.length,
+        }
+        self.session.grow(self._pipeline.picture(with_beats=False))
+        summary = (
+            f"No heartbeat for {'at least ' * (not stop.is_over)}{length_text(stop.length)} at "
+            f"{self.session.clock(stop.onset)}"
+        )
+        self.session.edit(summary, [("finding", f"{about}@{stop.onset:.3f}#live", finding)])
+        self._followed = self._log_state()
+
+    def note(self, time: float, text: str) -> None:
+        mark = Mark(new_id(), "note", time, 0.0, note=text)
+        self.session.edit(text, [("mark", mark.id, mark.stored())])
 
     def suspect(self) -> str:
         """Somebody saw a seizure that raised no alarm."""
@@ -145,7 +188,9 @@ class Feedback:
 
     def _hand_on_models(self) -> None:
         self._followed = self._log_state()
-        chosen = eeg_choice(self.session.choices)
+        chosen = eeg_choice(self.session.choices) or (
+            survey_choice(self.session.choices) if self._surveys_eeg else None
+        )
         self._pipeline.use(self.session.learning.model, chosen.model if chosen else None)
 
     def _rehearse_as(self, stand_in: str) -> None:

@@ -59,7 +59,7 @@ class Follow(Source):
         self._path, self._clock = path, clock
         self._recording: EdfRecording | None = None
         self._size = -1
-        self._position = 0.0
+        self._position = self._slept_s = 0.0
         self._origin = 0.0
         """Where on the stream's time axis this file begins. Not zero once the writer has started anew."""
         self._grew_at, self._shorter_since = clock(), math.inf
@@ -92,6 +92,9 @@ class Follow(Source):
         self.is_behind = block is not None and self._position < self._recording.duration
         return block and Block(self._origin + block.start, self._origin + block.stop, block.values)
 
+    def wake(self, slept_s: float) -> None:
+        self._slept_s += slept_s
+
     def _look_again(self, known: EdfRecording) -> None:
         with reading(self._path):
             size = self._path.stat().st_size
@@ -109,7 +112,9 @@ class Follow(Source):
             length = found.header.record_duration
             self._origin += math.ceil((self._position + outage) / length) * length
             self._position, self._shorter_since = 0.0, math.inf
-        self._recording, self._size = found, size
+        elif (unwritten := self._slept_s - (found.duration - known.duration)) > _REWRITING_S:
+            self._origin += math.ceil(unwritten / found.header.record_duration) * found.header.record_duration
+        self._recording, self._size, self._slept_s = found, size, 0.0
 
 
 def _stream_of(recording: Recording, backlog_s: float = 0.0) -> Stream:

@@ -1,6 +1,7 @@
 """Beats and signal quality of a running ECG: what `measure_heart` would give if it ended now."""
 
 import copy
+import math
 from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -8,12 +9,15 @@ from typing import Any, Literal
 import numpy as np
 
 from ecg_review.arrays import Floats, Span, runs
+from ecg_review.heart.beats.candidates import BLOCK_S
 from ecg_review.heart.beats.methods import CHUNK_SAMPLES
 from ecg_review.heart.beats.quality import QualityTracker
 from ecg_review.heart.beats.robust import LOOK_AHEAD_S, RobustDetector
 from ecg_review.heart.erratic import with_doubled
 from ecg_review.heart.measure import Heart
+from ecg_review.heart.pauses import RULES as PAUSE_RULES
 from ecg_review.heart.spans import inside, without
+from ecg_review.live.stream import LONGEST_BLOCK_S
 
 
 @dataclass(frozen=True)
@@ -21,6 +25,8 @@ class LeadLossRules:
     shortest_hole_s: float = 0.1
     """As for a file: fewer missing samples cannot hide a beat."""
     lost_s: float = 7.0
+    surely_paused_s: float = 5.0
+    """A pause that is still going on is told after this long."""
     clear_evidence: float = 4.0
     """The log odds, by its shape alone, of a beat that noise does not imitate."""
     settling_s: float = 20.0
@@ -28,6 +34,17 @@ class LeadLossRules:
 
 
 RULES = LeadLossRules()
+
+
+@dataclass(frozen=True)
+class Stop:
+    """Time without a beat."""
+
+    onset: float
+    length: float
+    is_pause: bool
+    """The lead went on as before. If not, it is probably lost, though that cannot be sure."""
+    is_over: bool
 
 
 class _Quality(QualityTracker):
@@ -41,6 +58,16 @@ class _Quality(QualityTracker):
 
     def is_good_at(self, last_beat: float) -> bool:
         return bool(self._good) and self._good[-1][1] >= last_beat
+
+    def is_pause(self, start: float, stop: float) -> bool:
+        """Only of a recent one, as the notes on the signal are not kept for long."""
+        was_good = start > self._first_block * BLOCK_S and any(
+            first <= start <= last + 1e-6 for first, last in self._good[-3:]
+        )
+        return (
+            was_good
+            and self.pause_end(start, min(stop, start + LONGEST_BLOCK_S)) - start > PAUSE_RULES.pause_s
+        )
 
     def spans_since(
         self, since: float, duration: float, missing: list[Span]
@@ -76,11 +103,19 @@ class HeartStream:
         """Every beat up to this time has been found."""
         if self.has_ended:
             return self.present
-        return max(self.present - LOOK_AHEAD_S, self._last_beat + 1e-3)
+        return max(self.present - LOOK_AHEAD_S, self.last_beat + 1e-3)
 
     @property
-    def _last_beat(self) -> float:
+    def last_beat(self) -> float:
         return float(self._beats[self.beat_count - 1]) if self.beat_count else 0.0
+
+    @property
+    def last_clear_beat(self) -> float:
+        return self._quality.last_clear_beat
+
+    @property
+    def is_clear(self) -> bool:
+        return self.settled - self.last_clear_beat < 2 and self._quality.is_good_at(self.last_beat)
 
     def feed(self, first: int, samples: Floats) -> None:
         """`first` is the number of the first sample. Those that it skips are missing."""
@@ -104,14 +139,37 @@ class HeartStream:
         beats = beats[~inside(absent, beats)] if absent else beats
         return Heart(self.lead, beats, with_doubled(noisy, beats, absent), absent)
 
+    def stops(self, since: float) -> list[Stop]:
+        """Those that end after `since`, or go on. Missing samples are no evidence of one."""
+        beats = self._beats[: self.beat_count]
+        edges = np.append(beats[max(int(beats.searchsorted(since, "right")) - 1, 0) :], self.settled)
+        found = []
+        for index in np.flatnonzero(np.diff(edges) > PAUSE_RULES.pause_s).tolist():
+            start, stop, is_over = float(edges[index]), float(edges[index + 1]), index + 2 < len(edges)
+            hole = min(
+                (
+                    max(first, start)
+                    for first, last in self._holes[-20:]
+                    if last > start and last - first >= RULES.shortest_hole_s
+                ),
+                default=math.inf,
+            )
+            length = min(stop, hole) - start
+            if length > (PAUSE_RULES.pause_s if is_over else RULES.surely_paused_s):
+                is_pause = self._quality.is_pause(start, start + length)
+                found += [Stop(start, length, is_pause, is_over or hole < stop)] * (
+                    is_pause or length >= RULES.lost_s
+                )
+        return found
+
     def trouble(self) -> Literal["lead", "noise"] | None:
         """Whether the last seconds have had no beats, or none to trust."""
         since = self.present - RULES.lost_s
-        if since > max(self._last_beat, self._resumed):
+        if since > max(self.last_beat, self._resumed):
             return "lead"
         ended = [stop for start, stop in self._holes[-2:] if stop - start >= RULES.shortest_hole_s]
         is_settling = self.present < max(ended, default=0.0) + RULES.settling_s
-        if is_settling or since < self._quality.last_clear_beat or self._quality.is_good_at(self._last_beat):
+        if is_settling or since < self._quality.last_clear_beat or self._quality.is_good_at(self.last_beat):
             return None
         edge = self.settled - 1e-6
         return "lead" if any(stop >= edge for _, stop in self.since(since).absent) else "noise"

@@ -1,5 +1,6 @@
 """A Lab Streaming Layer stream as a source."""
 
+import math
 import os
 import time
 from collections import deque
@@ -10,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ecg_review.arrays import Floats
 from ecg_review.errors import InputError
+from ecg_review.live.stamps import RULES as STAMP_RULES
+from ecg_review.live.stamps import Grid
 from ecg_review.live.stream import LONGEST_BLOCK_S, Block, Source, Stream, Timer
 from ecg_review.recording import Channel
 from ecg_review.recording.channel import Kind, make_channel
@@ -33,8 +35,7 @@ _KINDS: dict[str, Kind] = {"ecg": "ecg", "ekg": "ecg", "eeg": "eeg"}
 
 @dataclass(frozen=True)
 class LslRules:
-    shortest_gap_s: float = 1.0
-    """Senders stamp their samples late by up to this, so a smaller jump in the stamps is no gap."""
+    shortest_outage_s: float = 1.0
     longest_jump_s: float = 86400.0
     """A larger jump is a clock that was set, and the time that passed here stands in for it."""
     answer_s: float = 2.0
@@ -60,7 +61,7 @@ def library() -> Any:
 
 
 class Lsl(Source):
-    """Time is the count of samples. The stamps serve only to find gaps."""
+    """Time follows the sender's stamps."""
 
     def __init__(self, name: str, clock: Timer = time.monotonic) -> None:
         if not name.strip() or not name.isprintable():
@@ -72,7 +73,8 @@ class Lsl(Source):
         self._uid = self._host = ""
         self._channels: tuple[Channel, ...] = ()
         self._blocks: deque[Block] = deque()
-        self._count = 0
+        self._grid: Grid | None = None
+        self._slept_s, self._has_begun = 0.0, False
         self._stamp: float | None = None
         self._heard_at = clock()
 
@@ -95,6 +97,9 @@ class Lsl(Source):
         self.is_behind = bool(self._blocks or (block and block.stop - block.start >= LONGEST_BLOCK_S - 1))
         return block
 
+    def wake(self, slept_s: float) -> None:
+        self._slept_s += slept_s
+
     def close(self) -> None:
         self._inlet = self._resolver = None
 
@@ -107,17 +112,19 @@ class Lsl(Source):
 
     def _subscribe(self, found: Any) -> bool:
         buffer_s = max(int(RULES.buffer_samples / found.nominal_srate()), 60)
-        inlet = self._pylsl.StreamInlet(found, buffer_s, as_numpy=True)
+        # Left to recover by itself, liblsl would take up a restarted sender past the checks below.
+        inlet = self._pylsl.StreamInlet(found, buffer_s, recover=False, as_numpy=True)
         try:
             channels = _channels_of(inlet.info(RULES.answer_s))
             if self._channels and channels != self._channels:
-                self.fault = "It is back with other channels. Monitor it anew."
+                self.fault = "It is back with other channels or another rate. Monitor it anew."
                 return False
             inlet.open_stream(RULES.answer_s)
         except (RuntimeError, TimeoutError):
             self.fault = "Its sender does not answer."
             return False
         self._inlet, self._channels, self._stamp = inlet, channels, None
+        self._grid = self._grid or Grid(channels[0].rate, len(channels))
         self._uid, self._host = found.uid(), found.hostname()
         return True
 
@@ -129,33 +136,32 @@ class Lsl(Source):
                 return
 
     def _pull(self) -> None:
-        if self._inlet is None:
+        if (grid := self._grid) is None:
             return
-        rate = self._channels[0].rate
+        samples, stamps, now = [], [], self._clock()
         try:
-            samples, stamps = self._inlet.pull_chunk(0.0, int(LONGEST_BLOCK_S * rate) + 1)
+            if self._inlet is not None:
+                samples, stamps = self._inlet.pull_chunk(0.0, int(LONGEST_BLOCK_S * grid.rate) + 1)
         except RuntimeError:
             self._inlet = None
-            return
         if not len(stamps):
+            self._blocks += grid.release(is_final=now - self._heard_at >= STAMP_RULES.settling_s)
             return
-        now = self._clock()
-        jumps = np.diff(stamps, prepend=np.nan if self._stamp is None else self._stamp) - 1 / rate
-        is_known = np.abs(jumps) <= RULES.longest_jump_s
-        away_s = now - self._heard_at - len(stamps) / rate
-        jumps[~is_known] = 0.0
-        if self._count and not is_known[0]:
-            jumps[0] = max(away_s, RULES.shortest_gap_s)
-        self._cut(np.array(samples, np.float64).T, jumps, rate)
-        self._stamp, self._heard_at = float(stamps[-1]), now
-
-    def _cut(self, values: Floats, jumps: Floats, rate: float) -> None:
-        firsts = sorted({0, *np.flatnonzero(jumps >= RULES.shortest_gap_s).tolist()})
-        for first, last in zip(firsts, [*firsts[1:], len(jumps)], strict=True):
-            if jumps[first] >= RULES.shortest_gap_s:
-                self._count += round(jumps[first] * rate)
-            start, self._count = self._count, self._count + last - first
-            self._blocks.append(Block(start / rate, self._count / rate, list(values[:, first:last])))
+        jump = math.inf if self._stamp is None else float(stamps[0]) - self._stamp
+        away_s = max(now - self._heard_at, self._slept_s) - len(stamps) / grid.rate
+        # A sender on this computer slept with it, and its stamps know nothing of that.
+        has_slept = jump + len(stamps) / grid.rate < min(self._slept_s, LONGEST_BLOCK_S) / 2
+        if self._has_begun and (abs(jump) > RULES.longest_jump_s or (has_slept and self._slept_s)):
+            self._blocks += grid.restart(max(away_s, RULES.shortest_outage_s))
+        self._blocks += grid.feed(np.array(samples, np.float64).T, np.array(stamps, np.float64))
+        self._stamp, self._heard_at, self._slept_s, self._has_begun = float(stamps[-1]), now, 0.0, True
+        true = grid.arriving_rate
+        self.doubt = (
+            f"It states {grid.rate:g} samples a second, but about {float(f'{true:.2g}'):g} arrive. "
+            "Check the sender."
+            if true
+            else ""
+        )
 
 
 def _channels_of(info: Any) -> tuple[Channel, ...]:

@@ -9,18 +9,24 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from ecg_review.detectors.alarm import MERGE_S
+from ecg_review.heart.beats.robust import LOOK_AHEAD_S
 from ecg_review.live import alerts, calibration
-from ecg_review.live.alerts import URGENT, AlertKind, Alerts, signal_alerts
+from ecg_review.live.alerts import URGENT, AlertKind, Alerts, by_danger, signal_alerts
 from ecg_review.live.feedback import Feedback
-from ecg_review.live.notify import Notifier, NotifySettings
+from ecg_review.live.heart import Stop
+from ecg_review.live.notify import ALL_WELL, HEART_STOPS, TECHNICAL, Notifier, Subject
+from ecg_review.live.notify_settings import NotifySettings
 from ecg_review.live.pipeline import Pipeline, Sounding, with_ecg
+from ecg_review.live.power import Power
 from ecg_review.live.prewarning import Prewarning, Prewarnings
 from ecg_review.live.session import Picture
+from ecg_review.live.stops import Stops
 from ecg_review.live.stream import Block, Source, Stream, Timer
 from ecg_review.live.unsaved import Unsaved
 from ecg_review.review.filing import ANOTHER_PATIENT
 from ecg_review.review.store.facts import Facts
 from ecg_review.review.store.workspace import Workspace, patient_id
+from ecg_review.wording import length_text
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,10 @@ class Options:
     """Whether anybody can cancel a prewarning. If not, alarms are raised at once and teach nothing."""
     longest_silence_s: float | None = None
     """Monitoring ends after this."""
+    surveys_eeg: bool = False
+    """Whether the shipped EEG detector raises alarms too. Without an ECG it always does."""
+    still_watching_min: float | None = None
+    """None leaves it to the notification's settings."""
 
 
 @dataclass(frozen=True)
@@ -85,11 +95,13 @@ class Monitor:
         self._stream: Stream | None = None
         self._opening: list[Block] = []
         self._prewarnings: Prewarnings | None = None
+        self._stops: Stops | None = None
+        self._power = Power()
         # A simple queue is safe to use even from a signal handler.
         self._requests: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
         self._unsaved = Unsaved(clock, listener.told)
         self._notified_at: dict[AlertKind, float] = {}
-        self._heard_at = self._looked_at = self._stored_at = clock()
+        self._heard_at = self._looked_at = self._stored_at = self._reassured_at = clock()
         self._silent_s = 0.0
         self._is_stopping = False
 
@@ -98,6 +110,12 @@ class Monitor:
         shown = self.status.prewarning.sounding if self.status.prewarning else self.status.raised
         if shown and self._prewarnings:
             self._requests.put(partial(self._prewarnings.answer, shown, is_seizure))
+
+    def acknowledge(self) -> None:
+        """A pause that is over, and a message that was lost."""
+        self._requests.put(self.notifier.acknowledge)
+        if self._stops:
+            self._requests.put(self._stops.acknowledge)
 
     def report_missed(self) -> None:
         if self.feedback:
@@ -127,6 +145,7 @@ class Monitor:
         while not self._requests.empty():
             self._requests.get()()
         if not self._is_stopping:
+            self._wake()
             asked_at = self.clock()
             self._read()
             # Time that the monitor itself spends is no silence.
@@ -146,9 +165,18 @@ class Monitor:
             self.source.close()
             self._finish()
         finally:
+            self._power.release()
             self.notifier.close()
         for fault in filter(None, (self.notifier.failure, self._unsaved.fault)):
             self._listener.told(fault)
+
+    def _wake(self) -> None:
+        if (slept := self._power.slept_s()) and self.feedback and self.pipeline and not self.source.is_replay:
+            text = f"The computer slept or stood still for {length_text(slept)}, and no alarm could sound"
+            self.source.wake(slept)
+            self._listener.told(f"{text}.")
+            self._notify(f"{text}.")
+            self._unsaved.do(partial(self.feedback.note, self.pipeline.present, text))
 
     def _read(self) -> None:
         if self._stream is None and (stream := self.source.connect()):
@@ -157,7 +185,7 @@ class Monitor:
             return
         self.source.keep_real_time(self.status.prewarning is not None)
         if block := self.source.read():
-            self._opening.append(block)
+            self._opening.append(self._stream.completed(block))
             if self.pipeline or self.source.has_ended or block.stop >= calibration.RULES.opening_s:
                 self._feed(self._stream)
             self._heard_at = self.clock()
@@ -168,7 +196,15 @@ class Monitor:
         pipeline = self.pipeline or self._begin(stream)
         blocks, self._opening = self._opening, []
         for block in blocks:
-            self._sound(pipeline.feed(block))
+            lead, before = (
+                pipeline.heart and pipeline.heart.current.lead,
+                pipeline.heart.settled if pipeline.heart else 0.0,
+            )
+            self._sound(pipeline.feed(block), before)
+            if pipeline.heart and self.feedback and (now := pipeline.heart.current.lead) != lead:
+                text = f"The ECG lead failed, so monitoring changed over to {stream.channels[now].label}"
+                self._listener.told(f"{text}.")
+                self._unsaved.do(partial(self.feedback.note, block.stop, text))
 
     def _begin(self, stream: Stream) -> Pipeline:
         if stream.file is None:
@@ -176,7 +212,11 @@ class Monitor:
         pipeline = Pipeline(stream, self._opening, self._workspace.folder / "recordings", self.clock)
         try:
             feedback = Feedback(
-                self._workspace, pipeline, self._options.patient, is_replay=self.source.is_replay
+                self._workspace,
+                pipeline,
+                self._options.patient,
+                is_replay=self.source.is_replay,
+                surveys_eeg=self._options.surveys_eeg,
             )
         except BaseException:
             pipeline.recorder.close()
@@ -187,25 +227,43 @@ class Monitor:
             feedback.warm_up()
         self.pipeline, self.feedback = pipeline, feedback
         self._prewarnings = Prewarnings(feedback, self.clock, self._unsaved.do, self._notify)
+        self._stops = Stops(feedback, self._unsaved.do, self._notify, self._listener.told)
+        if not self.source.is_replay:
+            self._power.keep_awake()
+        self._power.slept_s()  # Compiling is no sleep.
         self._listener.told(f"Recording to {pipeline.recorder.path}")
         if stream.file and self._workspace.names_another(feedback.session.patient, Facts.of(stream.file)):
             self._listener.told(ANOTHER_PATIENT)
         return pipeline
 
-    def _sound(self, soundings: list[Sounding]) -> None:
-        assert self.pipeline is not None
-        assert self._prewarnings is not None
-        for sounding in soundings:
+    def _sound(self, soundings: list[Sounding], since: float) -> None:
+        """In the order in which they happened, however much signal came at once."""
+        pipeline = self.pipeline
+        assert pipeline and self._prewarnings and self._stops
+        stops = pipeline.heart.current.stops(since - LOOK_AHEAD_S) if pipeline.heart else []
+        events: list[Sounding | Stop] = [*soundings, *stops]
+        for each in sorted(
+            events, key=lambda each: each.onset if isinstance(each, Stop) else each.alarm.time
+        ):
             # What happened before monitoring began is listed for review, and calls nobody.
-            if sounding.alarm.time > self.pipeline.stream.backlog_s - MERGE_S:
-                self._prewarnings.begin(sounding, can_be_cancelled=self._options.is_attended)
-            self._listener.sounded(sounding, self.pipeline)
+            earliest = pipeline.stream.backlog_s - MERGE_S
+            if isinstance(each, Sounding):
+                if each.alarm.time > earliest:
+                    self._prewarnings.begin(each, can_be_cancelled=self._options.is_attended)
+                self._listener.sounded(each, pipeline)
+                continue
+            if each.is_pause and not each.is_over:
+                self._prewarnings.raise_now()
+            self._stops.take(each, calls=each.onset + each.length > earliest)
 
     def _finish(self) -> None:
         if self._stream and self._opening:
             self._feed(self._stream)
         if self.pipeline and self.feedback and not self.pipeline.has_ended:
-            self._sound(self.pipeline.finish())
+            before = self.pipeline.heart.settled if self.pipeline.heart else 0.0
+            self._sound(self.pipeline.finish(), before)
+            if self._stops:
+                self._stops.finish()
             self._unsaved.do(self.feedback.store, is_last=True)
             if clipped := ", ".join(sorted(self.pipeline.recorder.clipped)):
                 self._listener.told(
@@ -221,8 +279,30 @@ class Monitor:
                     self.status, picture=self.pipeline.picture(), rate_bpm=self.pipeline.rate_bpm
                 )
         found = signal_alerts(self.source, self.pipeline, self._silent_s)
-        faults: Alerts = {"workspace": self._unsaved.fault, "notification": self.notifier.failure}
-        self._announce(found | {kind: text for kind, text in faults.items() if text})
+        found |= {
+            "workspace": self._unsaved.fault,
+            "notification": self.notifier.failure,
+            "awake": self._power.fault,
+        }
+        if self._stops and (pause := self._stops.pause):
+            found["pause"] = self._stops.text
+            if not pause.is_over:
+                found |= {"lead": "", "noise": ""}
+            if not self._options.is_attended:
+                self._stops.acknowledge()
+        self._announce(by_danger(found))
+        self._reassure(now)
+
+    def _reassure(self, now: float) -> None:
+        """A monitor that has died cannot say so, but its silence can."""
+        minutes = self._options.still_watching_min or self.notifier.settings.still_watching_min
+        if minutes and now - self._reassured_at >= 60 * minutes:
+            self._reassured_at = now
+            faults = " Also, ".join(URGENT[kind] for kind in self.status.alerts if kind in URGENT)
+            text = f"Still running, but {faults}" if faults else "Still watching."
+            self._notify(
+                f"{text} The next message is due in {minutes:g} min.", TECHNICAL if faults else ALL_WELL
+            )
 
     def _keep_books(self, feedback: Feedback, now: float) -> None:
         self._unsaved.do(feedback.follow_log)
@@ -233,13 +313,15 @@ class Monitor:
     def _announce(self, found: Alerts) -> None:
         before, self.status, now = self.status.alerts, replace(self.status, alerts=found), self.clock()
         for kind, text in found.items():
-            if text != before.get(kind):
+            if text != before.get(kind) and kind != "pause":
                 self._listener.told(text)
-            is_due = now - self._notified_at.get(kind, -float("inf")) >= alerts.RULES.repeat_s
+            is_due = now - self._notified_at.get(kind, -float("inf")) >= (
+                alerts.RULES.disk_repeat_s if kind == "disk" else alerts.RULES.repeat_s
+            )
             if kind in URGENT and is_due:
                 self._notified_at[kind] = now
-                self._notify(f"Technical alert: {URGENT[kind]}")
-        if (lost := {"silence", "lead", "noise"}) & set(before) and not lost & set(found):
+                self._notify(f"Technical alert: {URGENT[kind]}", HEART_STOPS if kind == "lead" else TECHNICAL)
+        if (lost := {"silence", "lead", "noise"}) & set(before) and not {*lost, "pause"} & set(found):
             self._listener.told("The signal is back.")
 
     def _publish(self) -> None:
@@ -248,8 +330,8 @@ class Monitor:
                 self.status, prewarning=self._prewarnings.pending, raised=self._prewarnings.raised
             )
 
-    def _notify(self, text: str) -> None:
-        self.notifier.send(text, self.feedback.session.patient if self.feedback else "")
+    def _notify(self, text: str, subject: Subject = TECHNICAL) -> None:
+        self.notifier.send(text, self.feedback.session.patient if self.feedback else "", subject)
 
     def _change_notifier(self, notifier: Notifier) -> None:
         if not self.source.is_replay:

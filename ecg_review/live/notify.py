@@ -1,20 +1,17 @@
 """Telling caregivers, through apprise. An address holds a password or a token, so none is ever shown."""
 
 import logging
-import os
 import threading
 import time
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 from ecg_review.errors import InputError
-from ecg_review.review.store.workspace import Workspace
+from ecg_review.live.notify_settings import NotifySettings
 
-ADDRESSES_VARIABLE = "ECG_REVIEW_NOTIFY"
-_PREFERENCE = "notification"
 _QUOTING_LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool", "urllib3.poolmanager")
 """They put addresses into what they log."""
 
@@ -22,7 +19,10 @@ _QUOTING_LOGGERS = ("apprise", "urllib3.connection", "urllib3.connectionpool", "
 @dataclass(frozen=True)
 class NotifyRules:
     retry_after_s: tuple[float, ...] = (2.0, 5.0, 15.0, 30.0, 60.0, 120.0, 300.0)
-    closing_s: float = 10.0
+    answer_s: float = 60.0
+    """apprise waits 4 s, and a slower gateway would get the message again and again."""
+    slow_s: float = 10.0
+    closing_s: float = 30.0
     """How long the end of monitoring waits for messages that are under way."""
 
 
@@ -30,28 +30,26 @@ RULES = NotifyRules()
 
 
 @dataclass(frozen=True)
-class NotifySettings:
-    addresses: tuple[str, ...] = field(default=(), repr=False)
-    place: str = ""
-    """Opens each message, so that caregivers know where to go."""
-    names_patient: bool = False
+class Subject:
+    title: str
+    """Incident services close an alert by its title, so a cancellation shares the alarm's and no other."""
+    type: Literal["failure", "warning", "success", "info"]
+    """apprise's. Only the first two open an incident."""
 
-    @classmethod
-    def saved(cls, workspace: Workspace) -> "NotifySettings":
-        values = workspace.preferences().get(_PREFERENCE, {})
-        return cls(
-            tuple(values.get("addresses", ())), values.get("place", ""), bool(values.get("names_patient"))
-        )
 
-    @classmethod
-    def in_force(cls, workspace: Workspace) -> "NotifySettings":
-        """A machine without a window gives its addresses in the environment. Arguments would show in `ps`."""
-        saved, given = cls.saved(workspace), os.environ.get(ADDRESSES_VARIABLE, "").split()
-        return cls(tuple(given) or saved.addresses, saved.place, saved.names_patient)
-
-    def save(self, workspace: Workspace) -> None:
-        values = {"addresses": self.addresses, "place": self.place, "names_patient": self.names_patient}
-        workspace.save_preferences({_PREFERENCE: values})
+SEIZURE, CANCELLATION = (
+    Subject("ECG Review: possible seizure", "failure"),
+    Subject("ECG Review: possible seizure", "success"),
+)
+HEART_STOPS, HEART_RESUMES = (
+    Subject("ECG Review: no heartbeat", "failure"),
+    Subject("ECG Review: no heartbeat", "warning"),
+)
+TECHNICAL, ALL_WELL = (
+    Subject("ECG Review: technical alert", "warning"),
+    Subject("ECG Review: still watching", "info"),
+)
+TEST = replace(SEIZURE, title="ECG Review: test")
 
 
 class Notifier:
@@ -60,7 +58,7 @@ class Notifier:
     def __init__(
         self, settings: NotifySettings, retry_after_s: Sequence[float] = RULES.retry_after_s
     ) -> None:
-        self._settings = settings
+        self.settings = settings
         services = [_service(number, each) for number, each in enumerate(settings.addresses, 1)]
         self._couriers = [_Courier(name, service, retry_after_s) for name, service in services]
 
@@ -74,15 +72,22 @@ class Notifier:
 
     @property
     def failure(self) -> str:
-        """Empty unless the last attempt at some address failed."""
-        return " ".join(filter(None, (courier.failure for courier in self._couriers)))
+        """Empty unless some message has yet to arrive, or never will."""
+        return " ".join(
+            filter(None, (self.settings.problem, *(courier.failure for courier in self._couriers)))
+        )
 
-    def send(self, text: str, patient: str = "") -> None:
+    def send(self, text: str, patient: str = "", subject: Subject = SEIZURE) -> None:
         """Returns at once."""
-        whom = f"patient {patient}" if patient and self._settings.names_patient else ""
-        where = ", ".join(filter(None, (self._settings.place, whom)))
+        whom = f"patient {patient}" if patient and self.settings.names_patient else ""
+        where = ", ".join(filter(None, (self.settings.place, whom)))
         for courier in self._couriers:
-            courier.post(f"{where}: {text}" if where else text)
+            courier.post(f"{where}: {text}" if where else text, subject)
+
+    def acknowledge(self) -> None:
+        """Somebody has seen that a message was lost."""
+        for courier in self._couriers:
+            courier.loss = ""
 
     def close(self, wait_s: float = RULES.closing_s) -> None:
         """What has not been delivered gets one last attempt."""
@@ -96,22 +101,36 @@ class Notifier:
 @dataclass(eq=False)
 class _Letter:
     text: str
+    subject: Subject
+    posted: float
     due: float
     attempts: int = 0
+    is_hurried: bool = False
+    """It is tried out of turn, ahead of a new one, which costs it no attempt."""
 
 
 class _Courier:
     def __init__(self, name: str, service: Any, retry_after_s: Sequence[float]) -> None:
         self.letters: list[_Letter] = []
-        self.failure = ""
+        self.loss = ""
         self._name, self._service, self._retry_after_s = name, service, retry_after_s
         self._changed = threading.Condition()
         self._is_closed = False
         self._thread: threading.Thread | None = None
 
-    def post(self, text: str) -> None:
+    @property
+    def failure(self) -> str:
+        letters = list(self.letters)
+        if any(each.attempts for each in letters):
+            return self.loss or f"A message to {self._name} was not delivered. Trying again."
+        is_slow = any(time.monotonic() - each.posted > RULES.slow_s for each in letters)
+        return self.loss or f"A message to {self._name} is still under way." * is_slow
+
+    def post(self, text: str, subject: Subject) -> None:
         with self._changed:
-            self.letters.append(_Letter(text, time.monotonic()))
+            for each in self.letters:
+                each.is_hurried = each.attempts > 0
+            self.letters.append(_Letter(text, subject, time.monotonic(), time.monotonic()))
             if self._thread is None:
                 self._thread = threading.Thread(target=self._run, name="ecg-review-notify", daemon=True)
                 self._thread.start()
@@ -126,37 +145,54 @@ class _Courier:
         if thread := self._thread:
             thread.join(wait_s)
             if thread.is_alive():
-                self.failure = f"A message to {self._name} was still under way at the end."
+                self.loss = f"A message to {self._name} was still under way at the end."
 
     def _run(self) -> None:
         while letter := self._next():
-            is_delivered = self._deliver(letter.text)
+            is_last, is_delivered = self._is_closed, self._deliver(letter)
             with self._changed:
-                self._note(letter, is_delivered)
+                self._note(letter, is_delivered, is_last)
 
     def _next(self) -> _Letter | None:
+        """In order. Only an alarm may pass one that fails, and nothing may pass the alarm that it
+        is about.
+        """
         with self._changed:
             while self.letters or not self._is_closed:
                 now = time.monotonic()
-                due = [each for each in self.letters if each.due <= now or self._is_closed]
-                if due:  # A new alarm does not queue behind the retries of an old one.
-                    return min(due, key=lambda each: each.attempts)
-                self._changed.wait(min((each.due - now for each in self.letters), default=None))
+                free = [
+                    each
+                    for number, each in enumerate(self.letters)
+                    if not number or each.subject.type == "failure"
+                ]
+                due = [each for each in free if each.due <= now or each.is_hurried or self._is_closed]
+                if due:
+                    return min(due, key=lambda each: each.subject.type != "failure")
+                self._changed.wait(min((each.due - now for each in free), default=None))
             return None
 
-    def _deliver(self, text: str) -> bool:
+    def _deliver(self, letter: _Letter) -> bool:
         try:
-            return bool(self._service.notify(body=text, title="ECG Review", body_format="text"))
+            kind = import_module("apprise").NotifyType
+            return bool(
+                self._service.notify(
+                    body=letter.text,
+                    title=letter.subject.title,
+                    notify_type=getattr(kind, letter.subject.type.upper()),
+                    body_format="text",
+                )
+            )
         except Exception:  # Its text may quote the address.
             return False
 
-    def _note(self, letter: _Letter, is_delivered: bool) -> None:
-        gives_up = self._is_closed or letter.attempts == len(self._retry_after_s)
-        forecast = "Check the address and the network." if gives_up else "Trying again."
-        self.failure = "" if is_delivered else f"A message to {self._name} was not delivered. {forecast}"
-        if is_delivered or gives_up:
+    def _note(self, letter: _Letter, is_delivered: bool, is_last: bool) -> None:
+        was_early, letter.is_hurried = letter.is_hurried and letter.due > time.monotonic(), False
+        if is_delivered:
             self.letters.remove(letter)
-        else:
+        elif is_last or (letter.attempts == len(self._retry_after_s) and not was_early):
+            self.loss = f"A message to {self._name} was not delivered. Check the address and the network."
+            self.letters.remove(letter)
+        elif not was_early:
             letter.due = time.monotonic() + self._retry_after_s[letter.attempts]
             letter.attempts += 1
 
@@ -180,4 +216,6 @@ def _service(number: int, address: str) -> tuple[str, Any]:
             f"Notification address {number} is not one that apprise knows. "
             "Write it like mailtos://user:password@example.org or jsons://host/path."
         )
+    if "rto=" not in address:
+        service[0].socket_read_timeout = RULES.answer_s
     return f"address {number} ({service[0].service_name})", service

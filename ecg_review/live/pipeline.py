@@ -8,19 +8,20 @@ import numpy as np
 from ecg_review.blind import Blind
 from ecg_review.detectors import Alarm, Model
 from ecg_review.detectors.blind_time import blind_time
+from ecg_review.detectors.eeg.model import EegModel
 from ecg_review.errors import InputError
 from ecg_review.heart.beats.leads import best_lead
 from ecg_review.heart.beats.methods import LOWEST_RATE_HZ
 from ecg_review.heart.measure import Heart
 from ecg_review.live.calibration import layout_for
 from ecg_review.live.eeg_watch import EegWatch
-from ecg_review.live.heart import HeartStream
+from ecg_review.live.leads import Leads
 from ecg_review.live.recorder import Recorder
 from ecg_review.live.session import Picture, written_so_far
 from ecg_review.live.stream import Block, Stream, Timer
+from ecg_review.live.survey_watch import SurveyWatch
 from ecg_review.live.watch import HeartWatch
-from ecg_review.recording.base import sample_at
-from ecg_review.review.store.models import EEG_METHOD
+from ecg_review.recording.pair import find_pair, with_pair
 
 _RATE_S = 10.0
 
@@ -38,12 +39,11 @@ class Pipeline:
         self.present = 0.0
         self.has_ended = False
         self.eeg_fault = ""
-        lead = _lead_of(stream)
-        self.heart = None if lead is None else HeartStream(lead, stream.channels[lead].rate)
+        self.heart = Leads(stream, leads) if (leads := _leads_of(stream)) else None
         samples = [np.concatenate(parts) for parts in zip(*(block.values for block in opening), strict=True)]
         self.recorder = Recorder(folder, layout_for(stream, samples), clock)
         self._watch: HeartWatch | None = None
-        self._eeg: EegWatch | None = None
+        self._eeg: EegWatch | SurveyWatch | None = None
         self._eeg_model: Model | None = None
 
     @property
@@ -62,7 +62,7 @@ class Pipeline:
         self.recorder.feed(block)
         self.present = block.stop
         if self.heart:
-            self.heart.feed(sample_at(block.start, self.heart.rate), block.values[self.heart.lead])
+            self.heart.feed(block)
         return self._soundings(self._eeg.feed(block) if self._eeg else [])
 
     def finish(self) -> list[Sounding]:
@@ -88,17 +88,21 @@ class Pipeline:
         if self.heart is None:
             heart = Heart(None, np.empty(0), [], [(0.0, recording.duration)])
         else:
-            heart = self.heart.since() if with_beats else Heart(self.heart.lead, np.empty(0), [], [])
+            heart = self.heart.since() if with_beats else Heart(self.heart.current.lead, np.empty(0), [], [])
         return Picture(recording, heart, self._eeg.sounded if self._eeg else None)
 
     def _start_eeg(self) -> None:
         from ecg_review.detectors.eeg_ecg.model import EegEcg
 
-        if isinstance(self._eeg_model, EegEcg):
-            try:
+        try:
+            if isinstance(self._eeg_model, EegEcg):
                 self._eeg = EegWatch(self._eeg_model, self.stream, self.heart)
-            except InputError as error:
-                self.eeg_fault = f"The {EEG_METHOD} detector is not running. {error}"
+            elif isinstance(self._eeg_model, EegModel):
+                self._eeg = SurveyWatch(self._eeg_model, self.stream)
+        except InputError as error:
+            self.eeg_fault = (
+                f"The {self._eeg_model.method if self._eeg_model else ''} detector is not running. {error}"
+            )
 
     def _soundings(self, of_eeg: list[Alarm]) -> list[Sounding]:
         found = [Sounding(alarm) for alarm in (self._watch.alarms() if self._watch else [])]
@@ -107,7 +111,9 @@ class Pipeline:
 
 
 def with_ecg(stream: Stream, name: str) -> Stream:
-    """The stream, had the channel with this label or number been its only ECG."""
+    """The stream, had the channel with this label or number been its only ECG. A pair adds a channel."""
+    if pair := find_pair(stream.channels, name):
+        return replace(stream, channels=with_pair(stream.channels, pair, stream.name), pair=pair)
     labels, wanted = [channel.label.casefold() for channel in stream.channels], name.strip().casefold()
     if labels.count(wanted) == 1:
         lead = labels.index(wanted)
@@ -123,13 +129,14 @@ def with_ecg(stream: Stream, name: str) -> Stream:
     return replace(stream, channels=tuple(channels))
 
 
-def _lead_of(stream: Stream) -> int | None:
-    """Of several, the clearest so far. A stream without a past takes its first."""
+def _leads_of(stream: Stream) -> list[int]:
+    """The clearest so far comes first."""
     leads = [
         index
         for index, channel in enumerate(stream.channels)
         if channel.kind == "ecg" and channel.rate >= LOWEST_RATE_HZ
     ]
     if len(leads) > 1 and stream.file and stream.file.duration:
-        return best_lead(stream.file)
-    return leads[0] if leads else None
+        best = best_lead(stream.file)
+        leads.sort(key=lambda lead: lead != best)
+    return leads

@@ -6,6 +6,7 @@ from functools import partial
 
 from ecg_review.detectors.alarm import MERGE_S
 from ecg_review.live.feedback import Feedback
+from ecg_review.live.notify import CANCELLATION, SEIZURE, Subject
 from ecg_review.live.pipeline import Sounding
 from ecg_review.live.stream import Timer
 from ecg_review.review.store.review import VerdictKind
@@ -26,7 +27,7 @@ class Prewarnings:
         feedback: Feedback,
         clock: Timer,
         save: Callable[[Callable[[], str]], None],
-        notify: Callable[[str], None],
+        notify: Callable[[str, Subject], None],
     ) -> None:
         self.pending: Prewarning | None = None
         self.raised: Sounding | None = None
@@ -34,7 +35,7 @@ class Prewarnings:
         self._latest = -float("inf")
 
     def begin(self, sounding: Sounding, *, can_be_cancelled: bool) -> None:
-        if sounding.alarm.time - self._latest < MERGE_S:  # The other detector has found the same event.
+        if abs(sounding.alarm.time - self._latest) < MERGE_S:  # The other detector has found the same event.
             return
         self._latest = sounding.alarm.time
         if not can_be_cancelled:
@@ -52,7 +53,9 @@ class Prewarnings:
         if is_pending and is_seizure:
             self._call(sounding)
         elif sounding is self.raised and not is_seizure:
-            self._notify(f"The alarm of {self._time_of(sounding)} was cancelled: it was not a seizure.")
+            self._notify(
+                f"The alarm of {self._time_of(sounding)} was cancelled: it was not a seizure.", CANCELLATION
+            )
         elif not (is_pending or sounding is self.raised):
             return
         self.pending, self.raised = None if is_pending else self.pending, None
@@ -73,6 +76,11 @@ class Prewarnings:
         elif self._clock() >= self.pending.deadline:
             self._give_up_waiting(sounding)
 
+    def raise_now(self) -> None:
+        """A heart that stops ends the time for doubt, and keeps the messages in order."""
+        if self.pending:
+            self._give_up_waiting(self.pending.sounding)
+
     def _give_up_waiting(self, sounding: Sounding) -> None:
         self.pending, self.raised = None, sounding
         self._call(sounding)
@@ -81,10 +89,10 @@ class Prewarnings:
 
     def _call(self, sounding: Sounding) -> None:
         detector = "EEG" if sounding.is_from_eeg else "heart rate"
-        self._notify(f"Possible seizure at {self._time_of(sounding)}, by the {detector}.")
+        self._notify(f"Possible seizure at {self._time_of(sounding)}, by the {detector}.", SEIZURE)
 
     def _time_of(self, sounding: Sounding) -> str:
         return self._feedback.session.clock(sounding.alarm.time)
 
     def _log(self, sounding: Sounding, kind: VerdictKind, *, is_unattended: bool) -> None:
-        self._save(partial(self._feedback.judge, sounding.alarm, kind, is_unattended=is_unattended))
+        self._save(partial(self._feedback.judge, sounding, kind, is_unattended=is_unattended))

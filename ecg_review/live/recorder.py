@@ -1,7 +1,9 @@
 """Writing a stream to EDF+ as it arrives, so that the file is whole at any moment."""
 
+import math
 import os
 import secrets
+import shutil
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -15,6 +17,7 @@ from ecg_review.recording.edf.identity import write_continuity, write_identity
 from ecg_review.recording.edf.writer import EdfLayout, EdfWriter
 
 _SYNC_EVERY_S = 2.0
+_RESERVE_BYTES = 200_000_000
 
 
 class Recorder:
@@ -61,6 +64,18 @@ class Recorder:
             self.fault = self._refusal(error)
         with suppress(OSError):
             self._file.close()
+
+    @property
+    def room_s(self) -> float:
+        """How much more the disk can take, less what the workspace and the system need."""
+        per_second = (
+            self._layout.sample_bytes
+            * sum(each.samples_per_record for each in self._layout.signals)
+            / self._layout.record_duration
+        )
+        with suppress(OSError):
+            return max(shutil.disk_usage(self.path.parent).free - _RESERVE_BYTES, 0) / per_second
+        return math.inf
 
     @property
     def _written_until(self) -> float:

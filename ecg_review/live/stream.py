@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from ecg_review.arrays import Floats
 from ecg_review.recording import Channel, Recording
+from ecg_review.recording.pair import Pair, scale_of
 
 Timer = Callable[[], float]
 """Seconds that only ever increase."""
@@ -25,6 +26,14 @@ class Stream:
     """What there is of it so far, if it comes from a file."""
     backlog_s: float = 0.0
     """This much had been recorded before monitoring began."""
+    pair: Pair | None = None
+    """Two channels whose difference is the last one, which the source does not send."""
+
+    def completed(self, block: "Block") -> "Block":
+        if self.pair is None:
+            return block
+        plus, minus = (block.values[index] for index in self.pair)
+        return replace(block, values=[*block.values, plus - scale_of(self.channels, self.pair) * minus])
 
     @property
     def is_simulated(self) -> bool:
@@ -51,6 +60,8 @@ class Source(ABC):
     """More is waiting than the last block held."""
     fault = ""
     """Why it is silent, if that is known."""
+    doubt = ""
+    """What is wrong with the signal that does arrive."""
 
     @abstractmethod
     def connect(self) -> Stream | None:
@@ -62,6 +73,9 @@ class Source(ABC):
 
     def keep_real_time(self, is_wanted: bool) -> None:  # noqa: B027
         """Only a replay can run at any other pace."""
+
+    def wake(self, slept_s: float) -> None:  # noqa: B027
+        """The computer slept. Unless the signal of that time is still to come, it is a gap."""
 
     def close(self) -> None:  # noqa: B027
         """A file is open only while it is read."""

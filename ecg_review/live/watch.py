@@ -17,7 +17,7 @@ from ecg_review.heart import tachogram
 from ecg_review.heart.hri import Extractor, Hri, HriRules
 from ecg_review.heart.measure import Heart
 from ecg_review.heart.tachogram import unbroken_runs
-from ecg_review.live.heart import HeartStream
+from ecg_review.live.leads import Leads
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ RULES = WatchRules()
 class HeartWatch:
     """Its model may be replaced at any time."""
 
-    def __init__(self, heart: HeartStream, model: Model) -> None:
+    def __init__(self, heart: Leads, model: Model) -> None:
         self.model = model
         self._heart = heart
         self._start_over(_rises_of(model))

@@ -3,6 +3,7 @@
 import base64
 import json
 import os
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -18,10 +19,12 @@ from ecg_review.review.store.log import Log
 from ecg_review.review.store.models import heart_choice, saved_models
 from ecg_review.review.store.scans import forget_scans
 from ecg_review.review.store.workspace import Workspace, patient_id
-from ecg_review.review.work_list import work_list
+from ecg_review.review.work_list import Filed, Work, work_list
 
 FORMAT = "ecg-review patient"
 FORMAT_VERSION = 2
+REPLAY_OF = "replay"
+"""Opens the stay of a replay, before the fingerprints of the recordings that it came from."""
 LARGEST_BYTES = 500_000_000
 _COLUMNS = {
     "log": ("fingerprint", "reviewer", "at", "action", "summary", "changes"),
@@ -124,6 +127,42 @@ def delete_patient(workspace: Workspace, patient: str) -> None:
     back_up(workspace)
     for copy in workspace.folder.glob(EARLIER_FORMATS):
         copy.unlink()
+
+
+def monitored_files(workspace: Workspace, patient: str) -> dict[Path, str]:
+    """What the monitor recorded of this patient, and its replays of their recordings, each with its owner."""
+    folder, works = (workspace.folder / "recordings").absolute(), work_list(workspace)
+    own = [each.facts for work in works if work.patient == patient for each in work.files]
+    fingerprints, names = (
+        {each.fingerprint for each in own},
+        {f"Replay of {each.path.stem[:60]}" for each in own},
+    )
+
+    def is_theirs(work: Work, file: Filed) -> bool:
+        if file.stay.startswith(REPLAY_OF):
+            return work.patient == patient or not fingerprints.isdisjoint(file.stay.split())
+        return work.patient == patient or re.sub(r" \(\d+\)$", "", work.patient) in names
+
+    filed = [
+        (work, each)
+        for work in works
+        for each in work.files
+        if each.facts.path.parent == folder and each.facts.path.exists()
+    ]
+    others = {each.facts.path for work, each in filed if not is_theirs(work, each)}
+    return {each.facts.path: work.patient for work, each in filed if each.facts.path not in others}
+
+
+def delete_with_monitored(workspace: Workspace, patient: str) -> None:
+    """A replay's stand-in goes with its recording."""
+    _check_known(workspace, patient)
+    files = monitored_files(workspace, patient)
+    for path in files:
+        with reading(path):
+            path.unlink()
+    for owner in {patient, *files.values()}:
+        if owner == patient or all(each.path in files for each in workspace.recordings_of(owner)):
+            delete_patient(workspace, owner)
 
 
 def _check_known(workspace: Workspace, patient: str) -> None:

@@ -13,6 +13,7 @@ from ecg_review.review.findings.sources import kind_of
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import annotations_of
 from ecg_review.review.store.review import Verdict
+from ecg_review.wording import DAY_S
 
 EVENT_SUFFIXES = (".tsv", ".csv")
 CSV_HEADING = ("onset", "duration", "clock time", "type", "description", "reviewer")
@@ -79,7 +80,14 @@ def _events_as_csv(session: Session) -> str:
         for part in finding.parts
     ]
     body = [
-        (round(onset, 3), round(duration, 3), session.clock(onset), kind, text, reviewer)
+        (
+            round(onset, 3),
+            round(duration, 3),
+            session.facts.wall_clock.for_tables(onset, with_day=session.facts.duration > DAY_S),
+            kind,
+            text,
+            reviewer,
+        )
         for onset, duration, kind, text, reviewer in sorted(rows, key=lambda row: row[0])
     ]
     return format_csv([CSV_HEADING, *body])

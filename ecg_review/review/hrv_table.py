@@ -32,7 +32,7 @@ def hrv_csv(recording: Recording, heart: Heart, progress: Progress = unreported)
         columns = (each[first : first + _BLOCK_ROWS].tolist() for each in (hrv.times, hrv.values, is_noisy))
         parts.append(
             format_csv(
-                (time, clock.text(time, with_day=False), *values, int(noisy))
+                (time, clock.for_tables(time), *values, int(noisy))
                 for time, values, noisy in zip(*columns, strict=True)
             )
         )

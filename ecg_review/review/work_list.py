@@ -161,7 +161,11 @@ def standings_of(session: Session) -> dict[Part, Standing]:
     ledger, review, queue = session.ledger, session.review, session.queue
     waiting = Counter(ledger.holder(each.time) for each in queue.waiting)
     seizures = Counter(ledger.holder(each.onset) for each in review.seizures)
-    judged = {ledger.holder(each.time) for each in (*review.verdicts, *review.other_verdicts)}
+    judged = {
+        ledger.holder(each.time)
+        for each in (*review.verdicts, *review.other_verdicts)
+        if not each.is_unattended
+    }
     is_analysed = session.analysis is not None and not any(each.is_pending for each in queue.searches)
     return {
         part: Standing(

@@ -7,7 +7,7 @@ from ecg_review.errors import InputError
 from ecg_review.recording import open_recording
 from tests.eeg.signals import TEN_TWENTY, Synthetic, channels_of
 
-LONGITUDINAL, TRANSVERSE, AVERAGE, AS_RECORDED = BUILT_IN
+LONGITUDINAL, TRANSVERSE, AVERAGE, *_, AS_RECORDED = BUILT_IN
 POTENTIALS = {name: float(index**2) for index, name in enumerate([*TEN_TWENTY, "A1", "A2", "Ref"])}
 
 

@@ -18,7 +18,7 @@ def spans(user):
 def test_a_seizure_is_marked_and_described_by_keys_alone(user):
     user.go_to(400)
     user.press("S", "PgDown", "PgDown", "]", "PgUp", "G", "E")
-    QTest.keyClicks(user.dialog.focusWidget(), "Focal,")
+    QTest.keyClicks(user.dialog.focusWidget(), "Focal, aware")
     user.type("stares <b>& chews</b>", into=user.dialog.note)
     user.press("Ctrl+Return")
     mark = user.document.mark
@@ -83,9 +83,9 @@ def test_excluding_a_stretch_recomputes_its_alarm(user):
     user.press("C")
     user.go_to(700)
     user.press("C", "X")
-    assert len(user.session.findings) == 2
+    assert len(user.session.queue.of_kind("heart")) == 2
     user.press("Ctrl+Z")
-    assert len(user.session.findings) == 3
+    assert len(user.session.queue.of_kind("heart")) == 3
 
 
 def test_an_import_is_previewed_and_an_ambiguity_is_asked_about(start, simulated_edf, tmp_path):
@@ -160,7 +160,7 @@ def test_after_accepting_the_keys_edit_the_seizure_at_the_cursor_and_not_the_one
 
 def test_a_drag_over_a_seizure_adjusts_an_offered_one_and_never_adds_a_second(user):
     user.press("N", "A", "P")
-    user.drag(user.lanes.tachogram, 575, 600)
+    user.drag(user.lanes.tachogram, 575, 600, shift=True)
     assert spans(user) == [(575, 600)]
     user.drag(user.lanes.tachogram, 585, 640, shift=True)
     assert (spans(user), "marked already" in user.status) == ([(575, 600)], True)

@@ -68,7 +68,7 @@ def test_a_change_that_loses_a_confirmed_seizure_asks_first(tuner):
     slide(tuner, "sensitivity", "PgDown", 8)
     assert tuner.front.tune.table.rows.index(0, 1).data() == "A SEIZURE"
     tuner.click(tuner.front.tune.apply)
-    assert "would miss 1 confirmed seizure (00:03:20 in day_beats.tsv)" in tuner.read_message()
+    assert "would miss 1 confirmed seizure (+0:03:20 in day_beats.tsv)" in tuner.read_message()
     assert tuner.session.choice.name == "Small"
     tuner.click(tuner.front.tune.apply)
     tuner.click(tuner.dialog.buttons()[0])
@@ -115,7 +115,7 @@ def test_the_diary_shows_seizures_suitability_and_verdicts_left_out(tuner):
     assert (
         page.own_rates.getData()[1].sum()
         < page.start_rates.getData()[1].sum()
-        == pytest.approx(6 * 43200 / 3800, rel=0.01)
+        == pytest.approx(6 * 86400 / 3800, rel=0.01)
     )
     assert len(page.weights.listDataItems()) == 3
 

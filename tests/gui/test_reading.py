@@ -88,7 +88,11 @@ def test_bad_channels_are_marked_or_hidden_and_the_ecg_can_be_overridden(user):
     user.dialog.bad[0].setChecked(True)
     user.dialog.kinds[-1].setCurrentText("Other")
     user.click(user.dialog.ok)
-    assert (user.session.findings, user.lanes.ecg.isHidden(), len(user.lanes.eeg.rows)) == ([], True, 18)
+    assert (user.session.queue.of_kind("heart"), user.lanes.ecg.isHidden(), len(user.lanes.eeg.rows)) == (
+        [],
+        True,
+        18,
+    )
     user.choose("Hide bad channels")
     assert len(user.lanes.eeg.rows) == 16
     user.press("Ctrl+Z")

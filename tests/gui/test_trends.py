@@ -37,4 +37,5 @@ def test_a_file_without_ecg_gets_a_review(start, tmp_path):
     user = start().open(tmp_path / "a.edf")
     user.press("A")
     assert [(each.kinds, each.state) for each in user.session.findings] == [(["eeg"], "accepted")]
+    user.press("Ctrl+Tab", "Ctrl+Tab")
     assert "awake volunteers only" in user.side.patient.model.text()

@@ -131,12 +131,15 @@ def first_seconds(path, seconds):
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         server = self.server
-        message = json.loads(self.rfile.read(int(self.headers["Content-Length"])))["message"]
+        letter = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        message = letter["message"]
         server.may_answer.wait(30)
+        threading.Event().wait(server.delays.pop(0) if server.delays else 0)
         is_refused = server.refusals > 0
         server.refusals -= is_refused
         if not is_refused:
             server.messages.append(message)
+            server.types.append(letter["type"])
         self.send_response(500 if is_refused else 200)
         self.send_header("Content-Length", "0")
         self.end_headers()
@@ -146,9 +149,10 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def web_hook(refusals=0):
+def web_hook(refusals=0, delays=()):
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
     server.messages, server.refusals, server.may_answer = [], refusals, threading.Event()
+    server.types, server.delays = [], list(delays)
     server.address = f"json://nurse:hunter2@127.0.0.1:{server.server_port}/secret-token"
     server.may_answer.set()
     thread = threading.Thread(target=server.serve_forever, args=(0.01,))

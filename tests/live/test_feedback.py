@@ -8,7 +8,7 @@ from ecg_review import open_recording
 from ecg_review.detectors.registry import shipped_model
 from ecg_review.errors import InputError
 from ecg_review.live import feedback
-from ecg_review.live.notify import NotifySettings
+from ecg_review.live.notify_settings import NotifySettings
 from ecg_review.review import edits
 from ecg_review.review.session import Session
 from ecg_review.review.store.log import Log
@@ -101,11 +101,11 @@ def test_a_reviewer_elsewhere_overrules_it_and_the_running_model_follows(warned)
 
 
 def test_a_verdict_waits_out_a_workspace_that_fails(warned, monkeypatch):
-    def refuse(*_):
+    def refuse(*_, **__):
         raise InputError("The disk is full.")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Log, "append", refuse)
+        patch.setattr(Log, "write", refuse)
         warned.step(10)
         assert "The disk is full." in warned.status.alerts["workspace"]
         assert warned.status.raised

@@ -2,11 +2,14 @@
 
 import logging
 import sys
+from types import SimpleNamespace
 
 import pytest
 
 from ecg_review.errors import InputError
-from ecg_review.live.notify import Notifier, NotifySettings
+from ecg_review.live.notify import CANCELLATION, Notifier
+from ecg_review.live.notify_settings import NotifySettings
+from ecg_review.review.store.backup import back_up
 from ecg_review.review.store.workspace import Workspace
 from tests.live.rig import wait_for, web_hook
 
@@ -59,9 +62,9 @@ def test_a_new_alarm_does_not_wait_for_the_retry_of_an_old_one():
         notifier.send("Old")
         assert "Trying again" in wait_for(lambda: notifier.failure)
         notifier.send("New")
-        wait_for(lambda: hook.messages)
+        wait_for(lambda: "New" in hook.messages)
         notifier.close()
-    assert hook.messages == ["New", "Old"]
+    assert hook.messages == ["Old", "New"]
 
 
 def test_a_failure_is_shown_and_no_secret_is(caplog, capfd):
@@ -86,3 +89,46 @@ def test_without_apprise_the_cure_is_one_line(monkeypatch):
     monkeypatch.setitem(sys.modules, "apprise", None)
     with pytest.raises(InputError, match=r"pip install '\.\[live\]'$"):
         Notifier(NotifySettings(("json://127.0.0.1/a",)))
+
+
+def test_a_cancellation_never_overtakes_its_alarm_and_the_failure_stays_up():
+    with web_hook(refusals=2) as hook:
+        notifier = Notifier(NotifySettings((hook.address,)), retry_after_s=(3600,))
+        notifier.send("Alarm")
+        wait_for(lambda: notifier.failure)
+        notifier.send("Cancelled", subject=CANCELLATION)
+        wait_for(lambda: not hook.refusals)
+        assert (hook.messages, "not delivered" in notifier.failure) == ([], True)
+        notifier.close()
+    assert list(zip(hook.messages, hook.types, strict=True)) == [
+        ("Alarm", "failure"),
+        ("Cancelled", "success"),
+    ]
+
+
+def test_a_lost_alarm_is_shown_until_it_is_seen_whatever_arrives_later():
+    with web_hook(refusals=1) as hook:
+        notifier = Notifier(NotifySettings((hook.address,)), retry_after_s=())
+        for text in ("Lost", "Later"):
+            notifier.send(text)
+        notifier.close()
+    assert (hook.messages, "not delivered" in notifier.failure) == (["Later"], True)
+    notifier.acknowledge()
+    assert not notifier.failure
+
+
+def test_addresses_move_to_a_key_store_and_out_of_every_copy(home, monkeypatch):
+    settings, kept = NotifySettings(("json://nurse:hunter2@127.0.0.1/a",), "Room 4"), {}
+    settings.save(workspace := Workspace())
+    back_up(workspace)
+    workspace.database.copy_to(home / "format-1.sqlite")
+    store = SimpleNamespace(
+        priority=5,
+        set_password=lambda *given: kept.update({given[:2]: given[2]}),
+        get_password=lambda *given: kept.get(given),
+    )
+    monkeypatch.setattr("keyring.get_keyring", lambda: store)
+    assert [NotifySettings.saved(workspace) for _ in range(2)] == [settings] * 2
+    assert not [path.name for path in home.iterdir() if b"hunter2" in path.read_bytes()]
+    kept.clear()
+    assert "Nobody is called" in Notifier(NotifySettings.in_force(workspace)).failure

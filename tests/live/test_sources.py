@@ -10,7 +10,7 @@ import pytest
 
 from ecg_review import open_recording
 from ecg_review.errors import InputError
-from ecg_review.live import lsl
+from ecg_review.live import lsl, power
 from ecg_review.live.files import Follow
 from ecg_review.live.lsl import Lsl
 from ecg_review.review.filing import ANOTHER_PATIENT
@@ -108,7 +108,7 @@ def test_a_header_that_names_someone_else_than_the_patient_is_pointed_out(simula
 
 
 def outlet_of(pylsl, name, rate, labels=("ECG",), kind="ECG"):
-    info = pylsl.StreamInfo(name, kind, len(labels), rate, "float32", "")
+    info = pylsl.StreamInfo(name, kind, len(labels), rate, "float32", name)
     if any(labels):
         info.set_channel_labels(list(labels))
         info.set_channel_units("millivolts")
@@ -182,3 +182,29 @@ def test_lsl_is_held_to_this_machine_unless_the_user_has_settings(monkeypatch):
     monkeypatch.delenv("LSLAPICFG")
     lsl.library.__wrapped__()
     assert [text.split("[log]")[0] for text in given] == [LSL_ON_LOOPBACK.split("[log]")[0]]
+
+
+@pytest.mark.parametrize(("rate", "labels"), [(200, ("ECG", "Cz")), (100, ("Cz", "ECG"))])
+def test_a_sender_that_comes_back_changed_is_not_taken_up(pylsl, name, rate, labels):
+    samples, outlet = np.sin(np.arange(1000) / 9).reshape(-1, 2), outlet_of(pylsl, name, 100, ("ECG", "Cz"))
+    with listening(name, outlet) as rig:
+        push(rig, outlet, samples, 100, 1000.0, 5)
+        del outlet
+        outlet = outlet_of(pylsl, name, rate, labels)
+        wait_for(
+            lambda: (
+                outlet.push_chunk(np.float32(samples))
+                or (rig.step(1) and "other channels" in rig.status.alerts.get("silence", ""))
+            )
+        )
+        assert rig.monitor.pipeline.present == 5
+
+
+def test_sleep_is_a_gap_though_the_senders_stamps_slept_too(pylsl, name, monkeypatch):
+    samples, outlet = np.sin(np.arange(500) / 9), outlet_of(pylsl, name, 100)
+    with listening(name, outlet) as rig:
+        push(rig, outlet, samples, 100, 1000.0, 5)
+        monkeypatch.setattr(power, "time_with_sleep", lambda clock=power.time_with_sleep: clock() + 600)
+        push(rig, outlet, samples, 100, 1005.0, 600)
+    assert open_recording(rig.path).gaps[0] == pytest.approx((5, 600), abs=10)
+    assert "slept" in rig.review().review.marks[0].note

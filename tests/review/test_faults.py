@@ -172,7 +172,7 @@ def test_a_patient_is_exported_imported_and_deleted(capsys, judged, night, home,
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version": 1', '"version": 2', "newer version"),
+        ('"version": 2', '"version": 3', "newer version"),
         ('\\"time\\"', '\\"tame\\"', "not a whole"),
         ('"beats": "', '"beats": "AAAA', "not a whole"),
         ("{", "[", "not a whole"),

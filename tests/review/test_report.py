@@ -147,7 +147,7 @@ def test_without_ecg_the_heart_rate_is_called_unanalysed_and_never_quiet(tmp_pat
     text = " ".join(pages_of(analysed(tmp_path / "eeg.edf")))
     assert "The heart rate was not analysed, because there is no ECG" in text
     assert "EEG at onset" in text
-    for misleading in ("no alarms", "sensitivity", "missed", "none found", "ecg at onset"):
+    for misleading in ("no alarms", "no rise", "looks for rises", "looks for pauses", "ecg at onset"):
         assert misleading not in text.lower()
 
 
@@ -162,7 +162,7 @@ def test_a_table_of_a_hundred_seizures_flows_over_pages_under_its_titles(beats_o
         beats_only, [Annotation(20 + 35 * number, 5, "Seizure", True) for number in range(100)]
     )
     pages = pages_of(beats_only)
-    rows = [re.findall(r"(\d+) \d\d:\d\d:\d\d \d\.0 s", page) for page in pages]
+    rows = [re.findall(r"(\d+) \+\d:\d\d:\d\d \d\.0 s", page) for page in pages]
     assert [int(number) for page in rows for number in page] == list(range(1, 101))
     assert sum(map(bool, rows)) > 1
     assert len(re.findall(r"Seizure \d+, ", " ".join(pages))) == 100

@@ -86,7 +86,7 @@ def test_a_trained_model_is_written_and_scored_on_another_patient(eeg_cohort, tm
 
 
 def test_a_cohort_of_beats_is_refused_by_the_epoch_classifier():
-    with pytest.raises(InputError, match="eeg-ecg needs the files"):
+    with pytest.raises(InputError, match="reads the EEG needs the files"):
         train(heart_cohort(), "eeg-ecg")
 
 

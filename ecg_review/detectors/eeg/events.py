@@ -47,8 +47,7 @@ class Event:
 
     @property
     def onset(self) -> float:
-        """A second's score is that of the window which ends with it."""
-        return float(max(self.first + 1 - WINDOW_S, 0))
+        return onset_of(self.first)
 
     @property
     def duration(self) -> float:
@@ -78,7 +77,16 @@ def _background_cost(scores: Floats) -> Floats:
     return np.repeat(np.where(2 * counts >= RULES.least_background_s, costs, 0.0), step)[: len(scores)]
 
 
+def onset_of(second: int) -> float:
+    """A second's score is that of the window which ends with it."""
+    return float(max(second + 1 - WINDOW_S, 0))
+
+
 def events_of(scores: Floats, survey: Arrays) -> list[Event]:
+    return [_event(scores, survey, first, last) for first, last in event_spans(scores)]
+
+
+def event_spans(scores: Floats) -> list[tuple[int, int]]:
     above = np.flatnonzero(scores > 0)
     if not len(above):
         return []
@@ -87,7 +95,7 @@ def events_of(scores: Floats, survey: Arrays) -> list[Event]:
     spans = merge_spans(
         zip(above[firsts].tolist(), edges[holders, 1].tolist(), strict=True), RULES.joined_within_s
     )
-    return [_event(scores, survey, int(first), int(last)) for first, last in spans]
+    return [(int(first), int(last)) for first, last in spans]
 
 
 def _event(scores: Floats, survey: Arrays, first: int, last: int) -> Event:

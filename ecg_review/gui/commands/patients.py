@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QCheckBox, QWidget
 
 from ecg_review.errors import InputError
 from ecg_review.gui.context import Context
@@ -166,14 +166,21 @@ class PatientCommands:
             self._document.changed.emit()
             self._document.told.emit("The patient was deleted.")
 
+        files = archive.monitored_files(self._workspace, session.patient)
+        too = QCheckBox(
+            f"Also delete their {counted(len(files), 'monitored recording')} or "
+            f"replay{'s' * (len(files) > 1)}"
+        )
+
         def start() -> None:
+            delete = archive.delete_with_monitored if too.isChecked() else archive.delete_patient
             self._document.show(None)
-            self._document.run_errand(
-                "Deleting", lambda _: archive.delete_patient(self._workspace, session.patient), done
-            )
+            self._document.run_errand("Deleting", lambda _: delete(self._workspace, session.patient), done)
 
         text = (
             f"Delete the patient {session.patient}, with {counted(len(session.log.entries), 'edit')} and "
-            "their models? This cannot be undone. Their recordings' files stay."
+            "their models? This cannot be undone. Files that you opened stay."
         )
-        ask(self._parent, text, "Delete", start, is_default=False)
+        box = ask(self._parent, text, "Delete", start, is_default=False)
+        if files:
+            box.setCheckBox(too)

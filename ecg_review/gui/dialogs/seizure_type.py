@@ -1,6 +1,7 @@
 """The ILAE's seizure types as a tree that can be searched."""
 
 import re
+from typing import cast
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QVBoxLayout, QWidget
@@ -31,7 +32,7 @@ class TypeTree(QWidget):
             (parent.addChild if parent else self.tree.addTopLevelItem)(item)
         self.tree.setCurrentItem(self._items[code])
         self.search.textChanged.connect(self._filter)
-        self.setFocusProxy(self.search)
+        QWidget.setFocusProxy(cast(QWidget, self), self.search)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.search)

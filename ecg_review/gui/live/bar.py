@@ -1,4 +1,4 @@
-"""The strips above the plots: what is monitored, technical alerts, and the prewarning."""
+"""The strips above the plots: what is monitored, a heart that stops, the alarm, and technical alerts."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,7 +14,8 @@ from ecg_review.gui.widgets import ElidedLabel, button, plain_label
 CANCEL_KEY, CONFIRM_KEY, MISSED_KEY = "F9", "F8", "F6"
 # The same in light and dark. The words differ too, so that colour alone carries nothing.
 _PREWARNING = ("#ffb000", "#000000")
-_RAISED = ("#b00020", "#ffffff")
+_RAISED = ("#8e1b6b", "#ffffff")
+_HEART = ("#d00000", "#ffffff")
 _TECHNICAL = ("#00509e", "#ffffff")
 
 
@@ -23,6 +24,7 @@ class Buttons(Protocol):
 
     def answer(self, is_seizure: bool) -> None: ...
     def silence(self) -> None: ...
+    def acknowledge(self) -> None: ...
     def report_missed(self) -> None: ...
     def return_to_present(self) -> None: ...
     def set_up_notification(self) -> None: ...
@@ -51,10 +53,16 @@ class LiveBar(QWidget):
         self.silence = _button("Silence", commands.silence)
         for each in (self.cancel, self.confirm, self.silence):
             each.setMinimumSize(each.sizeHint().width() + 40, 3 * self.fontMetrics().height())
+        self.understood = _button("Seen", commands.acknowledge)
         self._state_strip = _strip(self.state, self.present, self.missed, self.notification, self.stop)
-        self._alert_strip = _strip(self.alerts)
+        self._alert_strip = _strip(self.alerts, self.understood)
         self._alarm_strip = _strip(self.alarm, self.cancel, self.confirm, self.silence)
-        _stack(self, self._state_strip, self._alarm_strip, self._alert_strip)
+        self.heart, self.seen = plain_label(), _button("Seen", commands.acknowledge)
+        self.heart.setFont(font)
+        self.seen.setMinimumSize(self.silence.minimumSize())
+        self._heart_strip = _strip(self.heart, self.seen)
+        _stack(self, self._state_strip, self._heart_strip, self._alarm_strip, self._alert_strip)
+        _colour(self._heart_strip, self.heart, *_HEART)
         _colour(self._alert_strip, self.alerts, *_TECHNICAL)
         self.hide()
 
@@ -72,9 +80,15 @@ class LiveBar(QWidget):
         self.present.setVisible(not is_following)
         self.show()
 
-    def show_alerts(self, texts: list[str]) -> None:
-        self.alerts.setText("\n".join(f"⚠ {text}" for text in texts))
-        self._alert_strip.setVisible(bool(texts))
+    def show_alerts(self, of_heart: list[str], others: list[str], *, can_be_seen: tuple[bool, bool]) -> None:
+        self.heart.setText("\n".join(of_heart))
+        self.alerts.setText("\n".join(f"⚠ {text}" for text in others))
+        for widget, is_shown in zip(
+            (self._heart_strip, self._alert_strip, self.seen, self.understood),
+            (of_heart, others, *can_be_seen),
+            strict=True,
+        ):
+            widget.setVisible(bool(is_shown))
 
     def show_alarm(self, text: str, *, is_raised: bool = False) -> None:
         self.alarm.setText(text)

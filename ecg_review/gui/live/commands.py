@@ -52,6 +52,10 @@ class LiveCommands:
         if watching := self._running():
             watching.silence()
 
+    def acknowledge(self) -> None:
+        if watching := self._running():
+            watching.monitor.acknowledge()
+
     def report_missed(self) -> None:
         if watching := self._running():
             watching.monitor.report_missed()

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit, QWidget
+from PyQt6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit, QSpinBox, QWidget
 
 from ecg_review.errors import InputError
 from ecg_review.gui.dialogs.form import FormDialog
 from ecg_review.gui.widgets import button, plain_label
 from ecg_review.gui.worker import Worker
-from ecg_review.live.notify import Notifier, NotifySettings
+from ecg_review.live.notify import TEST, Notifier
+from ecg_review.live.notify_settings import NotifySettings
 from ecg_review.review.store.workspace import Workspace
 
 _ABOUT = (
-    "A raised alarm, a silent stream and a lost lead are sent to each address. Part several with spaces; "
+    "A raised alarm, a pause, a silent stream and a lost lead are sent to each address. Part "
+    "several with spaces; "
     "with none, nobody is called. Any address that apprise knows will do, such as\n"
     "mailtos://user:password@example.org   or   jsons://host/path"
 )
@@ -37,6 +39,14 @@ class NotifyDialog(FormDialog):
         self.form.addRow("", self.shows)
         self.form.addRow("&Place", self.place)
         self.form.addRow("", self.names_patient)
+        self.still_watching = QSpinBox()
+        self.still_watching.setRange(0, 1440)
+        self.still_watching.setSingleStep(30)
+        self.still_watching.setSpecialValueText("Never")
+        self.still_watching.setSuffix(" min")
+        self.still_watching.setValue(round(settings.still_watching_min))
+        self.form.addRow("Say “still &watching” every", self.still_watching)
+        self.complain(settings.problem)
         self.setMinimumWidth(560)
         self.shows.toggled.connect(self._reveal)
         self._reveal(False)
@@ -52,7 +62,9 @@ class NotifyDialog(FormDialog):
 
     def _settings(self) -> NotifySettings:
         addresses = tuple(self.addresses.text().split())
-        return NotifySettings(addresses, self.place.text().strip(), self.names_patient.isChecked())
+        return NotifySettings(
+            addresses, self.place.text().strip(), self.names_patient.isChecked(), self.still_watching.value()
+        )
 
     def _reveal(self, is_shown: bool) -> None:
         self.addresses.setEchoMode(QLineEdit.EchoMode.Normal if is_shown else QLineEdit.EchoMode.Password)
@@ -72,6 +84,6 @@ def _tried(settings: NotifySettings) -> str:
     if not settings.addresses:
         raise InputError("Type an address first.")
     notifier = Notifier(settings, retry_after_s=())
-    notifier.send("This is a test. There is no alarm.")
+    notifier.send("This is a test. There is no alarm.", subject=TEST)
     notifier.close()
     return notifier.failure or "Every address took the test message. Check that it arrived."

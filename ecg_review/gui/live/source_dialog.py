@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QHBoxLayout, QLineEdit, QWidget
 
 from ecg_review.errors import InputError
 from ecg_review.gui.dialogs.file import choose_file
@@ -58,6 +58,8 @@ class SourceDialog(FormDialog):
         self.form.addRow("Spee&d", self.speed)
         self.form.addRow("&Patient", self.patient)
         self.form.addRow("&ECG channel", self.ecg)
+        self.eeg = QCheckBox("Let the EE&G detector raise alarms too")
+        self.form.addRow("", self.eeg)
         self.setMinimumWidth(560)
         self.kind.currentIndexChanged.connect(self._fit)
         self._fit()
@@ -75,7 +77,9 @@ class SourceDialog(FormDialog):
         else:
             source = Replay(open_recording(name), self.speed.value(), self._clock)
         patient, ecg = self.patient.currentText().strip(), self.ecg.text().strip()
-        self._start(source, Options(patient or None, ecg or None, is_attended=True))
+        self._start(
+            source, Options(patient or None, ecg or None, is_attended=True, surveys_eeg=self.eeg.isChecked())
+        )
         return True
 
     def _fit(self) -> None:

@@ -17,7 +17,7 @@ from ecg_review.gui.live.bar import CANCEL_KEY, CONFIRM_KEY, LiveBar
 from ecg_review.gui.live.sound import Sound
 from ecg_review.gui.live.view import LiveView
 from ecg_review.gui.qt import Owned, Signal
-from ecg_review.live.alerts import URGENT
+from ecg_review.live.alerts import OF_THE_HEART, URGENT
 from ecg_review.live.monitor import Listener, Monitor, Options, Status
 from ecg_review.live.pipeline import Sounding
 from ecg_review.live.stream import Source
@@ -27,6 +27,7 @@ from ecg_review.wording import length_text
 @dataclass(frozen=True)
 class Pace:
     look_ms: int = 100
+    pause_tone_s: float = 0.6
     alarm_tone_s: float = 1.0
     alert_tone_s: float = 30.0
 
@@ -104,10 +105,16 @@ class Watching(Owned, Listener):
 
     def _look(self) -> None:
         status = self.monitor.status
-        self._bar.show_alerts(list(status.alerts.values()))
+        of_heart = [text for kind, text in status.alerts.items() if kind in OF_THE_HEART]
+        others = [text for text in status.alerts.values() if text not in of_heart]
+        self._bar.show_alerts(
+            of_heart, others, can_be_seen=("pause" in status.alerts, "notification" in status.alerts)
+        )
         sounding = self._show_alarm(status)
         self._take_keys(sounding is not None)
-        if sounding:
+        if "pause" in status.alerts:
+            self._tone("pause", PACE.pause_tone_s)
+        elif sounding:
             self._tone(sounding, PACE.alarm_tone_s)
         else:
             self._tone({*status.alerts} & {*URGENT, "notification"}, PACE.alert_tone_s)
@@ -127,7 +134,12 @@ class Watching(Owned, Listener):
             left = max(math.ceil(status.prewarning.deadline - self.monitor.clock()), 0)
             self._bar.show_alarm(f"Alarm in {left} s: possible {what}")
         else:
-            self._bar.show_alarm(f"ALARM: possible {what}", is_raised=True)
+            minutes = int(
+                ((self.monitor.pipeline.present if self.monitor.pipeline else 0) - sounding.alarm.time) // 60
+            )
+            self._bar.show_alarm(
+                f"ALARM: possible {what}" + f", {minutes} min ago" * (minutes > 0), is_raised=True
+            )
         return sounding
 
     def _state_text(self, status: Status) -> str:

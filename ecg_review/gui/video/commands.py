@@ -116,7 +116,7 @@ class VideoCommands:
         except ImportError as error:
             self._document.failed.emit(
                 f"Video cannot be shown, as Qt Multimedia did not load ({error}). On Linux, install "
-                "libpulse0. All else works without it."
+                "libpulse0, libva-drm2 and libva-x11-2. All else works without it."
             )
             return None
         return Player(self._document)

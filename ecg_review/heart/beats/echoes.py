@@ -20,7 +20,7 @@ class EchoRules:
     used_within_s: float = 3.0
     """Just after an echo, a weaker wave will do as a leader: the T wave overshadows it."""
     soonest_s: float = 0.1
-    soon_s: float = 0.32
+    soon_s: float = 0.33
     latest_s: float = 0.42
     soon_sharpness: float = 0.68
     late_sharpness: float = 0.45

@@ -122,7 +122,7 @@ class QualityTracker:
         ]
         for index in np.flatnonzero(intervals > RULES.longest_interval_s).tolist():
             start, stop = fresh[index : index + 2].tolist()
-            if (end := self._pause_end(start, stop)) > start:
+            if (end := self.pause_end(start, stop)) > start:
                 self._pauses.append((start, end))
             if end < stop or evidence[index : index + 2].min() < RULES.pause_evidence:
                 scores[index] = -np.inf
@@ -137,7 +137,7 @@ class QualityTracker:
         self._scores, self._evidence = scores[-RULES.present_intervals :], evidence[-1:]
         self._times = times[-RULES.present_intervals - 1 :]
 
-    def _pause_end(self, start: float, stop: float) -> float:
+    def pause_end(self, start: float, stop: float) -> float:
         """Up to when the lead went on as before, only without beats. `start` if it did not."""
         if stop - start > RULES.longest_pause_s:
             return start

@@ -115,7 +115,7 @@ def replay(entries: Sequence[Entry], file_marks: Sequence[Mark], *, is_live: boo
     kinds, pair = settings.get("kinds"), settings.get("ecg_pair")
     return Review(
         verdicts=verdicts,
-        other_verdicts=[_verdict(*each) for each in _in_force(replayed(entries, "finding"))],
+        other_verdicts=_other_verdicts(entries),
         unanswered=_unanswered(entries, verdicts),
         is_live=is_live,
         conclusion=settings.get("conclusion") or "",
@@ -151,6 +151,22 @@ def _verdict(key: str, value: Any, entry: Entry) -> Verdict:
     return Verdict(
         key, value["time"], value["kind"], entry.reviewer, entry.at, value.get("unattended", False), *subject
     )
+
+
+def _other_verdicts(entries: Sequence[Entry]) -> list[Verdict]:
+    """What the monitor left gives way to a person's word on the same stretch."""
+    verdicts = [_verdict(*each) for each in _in_force(replayed(entries, "finding"))]
+    given = [each for each in verdicts if not each.is_unattended]
+
+    def is_answered(left: Verdict) -> bool:
+        middle = left.time + left.duration / 2
+        return any(
+            each.about == left.about
+            and (each.time <= middle <= each.time + each.duration or abs(each.time - left.time) < 1)
+            for each in given
+        )
+
+    return [each for each in verdicts if not (each.is_unattended and is_answered(each))]
 
 
 def _unanswered(entries: Sequence[Entry], verdicts: Sequence[Verdict]) -> list[Verdict]:
