@@ -17,3 +17,7 @@ def unreported(share: float) -> None:
 def portion(progress: Progress, start: float, stop: float) -> Progress:
     """The `Progress` of a stage that takes the whole from `start` to `stop`."""
     return lambda share: progress(start + share * (stop - start))
+
+
+COMPILING: list[object] = []
+"""Not empty while a kernel is being compiled, which holds progress up for seconds."""

@@ -42,3 +42,8 @@ def seconds_after_midnight(moment: datetime | None) -> float:
     if moment is None:
         return 0.0
     return (moment - moment.replace(hour=0, minute=0, second=0, microsecond=0)) / timedelta(seconds=1)
+
+
+def hours_text(seconds: float) -> str:
+    """Some is never rounded to none."""
+    return "<0.1" if 1 <= seconds < 180 else f"{seconds / 3600:.1f}"

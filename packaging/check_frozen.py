@@ -1,6 +1,6 @@
 """Try a frozen Linux build as an ordinary user, on simulated data.
 
-    python3 packaging/check_frozen.py dist/ecg-review
+    .venv/bin/python packaging/check_frozen.py dist/ecg-review
 
 Needs Xvfb, xdotool, gio, update-mime-database and update-desktop-database.
 """
@@ -37,6 +37,7 @@ def check(build: Path) -> None:
         _try_commands(program, user, recording)
         _try_lazy_readers(program, user, recording)
         _try_processes(program, user, recording)
+        _try_video(program, user)
         entry = _try_desktop(program, user, recording)
         with _display() as display:
             user.environment["DISPLAY"] = display
@@ -64,6 +65,10 @@ def _try_lazy_readers(program: Path, user: User, recording: Path) -> None:
     )
     user.run(program, "export", "a.vhdr", "-o", "a.edf")
     require("Duration: 10 s" in user.run(program, "info", "a.edf")[0], "mne reads BrainVision")
+    require(
+        "Duration" in user.run(program, "info", recording, "--time-zone", "Europe/Berlin")[0],
+        "time zones are known",
+    )
     (user.home / "a.csv").write_bytes("onset;duration;type\n70;5;Crise généralisée\n".encode("cp1252"))
     require(
         "70.00" in user.run(program, "annotations", recording, "--from", "a.csv")[0], "a code page is read"
@@ -78,6 +83,41 @@ def _try_processes(program: Path, user: User, recording: Path) -> None:
     options = ("--method", "three-feature-svm", "--jobs", 2, "--json", "--figures", "figures.svg")
     scores = json.loads(user.run(program, "evaluate", "cohort", *options)[0])
     require(scores["detected"] > 0, "worker processes measure, train and score a cohort")
+
+
+def _try_video(program: Path, user: User) -> None:
+    """The clip is made by this Python's PyQt6, and attached through a patient file."""
+    make = (
+        "from ecg_review.gui.app import *; from tests.clips import *; a = create_application(); "
+        "write_clip(sys.argv[1], 4)"
+    )
+    clip, offscreen = user.home / "clip.mp4", os.environ | {"QT_QPA_PLATFORM": "offscreen"}
+    subprocess.run(
+        [sys.executable, "-c", make, clip],
+        cwd=Path(__file__).parents[1],
+        env=offscreen,
+        check=True,
+        capture_output=True,
+    )
+    user.run(program, "judge", "a.edf", "--patient", "video", "--done")
+    user.run(program, "workspace", "export", "video", "-o", "video.json")
+    document = json.loads((user.home / "video.json").read_text())
+    document["log"][-1]["changes"] = json.dumps(
+        [["video", "clip", {"path": str(clip), "time": 0, "duration": 4}]]
+    )
+    (user.home / "video.json").write_text(json.dumps(document))
+    user.run(program, "workspace", "import", "video.json", "--patient", "filmed")
+    user.run(program, "a.edf", "--patient", "filmed", "--at", 2, "--screenshot", "video.png")
+    from PIL import Image
+
+    with Image.open(user.home / "video.png") as picture:
+        colours = picture.convert("RGB").getcolors(1 << 24) or []
+    grey_blue = sum(
+        count
+        for count, colour in colours
+        if max(abs(a - b) for a, b in zip(colour, (80, 96, 112), strict=True)) < 8
+    )
+    require(grey_blue > 10_000, "the window shows a frame of the video")
 
 
 def _try_desktop(program: Path, user: User, recording: Path) -> Path:

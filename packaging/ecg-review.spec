@@ -47,6 +47,9 @@ analysis = Analysis(
         # mne imports lazily, by the names in its .pyi files.
         *collect_submodules("mne", filter=lambda name: not {"tests", "commands"} & {*name.split(".")}),
         *collect_submodules("joblib.externals.loky"),
+        # The tone imports it by name.
+        "PyQt6.QtMultimedia",
+        "pymatreader",
         *(f"matplotlib.backends.backend_{name}" for name in ("agg", "pdf", "svg")),
     ],
     datas=[

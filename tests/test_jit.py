@@ -8,7 +8,7 @@ import numba
 import pytest
 from numba.core import caching
 
-from ecg_review import jit
+from ecg_review import jit_cache
 
 SOURCE = "from ecg_review.jit import kernel\n\n@kernel\ndef doubled(value):\n    return 2 * value\n"
 
@@ -35,7 +35,7 @@ def refuse(*arguments):
 
 def test_a_kernel_is_compiled_once_for_each_release(was_cached, monkeypatch):
     assert [was_cached(), was_cached()] == [False, True]
-    monkeypatch.setattr(jit, "_RELEASE", "another")
+    monkeypatch.setattr(jit_cache, "_RELEASE", "another")
     assert not was_cached()
 
 
@@ -53,3 +53,8 @@ def test_a_damaged_cache_is_replaced(was_cached, tmp_path, suffix):
 def test_without_a_writable_folder_or_room_in_it_a_kernel_still_runs(was_cached, monkeypatch, owner, method):
     monkeypatch.setattr(owner, method, refuse)
     assert [was_cached(), was_cached()] == [False, False]
+
+
+def test_if_numbas_private_names_move_its_public_cache_is_used(was_cached, monkeypatch):
+    monkeypatch.setitem(sys.modules, "ecg_review.jit_cache", None)
+    assert [was_cached(), was_cached()] == [False, True]

@@ -18,6 +18,7 @@ from ecg_review.files import head_of, refuse_recording, writing
 from ecg_review.gui.crash import CrashGuard
 from ecg_review.gui.widgets import ask, fit_to_screen
 from ecg_review.gui.window import Window
+from ecg_review.progress import Progress
 from ecg_review.review.session import Session
 from ecg_review.review.store.backup import backup_time, restore
 from ecg_review.review.store.database import Damaged
@@ -50,8 +51,16 @@ def run_window(workspace: Workspace, session: Session | None, at: float | None) 
     def begin(window: Window) -> None:
         if session:
             window.context.document.offer(session, None if at is None else lambda: window.go_to(at))
+        else:
+            window.context.document.preparer.submit("Preparing the analysis", _rehearse, id)
 
     _run(workspace, begin)
+
+
+def _rehearse(progress: Progress) -> None:
+    from ecg_review.review.rehearsal import rehearse
+
+    rehearse(progress)
 
 
 def run_monitor(workspace: Workspace, source: "Source", options: "Options") -> None:

@@ -56,8 +56,8 @@ class Document(Owned):
         self.opener, self.analyst, self.scanner = Worker(self), Worker(self), Worker(self)
         self.errands = Worker(self)
         """For exports and training, which must not hold up a rescoring."""
-        self.importer = Worker(self)
-        self.workers = (self.opener, self.errands, self.analyst, self.scanner, self.importer)
+        self.importer, self.preparer = Worker(self), Worker(self)
+        self.workers = (self.opener, self.errands, self.analyst, self.scanner, self.importer, self.preparer)
         self._counter = QTimer(self)
         self._counter.timeout.connect(self.note_standing)
         for worker in self.workers:

@@ -1,12 +1,15 @@
 """The bottom line: what the last action did, that it is saved, and how the work is getting on."""
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QStatusBar
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.widgets import ElidedLabel, Meter, button, plain_label
 from ecg_review.gui.worker import Worker
+from ecg_review.progress import COMPILING
 from ecg_review.review.typed_time import time_text
+
+_LOOK_AGAIN_MS = 300
 
 
 class Status(QStatusBar):
@@ -27,6 +30,9 @@ class Status(QStatusBar):
         for widget in (self.activity, self.progress, self.stop, self.saved, self.place):
             self.addPermanentWidget(widget)
         self.place.setContentsMargins(8, 0, 6, 0)
+        self._ticker = QTimer(self)
+        self._ticker.setSingleShot(True)
+        self._ticker.timeout.connect(self._show_work)
         document.told.connect(self._tell)
         document.opened.connect(lambda: self._tell(""))
         document.added.connect(lambda text: self.message.setText(f"{self.message.text()} {text}"))
@@ -56,7 +62,8 @@ class Status(QStatusBar):
     def _show_work(self) -> None:
         worker = self._shown_worker()
         if worker and (activity := worker.activity):
-            self.activity.setText(activity[0])
+            self.activity.setText(activity[0] + " (compiling, only this once)" * bool(COMPILING))
+            self._ticker.start(_LOOK_AGAIN_MS)
             self.progress.set_share(activity[1])
         for widget in (self.activity, self.progress, self.stop):
             widget.setVisible(worker is not None)

@@ -8,7 +8,9 @@ from statistics import median
 
 import numpy as np
 
-from ecg_review.arrays import Floats, Span
+from ecg_review.arrays import Floats, Span, overlap
+from ecg_review.blind import spans_of
+from ecg_review.detectors.blind_time import NO_ECG
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.queue import Queue
 from ecg_review.review.findings.tally import Outcome, tally_of
@@ -103,7 +105,13 @@ def false_alarms_by_period(forecast: Forecast) -> tuple[Floats, Floats]:
     times = np.concatenate([own + start for own, start in zip(forecast.false_alarms, starts, strict=False)])
     end = max(starts[-1], 1.0)
     edges = np.append(np.arange(max(round(end / PERIOD_S), 1)) * PERIOD_S, end)
-    return edges, np.histogram(times, edges)[0] * DAY_S / np.diff(edges)
+    lacking = [
+        (a + start, b + start)
+        for case, start in zip(forecast.cases, starts, strict=False)
+        for a, b in spans_of(case.blind, NO_ECG)
+    ]
+    seconds = np.array([stop - start - overlap(lacking, start, stop) for start, stop in pairwise(edges)])
+    return edges, np.histogram(times, edges)[0] * DAY_S / np.where(seconds > 1, seconds, np.nan)
 
 
 def lesson_times(learning: Learning) -> Floats:

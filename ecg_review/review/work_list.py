@@ -16,6 +16,7 @@ from ecg_review.review.session import Session
 from ecg_review.review.store.facts import FACT_COLUMNS, Facts
 from ecg_review.review.store.people import person_from
 from ecg_review.review.store.workspace import Workspace
+from ecg_review.wording import hours_text
 
 _LONGEST_BREAK = timedelta(days=2)
 """Recordings that lie closer are of one stay."""
@@ -88,12 +89,12 @@ class Work:
     def cells(self) -> tuple[str, ...]:
         """Dates, hours, findings that wait, seizures, state."""
         # A BIDS run's files hold the same hours.
-        hours = sum({run_of(each.facts.path): each.facts.duration for each in self.files}.values()) / 3600
+        seconds = sum({run_of(each.facts.path): each.facts.duration for each in self.files}.values())
         is_counted = all(each.standing.waiting is not None for each in self.files)
         waiting = str(self.waiting) if is_counted else f"{self.waiting}+" if self.waiting else "?"
         return (
             self.dates,
-            f"{hours:.1f}",
+            hours_text(seconds),
             waiting,
             str(sum(each.standing.seizures for each in self.files)),
             self.state,

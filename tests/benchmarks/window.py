@@ -75,6 +75,7 @@ def ours(path, launched):
 
     figures["verdict"] = max(timed(application, window, key, is_shown) for key in "RARRARRRAR")
     assert len(window.context.document.session.review.verdicts) == 10
+    assert window.lanes.trends.isVisible()
     start = window.lanes.eeg.span[0]
     figures["page"] = median(timed(application, window, "PageDown", is_shown) for _ in range(PAGES))
     assert round(window.lanes.eeg.span[0] - start) == 10 * PAGES
@@ -129,7 +130,7 @@ def in_process(name, path):
 def main():
     from tests.benchmarks.files import check, day_file, finish
 
-    day, ten_days = day_file(), day_file(10)
+    day = day_file()
     # The first round compiles the kernels and fills the disk cache.
     rounds = [(in_process("ours", day), in_process("peer", day)) for _ in range(4)][1:]
     own, other = (
@@ -137,12 +138,16 @@ def main():
     )
     print(f"Page turn: {own['page']:.1f} ms; the peer {other['page']:.1f} ms")
     print(f"Launch to first page: {own['launch']:.2f} s; the peer {other['launch']:.2f} s")
-    check("Page turn over the peer's", own["page"] / other["page"], 0.25)
+    check("Page turn over the peer's", own["page"] / other["page"], 0.15)
+    check("Slowest of ten verdicts over the peer's page turn", own["verdict"] / other["page"], 0.4)
     check("Launch over the peer's", own["launch"] / other["launch"], 0.4)
     check("Longest stall during analysis", own["stall"], 100, " ms")
     check("Slowest of ten verdicts, to the next alarm's page", own["verdict"], 100, " ms")
     check(
-        "Slowest frame of zooming from ten days to a minute", in_process("zoom", ten_days)["zoom"], 50, " ms"
+        "Slowest frame of zooming from ten days to a minute",
+        in_process("zoom", day_file(10))["zoom"],
+        50,
+        " ms",
     )
     finish()
 

@@ -10,7 +10,7 @@ from ecg_review.heart.beats.methods import BEAT_METHODS
 FLAGS = {
     "": "--patient --at --screenshot --version",
     "demo": "--screenshot",
-    "info": "FILE",
+    "info": "FILE --time-zone --rate",
     "beats": "--ecg --beat-detector",
     "detect": "--patient --method --model --ecg --beat-detector -o --output --force",
     "judge": "--patient --accept --reject --unsure --missed --done --kind",
@@ -18,19 +18,19 @@ FLAGS = {
     "personalise": "--patient --method --seizures --false-alarms-per-hour "
     "--with-sleep --online-features --force",
     "annotations": "--from --times",
-    "report": "-o --output --patient --force",
-    "export": "-o --output --patient --start --stop --deidentify --force",
+    "report": "-o --output --patient --force --conclusion --hide-identity",
+    "export": "-o --output --patient --start --stop --deidentify --keep-notes --force",
     "train": "--method --kernel --jobs --scheduler -o --output --force",
     "evaluate": "--method --kernel --jobs --scheduler --shipped --model --feedback --wrong --json --figures",
-    "monitor": "--replay --follow --lsl --speed --patient --ecg --headless --timeout",
+    "monitor": "--replay --follow --lsl --speed --patient --ecg --headless --timeout --eeg --still-watching",
     "sample": "--url",
-    "workspace": "list export import delete restore",
+    "workspace": "list export import delete restore work add rename undo",
     "workspace export": "-o --output --force",
     "workspace import": "--patient",
-    "workspace delete": "--yes",
+    "workspace delete": "--yes --monitored",
 }
 METHOD_NAMES = """sustained-rise adaptive hri hri-svm fhri-svm three-feature-svm baseline-ratio
-    moving-medians cusum sympathetic-index patient-specific one-class hrv-index eeg-ecg"""
+    moving-medians cusum sympathetic-index patient-specific one-class hrv-index eeg-ecg eeg"""
 
 
 @pytest.mark.parametrize("words", FLAGS)

@@ -140,7 +140,9 @@ def test_nothing_is_clipped_on_a_small_screen(start, simulated_edf, size):
 def test_every_shared_edf_opens_and_draws(start, data):
     user = start()
     for path in sorted((data / "edf").glob("*.[eEbB][dD][fF]")):
-        user.open(path)
+        if user.open(path).dialog:
+            assert "names the same person" in user.dialog.text()
+            user.press("Esc")
         assert user.dialog is None
         assert user.session.facts.path == path
         user.press("End", "M", "J")

@@ -134,10 +134,7 @@ SEIZURES, PAUSES = (
 )
 KILLED, RESTARTED, MORNING = 4 * HOUR, 4 * HOUR + 300, 8 * HOUR
 LOOSE = (6.6 * HOUR, 6.6 * HOUR + 90)
-_STARTS = (
-    np.random.default_rng(18).integers(0, 10, 8) * 10
-    + np.array([0.3, 1, 1.8, 2.8, 4.4, 5.5, 6.3, 7.7]) * HOUR
-)
+_STARTS = np.random.default_rng(18).integers(0, 10, 8) * 10 + np.array([3, 10, 18, 28, 44, 55, 63, 77]) * 360
 DROPOUTS = [
     (start, start + length) for start, length in zip(_STARTS, (10, 300, 20, 60, 10, 600, 30, 10), strict=True)
 ]

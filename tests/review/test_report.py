@@ -108,11 +108,11 @@ def test_a_reviewed_night_is_reported_in_full(night, tmp_path):
         "only offered from its alarm",
         "blind: no ECG",
     ):
-        assert expected in pages[0]
-    before, peak = map(int, re.search(r"(\d+) → (\d+)", pages[0]).groups())
+        assert expected in " ".join(pages[:2])
+    before, peak = map(int, re.search(r"(\d+) → (\d+)", " ".join(pages)).groups())
     assert before == pytest.approx(NIGHT.resting_bpm, abs=3)
     assert peak == pytest.approx(NIGHT.resting_bpm + NIGHT.seizures[0].rise_bpm, abs=4)
-    assert len(pages) == 3
+    first = next(page for page in pages if "Seizure 1, 23" in page)
     for expected in (
         "Seizure 1, 23:12:30",
         "longitudinal bipolar, negative up",
@@ -120,10 +120,10 @@ def test_a_reviewed_night_is_reported_in_full(night, tmp_path):
         "µV",
         "ECG at onset",
     ):
-        assert expected in pages[1]
-    assert "EEG at the offered onset" in pages[2]
+        assert expected in first
+    assert "EEG at the offered onset" in pages[-1]
     for number, page in enumerate(pages, start=1):
-        for expected in (f"Page {number} of 3", "SIMULATED", "P-17", "no medical device"):
+        for expected in (f"Page {number} of {len(pages)}", "SIMULATED", "P-17", "no medical device"):
             assert expected in page
     for page in PdfReader(tmp_path / "report.pdf").pages:
         assert (round(page.mediabox.width), round(page.mediabox.height)) == (595, 842)

@@ -17,9 +17,9 @@ from ecg_review.detectors.eeg.survey import LOOK_COUNTS, Arrays
 class LikenessRules:
     telling_seconds: int = 8
     """A lesson is the mean look of its highest-scoring seconds."""
-    reach: float = 0.6
+    reach: float = 0.45
     """The distance, in deviations for each feature, at which likeness has fallen to 60 %."""
-    gain: float = 2.5
+    gain: float = 2.0
     loss: float = 4.0
     lowest_score: float = -2.5
     """No lesson lifts a second from below this, so only the others need comparing."""

@@ -130,7 +130,15 @@ class FindingList(Table):
             len(shown), lambda row: self._cells(shown[row]), lambda row: icon(shape_of(shown[row]), theme)
         )
         self.fit_columns(
-            f"MM{session.clock(session.facts.duration) if session else ''}", "Heart 100→200 bpm", "Score"
+            f"MM{session.clock(session.facts.duration) if session else ''}",
+            max(
+                (
+                    "Heart 100→200 bpm",
+                    *(self._cells(each)[1] for each in [own for own in shown if own.support][:1]),
+                ),
+                key=len,
+            ),
+            "Score",
         )
         bar.setValue(scrolled_to)
         # What is out of sight must not be judged by the next key.
@@ -142,10 +150,10 @@ class FindingList(Table):
 
     def _cells(self, finding: Finding) -> tuple[str, ...]:
         words = [finding.state_text] * (finding.state_text != "unjudged") + ["noisy"] * finding.noisy
-        words += dict.fromkeys(f"{part.kind.label} too" for part in finding.support)
+        labels = "+".join(dict.fromkeys(part.kind.label for part in finding.parts))
         return (
             self._document.current.clock(finding.time),
-            f"{finding.kind.label} {finding.detail}",
+            f"{labels} {finding.detail}",
             "" if finding.score is None else f"{finding.score:+.1f}",
             ", ".join(words),
         )

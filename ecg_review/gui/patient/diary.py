@@ -35,7 +35,7 @@ class DiaryPage(PatientPage):
         theme = self.theme
         self._left_out: list[tuple[Case, Verdict, str]] = []
         self.suitability, self.left_out_title = plain_label(), plain_label(is_bold=True)
-        self.diary = chart(theme, "■ seizure with an alarm, □ without, ▼ alarm, ◆ pause", "")
+        self.diary = chart(theme, "■ seizure  □ missed  ▼ alarm  ◆ pause", "")
         self.diary.invertY(True)
         self.diary.setXRange(0, 24, padding=0.03)
         self.diary.getAxis("bottom").setTicks([[(hour, f"{hour:02d}:00") for hour in range(0, 25, 4)]])
@@ -54,7 +54,7 @@ class DiaryPage(PatientPage):
         self.own_rates = self.rates.plot(
             stepMode="center",
             pen=pg.mkPen(theme.alarm, width=2),
-            name="Present model, which learned from these",
+            name="After these verdicts",
         )
         self.weights = chart(theme, "Days recorded", "How much it counts")
         add_legend(self.weights, theme)
@@ -84,8 +84,8 @@ class DiaryPage(PatientPage):
         highest = 1.0
         for curve, forecast in ((self.start_rates, start), (self.own_rates, own)):
             edges, counts = diary.false_alarms_by_period(forecast)
-            curve.setData(edges / DAY_S, counts)
-            highest = counts.max(initial=highest)
+            curve.setData(edges / DAY_S, counts, connect="finite")
+            highest = np.nanmax(counts, initial=highest)
         self.rates.setYRange(0, 1.35 * highest, padding=0)
         self._draw_weights(session)
         rows = self._left_out = diary.left_out(learning)

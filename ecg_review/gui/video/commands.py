@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QMainWindow
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.dialogs.file import choose_files
-from ecg_review.gui.video.panel import VideoPanel
+from ecg_review.gui.video.panel import LOADING, VideoPanel
 from ecg_review.review import videos
 
 if TYPE_CHECKING:
@@ -34,11 +34,11 @@ class VideoCommands:
 
     @property
     def is_busy(self) -> bool:
-        return self._prober is not None
+        return self._prober is not None or bool(self.panel and self.panel.picture.message == LOADING)
 
     def attach(self, paths: Sequence[Path]) -> None:
         """Each is opened once, for its length and its time."""
-        if self.is_busy or (prober := self._player()) is None:
+        if self._prober or (prober := self._player()) is None:
             return
         self._prober = prober
         session, waiting, found, faults = (

@@ -18,6 +18,7 @@ from ecg_review.review.videos import shift, video_at
 if TYPE_CHECKING:
     from ecg_review.gui.video.player import Player
 
+LOADING = "Loading…"
 _SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 _NEXT_FILE_WITHIN_S = 5.0
 
@@ -104,7 +105,7 @@ class VideoPanel(QDockWidget):
             self._player.load(None)
             return
         if video.path != self._player.path:
-            self.picture.say("Loading…")
+            self.picture.say(LOADING)
         self._player.load(video.path)
         self._player.seek(cursor - video.time, _SPEEDS[self.speed.currentIndex()] * self.is_playing)
 

@@ -4,7 +4,7 @@ import math
 from datetime import UTC, datetime
 from pathlib import Path
 
-from PyQt6.QtCore import QObject, QUrl
+from PyQt6.QtCore import QLoggingCategory, QObject, QUrl
 from PyQt6.QtGui import QImage
 from PyQt6.QtMultimedia import QAudioOutput, QMediaMetaData, QMediaPlayer, QVideoFrame, QVideoSink
 
@@ -24,6 +24,9 @@ class Player(Owned):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        QLoggingCategory.setFilterRules(
+            "qt.multimedia*=false"
+        )  # It logs each file's name, which may be a patient's.
         self.path: Path | None = None
         self.frame_s = _USUAL_FRAME_S
         self._is_loaded, self._wanted, self._speed = False, math.nan, 0.0

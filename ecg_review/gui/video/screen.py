@@ -16,7 +16,7 @@ class Screen(QWidget):
         self.setAccessibleName("Video")
 
     def sizeHint(self) -> QSize:
-        return QSize(320, 240)
+        return QSize(320, 180)
 
     def show_image(self, image: QImage) -> None:
         self.image, self.message = image, ""

@@ -155,7 +155,7 @@ def why_it_does_not_teach(learning: Learning, case: Case, verdicts: Sequence[Ver
         if learning.since and verdict.at <= learning.since:
             return "it is from before the model was reset or imported"
         if (index := rise_at(rises, verdict.time)) is None:
-            return "there is no rise at that time"
+            return "" if verdict.about == "eeg" else "there is no rise at that time"
         if index not in taught:
             return "its beats are noisy" if rises.noisy[index] else "it is marked as artefact"
         return "" if taught[index] else "it looks like this patient's ordinary rises"

@@ -11,7 +11,7 @@ from ecg_review.review.report.flow import Block, heading, small_print
 from ecg_review.review.report.panel import FINDING, SEIZURE_ONSET, legend
 from ecg_review.review.report.sheet import GREY, LEFT, RIGHT, RULE, SMALL_PT, Shading, Sheet
 from ecg_review.review.report.snapshot import Snapshot
-from ecg_review.wording import DAY_S
+from ecg_review.wording import DAY_S, hours_text
 
 _ROW_HEIGHT = 5.2
 _COLUMNS = {
@@ -22,7 +22,7 @@ _COLUMNS = {
     "Seizures": 69.0,
     "Unjudged": 82.0,
 }
-_BAR_LEFT = LEFT + 98.0
+_BAR_LEFT = LEFT + 102.0
 _RECORDED, _BLIND = Shading("recorded", "#DCEAF7"), Shading("no detector could look", "#BBBBBB")
 _SEIZURE = replace(SEIZURE_ONSET, meaning="seizure")
 
@@ -79,7 +79,7 @@ def _draw_day(
 
     seizures = xs(each.onset for each in snapshot.review.seizures)
     hours = [
-        f"{overlap(spans, start, stop) / 3600:.1f} h" if spans is not None else "no EEG"
+        hours_text(overlap(spans, start, stop)) + " h" if spans is not None else "no EEG"
         for spans in (shades[_RECORDED], blind.get("heart"), blind.get("eeg"))
     ]
     texts = (

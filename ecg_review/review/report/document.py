@@ -18,7 +18,7 @@ from ecg_review.review.report.lettering import shortened
 from ecg_review.review.report.seizures import seizure_figures, seizure_table
 from ecg_review.review.report.sheet import BOTTOM, GREY, LEFT, RIGHT, RULE, SMALL_PT, TOP, WIDTH, Sheet
 from ecg_review.review.report.snapshot import Snapshot
-from ecg_review.review.report.summary import signature, summary
+from ecg_review.review.report.summary import summary
 
 _NOTICE = "ECG Review is research software and no medical device. Do not base a patient's care on it alone."
 # Type 42 embeds the fonts so that every character can be selected and searched for.
@@ -58,7 +58,7 @@ def pictures_of(snapshot: Snapshot, dots_per_inch: float, progress: Progress) ->
 
 def sheets(snapshot: Snapshot, progress: Progress) -> Iterator[Sheet]:
     """Drawn one at a time, so that a hundred pages of EEG are never in memory together."""
-    sections = (summary, seizure_table, findings_section, signature, seizure_figures)
+    sections = (summary, seizure_table, findings_section, seizure_figures)
     pages = paginated(block for section in sections for block in section(snapshot))
     for number, blocks in enumerate(pages):
         sheet, top = Sheet(), TOP

@@ -19,7 +19,11 @@ def summary(snapshot: Snapshot) -> list[Block]:
     if snapshot.recording.is_simulated:
         blocks += paragraph("Simulated data, not a real patient.", bold=True)
     blocks += fields(_recording(snapshot))
-    blocks += heading("Conclusion") + paragraph(snapshot.review.conclusion or "None has been written.")
+    blocks += (
+        heading("Conclusion")
+        + paragraph(snapshot.review.conclusion or "None has been written.")
+        + [_signature()]
+    )
     blocks += heading("Review") + fields(_review(snapshot))
     if any(search.kind.is_seizure and not search.unable for search in snapshot.queue.searches):
         blocks += fields(_performance(snapshot)) + small_print(_caveats(snapshot))
@@ -154,14 +158,14 @@ def _caveats(snapshot: Snapshot) -> str:
     return " ".join([text, *dict.fromkeys(each.caveat for each in snapshot.queue.searches if each.caveat)])
 
 
-def signature(snapshot: Snapshot) -> list[Block]:
+def _signature() -> Block:
     def draw(sheet: Sheet, top: float) -> None:
         for left, right, title in (
             (LEFT, LEFT + 60, "Name"),
             (LEFT + 66, LEFT + 100, "Date"),
             (LEFT + 106, RIGHT, "Signature"),
         ):
-            sheet.line([left, right], [top + 14] * 2, INK, 0.5)
-            sheet.text(left, top + 17.5, title, SMALL_PT, GREY)
+            sheet.line([left, right], [top + 8] * 2, INK, 0.5)
+            sheet.text(left, top + 11, title, SMALL_PT, GREY)
 
-    return [Block(19.0, draw)]
+    return Block(11.5, draw)

@@ -1,15 +1,17 @@
 """Running independent jobs: in the calling thread, in processes through joblib, or on a Dask cluster."""
 
-import warnings
+import threading
+from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import TypeVar
 
 from ecg_review.errors import InputError
 from ecg_review.progress import Progress, portion, unreported
 
-_Finding = TypeVar("_Finding")
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 
@@ -23,8 +25,8 @@ class Workers:
 
     def run(
         self,
-        job: Callable[[_Finding, Progress], _Result],
-        items: Sequence[_Finding],
+        job: Callable[[_Item, Progress], _Result],
+        items: Sequence[_Item],
         keep: Callable[[int, _Result], None],
         progress: Progress,
     ) -> None:
@@ -41,23 +43,30 @@ class Workers:
                     progress(done / len(items))
 
     def _in_processes(
-        self, job: Callable[[_Finding, Progress], _Result], items: Sequence[_Finding]
+        self, job: Callable[[_Item, Progress], _Result], items: Sequence[_Item]
     ) -> Generator[tuple[int, _Result]]:
         from joblib import Parallel, cpu_count, delayed
 
         count = min(self.processes or cpu_count(), len(items))
-        parallel = Parallel(count, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        results = parallel(delayed(_numbered)(job, index, item) for index, item in enumerate(items))
+        parallel = Parallel(
+            count, return_as="generator_unordered", batch_size=1, max_nbytes=None, pre_dispatch=count
+        )
+        is_over = threading.Event()
+        wanted = takewhile(lambda _: not is_over.is_set(), enumerate(items))
+        results = parallel(delayed(_caught)(job, index, item) for index, item in wanted)
         try:
-            for _ in items:
-                yield next(results)
-            next(results, None)  # Run to its end, joblib keeps its processes for the next stage.
+            for result in results:
+                if isinstance(result, Exception):
+                    raise result
+                yield result
         finally:
-            with warnings.catch_warnings(action="ignore"):  # joblib warns of the jobs that a cancel drops.
-                results.close()
+            # An abort kills the processes while loky's thread still hands out jobs, and that thread then
+            # fails. So no more are started, and those under way run out unheeded.
+            is_over.set()
+            threading.Thread(target=deque, args=(results, 0), daemon=True).start()
 
     def _on_cluster(
-        self, job: Callable[[_Finding, Progress], _Result], items: Sequence[_Finding]
+        self, job: Callable[[_Item, Progress], _Result], items: Sequence[_Item]
     ) -> Generator[tuple[int, _Result]]:
         try:
             from distributed import Client, as_completed
@@ -77,10 +86,18 @@ class Workers:
                 yield future.result()
 
 
-def _numbered(
-    job: Callable[[_Finding, Progress], _Result], index: int, item: _Finding
-) -> tuple[int, _Result]:
+def _numbered(job: Callable[[_Item, Progress], _Result], index: int, item: _Item) -> tuple[int, _Result]:
     return index, job(item, unreported)
+
+
+def _caught(
+    job: Callable[[_Item, Progress], _Result], index: int, item: _Item
+) -> tuple[int, _Result] | Exception:
+    """An error that reached joblib would make it abort."""
+    try:
+        return _numbered(job, index, item)
+    except Exception as error:
+        return error
 
 
 THIS_THREAD = Workers()

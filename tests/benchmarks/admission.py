@@ -1,0 +1,111 @@
+"""Seven simulated days in 56 files of 22 channels, and a work list of 500 patients."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from tests.benchmarks.detect import afresh, detect, run
+from tests.benchmarks.files import check, day_file, finish
+
+WEEK = Path(tempfile.gettempdir(), "ecg-review-benchmark-week")
+PEER = """
+import sys, pathlib, mne, sleepecg
+for path in sorted(pathlib.Path(sys.argv[1]).iterdir()):
+    raw = mne.io.read_raw_edf(path, include=["ECG"], verbose="error")
+    sleepecg.detect_heartbeats(raw.get_data()[0], raw.info["sfreq"])
+"""
+
+
+def make():
+    """The same day seven times, under other dates."""
+    from ecg_review import open_recording
+    from ecg_review.recording.edf.export import export_edf
+
+    WEEK.mkdir(exist_ok=True)
+    day = open_recording(day_file())
+    first = day.start
+    for number in range(56):
+        if not (path := WEEK / f"{number}.edf").exists():
+            day.start = first + timedelta(days=number // 8)
+            export_edf(day, path, [], span=(number % 8 * 10800, (number % 8 + 1) * 10800))
+
+
+def window(path, launched, until):
+    from tests.benchmarks.window import open_ours, wait
+
+    application, shown = open_ours(path)
+    if until == "alarms":
+        wait(application, lambda: shown.context.document.session.findings)
+    print(time.time() - float(launched), flush=True)
+    os._exit(0)
+
+
+def work_list():
+    from ecg_review import open_recording
+    from ecg_review.gui.app import create_application
+    from ecg_review.gui.window import Window
+    from ecg_review.review.store.facts import Facts
+    from ecg_review.review.store.workspace import Workspace
+
+    workspace, facts, application = (
+        Workspace(),
+        Facts.of(open_recording(WEEK / "0.edf")),
+        create_application(),
+    )
+    for patient in range(500):
+        own = (
+            replace(
+                facts,
+                fingerprint=f"{patient}-{day}",
+                path=Path(f"{patient}-{day}"),
+                start=datetime(2024, 1, day),
+            )
+            for day in range(1, 15)
+        )
+        workspace.note_visit(f"P{patient}", *own)
+    began = time.perf_counter()
+    (shown := Window(workspace)).show()
+    application.processEvents()
+    assert len(shown.home.shown) == 500
+    print(time.perf_counter() - began, flush=True)
+    os._exit(0)
+
+
+def seconds(home, *words):
+    command = [sys.executable, "-m", "tests.benchmarks.admission", *map(str, words)]
+    return float(subprocess.check_output(command, env=os.environ | {"ECG_REVIEW_HOME": home}))
+
+
+def main():
+    subprocess.run([sys.executable, "-m", "tests.benchmarks.admission", "make"], check=True)
+    with tempfile.TemporaryDirectory() as home:
+        one, week = (
+            min(seconds(f"{home}/{name}{turn}", "window", path, time.time(), "page") for turn in range(3))
+            for name, path in (("one", WEEK / "0.edf"), ("week", WEEK))
+        )
+        (own, memory), (peer, _) = run(detect(WEEK), home), afresh(["-c", PEER, WEEK])
+        print(
+            f"First page: {week:.2f} s, of one file {one:.2f} s. Alarms: {own:.1f} s; the peer {peer:.1f} s"
+        )
+        check("First page over one file's", week / one, 1.5)
+        check("Heart alarms over the peer's beats", own / peer, 0.3)
+        check("Peak memory", memory, 600, " MB")
+        check(
+            "Reopening, from launch to the alarms",
+            min(seconds(home, "window", WEEK, time.time(), "alarms") for _ in range(2)),
+            3,
+            " s",
+        )
+        check("A work list of 500 patients with 14 files each", seconds(f"{home}/list", "work_list"), 1, " s")
+    finish()
+
+
+if __name__ == "__main__":
+    {"make": make, "window": window, "work_list": work_list}[sys.argv[1]](*sys.argv[2:]) if sys.argv[
+        1:
+    ] else main()
