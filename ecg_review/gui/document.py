@@ -16,7 +16,7 @@ from ecg_review.recording.beat_lists.samples import NeedsRate
 from ecg_review.review.filing import doubts_about_filing
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.source import Wishes
-from ecg_review.review.jobs import AnalysisResult, warm_up
+from ecg_review.review.jobs import AnalysisResult, read_annotations, warm_up
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import new_start_notice
@@ -215,7 +215,11 @@ class Document(Owned):
     def analyse(self) -> None:
         session = self.current
         if not session.has_annotations:
-            self.analyst.submit("Reading annotations", lambda _: session.source.annotations, self._annotated)
+            self.analyst.submit(
+                "Reading annotations",
+                partial(read_annotations, self.workspace, session.source),
+                self._annotated,
+            )
         elif session.needs_analysis:
             job = session.analysis_job()
             self.analyst.submit("Analysing", lambda progress: warm_up(job(progress)), self._analysed)

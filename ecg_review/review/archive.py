@@ -122,7 +122,7 @@ def delete_patient(workspace: Workspace, patient: str) -> None:
         orphans = connection.execute(f"SELECT fingerprint {unvisited}").fetchall()
         connection.execute(f"DELETE {unvisited}")
     with workspace.measurements.writing() as connection:
-        connection.executemany("DELETE FROM measurements WHERE fingerprint = ?", orphans)
+        connection.executemany("DELETE FROM measurements WHERE substr(fingerprint, 1, 32) = ?", orphans)
     forget_scans(workspace, [each for (each,) in orphans])
     back_up(workspace)
     for copy in workspace.folder.glob(EARLIER_FORMATS):

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
+import numpy as np
+
 from ecg_review.detectors.adaptive import can_adapt, prepare
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
 from ecg_review.heart.measure import Heart
-from ecg_review.progress import Progress, portion
+from ecg_review.progress import Progress, portion, unreported
 from ecg_review.recording import Recording
+from ecg_review.recording.edf.reader import EdfRecording
 from ecg_review.review.findings.source import Scanner
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.patient import Case, load_cases
@@ -19,6 +22,9 @@ from ecg_review.review.store.models import Choice
 from ecg_review.review.store.review import Review
 from ecg_review.review.store.scans import JOINED, Scan, store_scan, stored_scans
 from ecg_review.review.store.workspace import Workspace
+
+_NOTES = "annotated records"
+_FEW_RECORDS = 3600
 
 
 @dataclass(frozen=True)
@@ -67,6 +73,34 @@ class AnalysisJob:
         return AnalysisResult(analysis, self.others, cases)
 
 
+def read_annotations(workspace: Workspace, recording: Recording, progress: Progress = unreported) -> None:
+    """A large EDF+ is gone through once.
+    After that the workspace knows which records hold any, but not what.
+    """
+    for number, part in enumerate(recording.parts):
+        progress(number / len(recording.parts))
+        file = part.recording
+        if (
+            isinstance(file, EdfRecording)
+            and file.annotated_records is None
+            and file.header.record_count > _FEW_RECORDS
+        ):
+            stamp = stamp_of(file)
+            if known := stored_scans(workspace, file.fingerprint, stamp, _NOTES).get(_NOTES):
+                file.annotated_records = known.arrays["records"].tolist()
+            _ = file.annotations
+            if not known and file.annotated_records is not None:
+                store_scan(
+                    workspace,
+                    file.fingerprint,
+                    _NOTES,
+                    _NOTES,
+                    stamp,
+                    Scan({"records": np.array(file.annotated_records, int)}),
+                )
+    _ = recording.annotations
+
+
 def warm_up(result: AnalysisResult) -> AnalysisResult:
     """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
     _ = result.analysis.tachogram
@@ -96,7 +130,7 @@ class ScanJob:
         fingerprint, name, stamp = parts[0].recording.fingerprint, scanner.name, stamp_of(self.recording)
         if len(parts) > 1:
             name, stamp = f"{JOINED} {name}", f"{stamp} {self.recording.fingerprint}"
-        if (scan := stored_scans(self.workspace, fingerprint, stamp).get(scanner.key)) is None:
+        if (scan := stored_scans(self.workspace, fingerprint, stamp, scanner.key).get(scanner.key)) is None:
             scan = self._by_file(progress) if len(parts) > 1 else scanner.run(self.recording, progress)
             store_scan(self.workspace, fingerprint, name, scanner.key, stamp, scan)
         return scan

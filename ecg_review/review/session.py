@@ -19,7 +19,7 @@ from ecg_review.review.findings.queue import Queue, effects
 from ecg_review.review.findings.source import Given, Search, Wishes
 from ecg_review.review.findings.sources import SOURCES
 from ecg_review.review.findings.tally import Tally, tally_of
-from ecg_review.review.jobs import AnalysisJob, AnalysisResult, Others, ScanJob
+from ecg_review.review.jobs import AnalysisJob, AnalysisResult, Others, ScanJob, read_annotations
 from ecg_review.review.learning.analysis import Analysis
 from ecg_review.review.learning.eeg import eeg_losses
 from ecg_review.review.learning.patient import Case, Learning, learn
@@ -78,6 +78,7 @@ class Session:
     def analyse(self, progress: Progress) -> None:
         """All the slow jobs, one after the other."""
         share = 0.2 if self.facts.has_eeg else 1.0
+        read_annotations(self.workspace, self.source)
         self.adopt_annotations()
         self.adopt(self.analysis_job()(portion(progress, 0, share)))
         while job := self.scan_job():

@@ -45,6 +45,8 @@ class EdfRecording(Recording):
         self._slots = [slot for _, slot in traces]
         self._annotation_slots = [slot for signal, slot in present if signal.holds_annotations]
         self._record_bytes = header.record_bytes
+        self.annotated_records: list[int] | None = None
+        """Known once the annotations have been read. Set beforehand, it spares that pass."""
 
         self.notes += header.notes
         self.is_simulated = SIMULATED_MARK in header.description.replace(" ", "_")
@@ -144,36 +146,36 @@ class EdfRecording(Recording):
                     )
                     target += self.signals[index].offset
 
-    def _annotation_blocks(self) -> Iterator[list[Bytes]]:
-        """Between wide records, seeking is quicker than reading on."""
-        slots, count = self._annotation_slots, self.header.record_count
-        start, stop = slots[0].start, slots[-1].stop
-        if self._record_bytes - (stop - start) < _WORTH_SEEKING_BYTES:
-            yield from ([block[:, slot] for slot in slots] for _, block in self._blocks(0, count))
+    def _annotation_blocks(self) -> Iterator[tuple[Sequence[int], list[Bytes]]]:
+        """Records' numbers, and their annotation signals.
+        Between wide records, seeking is quicker than reading on.
+        """
+        slots, count, known = self._annotation_slots, self.header.record_count, self.annotated_records
+        start, size = slots[0].start, slots[-1].stop - slots[0].start
+        if known is None and self._record_bytes - size < _WORTH_SEEKING_BYTES:
+            for first, block in self._blocks(0, count):
+                yield range(first, first + len(block)), [block[:, slot] for slot in slots]
             return
-        step, size = max(_BLOCK_BYTES // (stop - start), 1), stop - start
-        places = range(
-            self.header.size + start, self.header.size + count * self._record_bytes, self._record_bytes
-        )
+        step, wanted = max(_BLOCK_BYTES // size, 1), range(count) if known is None else known
         with reading(self.path), self.path.open("rb", buffering=0) as file:
-            for first in range(0, count, step):
-                rows = [
-                    file.read(size).ljust(size, b"\0") for _ in map(file.seek, places[first : first + step])
-                ]
+            for records in (wanted[first : first + step] for first in range(0, len(wanted), step)):
+                places = (self.header.size + start + np.array(records) * self._record_bytes).tolist()
+                rows = [file.read(size).ljust(size, b"\0") for _ in map(file.seek, places)]
                 block = np.frombuffer(b"".join(rows), np.uint8).reshape(-1, size)
-                yield [block[:, slot.start - start : slot.stop - start] for slot in slots]
+                yield records, [block[:, slot.start - start : slot.stop - start] for slot in slots]
 
     def _read_annotations(self) -> list[Annotation]:
         if not self._annotation_slots:
             return []
         annotations: list[Annotation] = []
-        unreadable = 0
-        for slots in self._annotation_blocks():
+        unreadable, annotated = 0, set[int]()
+        for records, slots in self._annotation_blocks():
             for raw in slots:
                 # A text ends in 0x14 after some other byte; a record's bare stamp does so only once.
                 text_ends = ((raw[:, 1:] == 0x14) & (raw[:, :-1] != 0x14)).sum(axis=1)
                 # At least every other end is a text's, so an overfull record need not be parsed.
                 limits.ANNOTATIONS.check(self.path, text_ends.max() // 2)
+                annotated.update(records[each] for each in np.flatnonzero(text_ends > 1))
                 for row in raw[text_ends > 1]:
                     entries, failed = parse_lists(row.tobytes())
                     unreadable += failed
@@ -182,6 +184,7 @@ class EdfRecording(Recording):
                         self._annotation(entry.onset - self._first_onset, entry.duration, entry.text)
                         for entry in entries
                     ]
+        self.annotated_records = sorted(annotated)
         if unreadable:
             self._note(f"{unreadable} annotation texts have no readable time and were left out.")
         return annotations

@@ -198,6 +198,6 @@ def _bring_over(
             else:
                 log.write(connection, new, "remark", note)
     with suppress(InputError), workspace.measurements.writing() as connection:
-        connection.execute("DELETE FROM measurements WHERE fingerprint = ?", [old])
+        connection.execute("DELETE FROM measurements WHERE substr(fingerprint, 1, 32) = ?", [old])
         forget_scans(workspace, [old])
     note_samples(workspace, recording)

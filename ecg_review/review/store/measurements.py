@@ -5,6 +5,8 @@ They spare a second analysis, and let a reviewed recording go on teaching when i
 
 import copy
 import json
+import os
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
@@ -21,21 +23,34 @@ from ecg_review.review.store.database import Damaged
 from ecg_review.review.store.facts import Facts
 from ecg_review.review.store.ledger import setting_in_part
 from ecg_review.review.store.review import Recipe
+from ecg_review.review.store.scans import JOINED
 from ecg_review.review.store.workspace import Workspace
 
 _UNFILED_KEPT = 200
+_MOST_THREADS = 4
+_UNREAD = "Not analysed"
 
 
 def measured(
     workspace: Workspace | None, recording: Recording, recipe: Recipe, progress: Progress = unreported
 ) -> Heart:
     """`recording` has the kinds that its labels suggest. A workspace that fails only costs time."""
-    if len(recording.parts) > 1 and recording.beats is None:
-        return _joined(workspace, recording, recipe, progress)
-    stamp = stamp_of(recording)
+    parts, stamp = recording.parts, stamp_of(recording)
+    is_joined = len(parts) > 1 and recording.beats is None
+    fingerprint = f"{parts[0].recording.fingerprint} {JOINED}" if is_joined else recording.fingerprint
+    stamp += f" {recording.fingerprint}" * is_joined
     with suppress(InputError):
-        if workspace and (heart := stored(workspace, recording.fingerprint, recipe, stamp)):
+        if workspace and (heart := stored(workspace, fingerprint, recipe, stamp)):
             return heart
+    heart = (
+        _joined(workspace, recording, recipe, progress)
+        if is_joined
+        else measure_heart(with_kinds(recording, recipe), recipe.beat_method, progress)
+    )
+    with suppress(InputError):
+        if workspace and not any(note.startswith(_UNREAD) for note in recording.notes):
+            store(workspace, fingerprint, recipe, stamp, heart)
+    return heart
     heart = measure_heart(with_kinds(recording, recipe), recipe.beat_method, progress)
     with suppress(InputError):
         if workspace:
@@ -58,22 +73,29 @@ def recipe_in(part: Part, recipe: Recipe) -> Recipe:
 
 def _joined(workspace: Workspace | None, recording: Recording, recipe: Recipe, progress: Progress) -> Heart:
     """Each file is measured by itself and once, so tomorrow's costs only its own time."""
-    whole, hearts = with_kinds(recording, recipe), []
-    for number, part in enumerate(parts := recording.parts):
-        share = portion(progress, 0.9 * number / len(parts), 0.9 * (number + 1) / len(parts))
-        own = recipe_in(part, recipe)
-        try:
-            heart = measured(workspace, part.recording, own, share)
-        except InputError as error:
-            recording.notes.append(f"Not analysed: {error}")
-            continue
-        if heart.lead is not None:
-            hearts.append(
-                (
-                    part,
-                    replace(heart, lead=len(whole.channels) - 1 if own.pair else part.channels[heart.lead]),
-                )
-            )
+    whole, parts, hearts = with_kinds(recording, recipe), recording.parts, []
+    shares = dict.fromkeys(parts, 0.0)
+
+    def measure(part: Part) -> Heart:
+        def report(share: float) -> None:
+            shares[part] = share
+            progress(0.9 * sum(shares.values()) / len(parts))
+
+        return measured(workspace, part.recording, recipe_in(part, recipe), report)
+
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
+    try:
+        for part, future in [(part, pool.submit(measure, part)) for part in parts]:
+            try:
+                heart = future.result()
+            except InputError as error:
+                recording.notes.append(f"{_UNREAD}: {error}")
+                continue
+            if heart.lead is not None:
+                lead = len(whole.channels) - 1 if recipe_in(part, recipe).pair else part.channels[heart.lead]
+                hearts.append((part, replace(heart, lead=lead)))
+    finally:
+        pool.shutdown(cancel_futures=True)
     return stitched(whole, hearts, recipe.beat_method, portion(progress, 0.9, 1))
 
 
@@ -136,7 +158,8 @@ def store(workspace: Workspace, fingerprint: str, recipe: Recipe, stamp: str, he
     with workspace.measurements.writing() as connection:
         connection.execute("REPLACE INTO measurements VALUES (?, ?, ?, ?, ?, ?, ?)", row)
         connection.execute(
-            "DELETE FROM measurements WHERE rowid IN (SELECT rowid FROM measurements WHERE fingerprint "
+            "DELETE FROM measurements WHERE rowid IN (SELECT rowid FROM measurements WHERE "
+            "substr(fingerprint, 1, 32) "
             "NOT IN (SELECT value FROM json_each(?)) ORDER BY rowid DESC LIMIT -1 OFFSET ?)",
             [filed, _UNFILED_KEPT],
         )

@@ -33,15 +33,17 @@ class Scan:
     """Why the pass failed. Such a scan is not stored."""
 
 
-def stored_scans(workspace: Workspace, fingerprint: str, stamp: str | None = None) -> dict[str, Scan]:
+def stored_scans(
+    workspace: Workspace, fingerprint: str, stamp: str | None = None, key: str | None = None
+) -> dict[str, Scan]:
     """By key. With a stamp, only those that are still exact. A store that fails only costs time."""
     if not (workspace.folder / _NAME).exists():
         return {}
-    query = "SELECT key, arrays FROM scans WHERE fingerprint = ?1 AND "
+    query = "SELECT key, arrays FROM scans WHERE fingerprint = ?1 AND key = coalesce(?3, key) AND "
     query += "stamp = ?2" if stamp else f"?2 IS NULL AND source NOT LIKE '{JOINED} %'"
     try:
         with _database(workspace).reading() as connection:
-            rows = connection.execute(query, (fingerprint, stamp)).fetchall()
+            rows = connection.execute(query, (fingerprint, stamp, key)).fetchall()
         return {key: Scan(dict(np.load(io.BytesIO(blob), allow_pickle=False))) for key, blob in rows}
     except Damaged as damage:
         with suppress(OSError):
