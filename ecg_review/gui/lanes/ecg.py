@@ -157,12 +157,15 @@ class EcgLane(PageLane):
 
     def _paint_paper(self, painter: QPainter) -> None:
         """Squares of 0.2 s and 0.5 mV and, where there is room, their fifths."""
-        area, clock = self.area, self.context.document.current.facts.wall_clock
+        area, second = (
+            self.area,
+            self.span[0] - self.context.document.current.facts.wall_clock.wall(self.span[0]) % 1,
+        )
         for seconds, microvolts, opacity in ((0.04, 100, 0.07), (0.2, 500, 0.17)):
             if seconds * area.width() / (self.span[1] - self.span[0]) < _LEAST_SQUARE_PX:
                 continue
             pen = self.hairline(blend(self.theme.right, self.theme.paper, opacity))
-            self.draw_rules(painter, clock.ticks(*self.span, seconds), pen)
+            self.draw_rules(painter, np.arange(second, self.span[1], seconds).tolist(), pen)
             if self._is_voltage() and (step := microvolts * self.pixels_per_microvolt) >= _LEAST_SQUARE_PX:
                 for y in np.arange(area.bottom(), area.top(), -step).round().tolist():
                     painter.drawLine(QLineF(area.left(), y, area.right(), y))

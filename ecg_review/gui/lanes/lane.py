@@ -141,8 +141,9 @@ class Lane(pg.PlotWidget):
             if first <= time <= last
         )
         painter.setPen(pen)
-        for x in xs:
-            painter.drawLine(QLineF(round(x), area.top(), round(x), area.bottom()))
+        top, bottom = area.top(), area.bottom()
+        for x in map(round, xs):
+            painter.drawLine(QLineF(x, top, x, bottom))
 
     def draw_tag(self, painter: QPainter, x: float, y: float, text: str, colour: str) -> float:
         """Text on a patch of paper, with its top left there if it fits. Returns its right edge."""

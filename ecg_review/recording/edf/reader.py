@@ -175,7 +175,7 @@ class EdfRecording(Recording):
                 text_ends = ((raw[:, 1:] == 0x14) & (raw[:, :-1] != 0x14)).sum(axis=1)
                 # At least every other end is a text's, so an overfull record need not be parsed.
                 limits.ANNOTATIONS.check(self.path, text_ends.max() // 2)
-                annotated.update(records[each] for each in np.flatnonzero(text_ends > 1))
+                annotated.update(records[each] for each in np.flatnonzero(text_ends > 1).tolist())
                 for row in raw[text_ends > 1]:
                     entries, failed = parse_lists(row.tobytes())
                     unreadable += failed

@@ -1,10 +1,12 @@
 """What the log says of one recording, now."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from ecg_review.arrays import Span
 from ecg_review.detectors.alarm import ALARM_AFTER_ONSET_S, ALARM_BEFORE_ONSET_S, MERGE_S
@@ -88,12 +90,22 @@ class Review:
 
     def is_vouched_for(self, seizure: Mark) -> bool:
         """False for a seizure that only came with the file."""
-        accepted = (each.time for each in self.verdicts if each.kind == "accepted")
-        return seizure.origin == "reviewer" or any(belongs_to(time, seizure) for time in accepted)
+        return seizure.origin == "reviewer" or self._has("accepted", seizure)
 
     def confirms(self, seizure: Mark) -> bool:
         """Not if its alarm was rejected."""
-        return not any(each.kind == "rejected" and belongs_to(each.time, seizure) for each in self.verdicts)
+        return not self._has("rejected", seizure)
+
+    @cached_property
+    def _times(self) -> dict[VerdictKind, list[float]]:
+        return {
+            kind: sorted(each.time for each in self.verdicts if each.kind == kind)
+            for kind in get_args(VerdictKind)
+        }
+
+    def _has(self, kind: VerdictKind, seizure: Mark) -> bool:
+        start, stop = window_of(seizure)
+        return bisect_left(self._times[kind], start) < bisect_right(self._times[kind], stop)
 
 
 def window_of(seizure: Mark) -> Span:
@@ -204,17 +216,17 @@ def _marks(
         if value
     ]
     seizures = [mark for mark in marks if mark.is_seizure]
-    present = {mark.id for mark in marks}
+    present, windows = {mark.id for mark in marks}, list(map(window_of, seizures))
     # Derived, not stored: so the offer goes with its verdict, and gives way to an annotated seizure.
     for key, value, entry in judged:
         if value["kind"] != "accepted" or offer_id(key) in present:
             continue
-        if not any(belongs_to(value["time"], seizure) for seizure in seizures):
+        if not any(start <= value["time"] <= stop for start, stop in windows):
             onset, duration = value["seizure"]
             offer = Mark(
                 offer_id(key), "seizure", onset, duration, "alarm", reviewer=entry.reviewer, at=entry.at
             )
-            seizures.append(offer)
+            windows.append(window_of(offer))
             marks.append(offer)
     # A seizure that was marked across a seam may begin in the file before.
     marks = [
