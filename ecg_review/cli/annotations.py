@@ -29,7 +29,11 @@ def run(arguments: argparse.Namespace) -> None:
         events = read_events(arguments.table, recording.timeline, arguments.times)
         annotations = events.annotations
         remark(*(f"{arguments.table.name}: {line}" for line in events.problems + events.notes))
-        if others := [each.text for each in annotations if not each.is_seizure]:
+        if others := [
+            each.text
+            for each in annotations
+            if not each.is_seizure and each.role not in ("same", "end", "comment")
+        ]:
             texts = ", ".join(map(repr, list(dict.fromkeys(others))[:10]))
             remark(
                 f"{arguments.table.name}: {counted(len(others), 'event')} not taken for a seizure: {texts}."

@@ -65,7 +65,7 @@ if TYPE_CHECKING:
 
 _SAVE_AFTER_MS = 2000
 _BACK_UP_AFTER_MS = 30_000
-_SIDE_LINES = 23
+_SIDE_LINES = 25
 """The side panel's width, in line heights."""
 
 

@@ -210,3 +210,9 @@ def test_raw_ecg_takes_its_rate_from_its_times_its_title_or_the_user(tmp_path):
     with pytest.raises(InputError, match="--rate"):
         opened(tmp_path, plain)
     assert open_recording(tmp_path / "export.txt", rate=260).duration == 5
+
+
+def test_times_that_cannot_be_used_are_told_and_bare_seconds_are_no_beats(tmp_path):
+    assert "could not be read" in opened(tmp_path, "RR,time\n" + lines("{ms},")).notes[0]
+    with pytest.raises(InputError, match="whole seconds"):
+        opened(tmp_path, "timestamp\n" + "\n".join(map(str, range(1620122400, 1620122440))))

@@ -23,7 +23,7 @@ class TypeTree(QWidget):
             dict[str, QTreeWidgetItem](),
         )
         for each, title in self._titles.items():
-            above = each.rpartition("_")[0]
+            above = max((other for other in self._items if each.startswith(f"{other}_")), key=len, default="")
             parent = self._items.get(above) if above != UNTYPED_SEIZURE else None
             item = self._items[each] = QTreeWidgetItem(
                 [title.removeprefix(f"{self._titles[above]}, ") if parent else title]

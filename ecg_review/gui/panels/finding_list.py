@@ -133,7 +133,7 @@ class FindingList(Table):
             f"MM{session.clock(session.facts.duration) if session else ''}",
             max(
                 (
-                    "Heart 100→200 bpm",
+                    "EEG 00 s, both sides",
                     *(self._cells(each)[1] for each in [own for own in shown if own.support][:1]),
                 ),
                 key=len,
@@ -153,7 +153,7 @@ class FindingList(Table):
         labels = "+".join(dict.fromkeys(part.kind.label for part in finding.parts))
         return (
             self._document.current.clock(finding.time),
-            f"{labels} {finding.detail}",
+            f"{labels} {finding.detail}".removesuffix(" bpm"),
             "" if finding.score is None else f"{finding.score:+.1f}",
             ", ".join(words),
         )

@@ -35,6 +35,7 @@ class Choice:
     holds: Literal["beats", "rates", "samples"]
     columns: list[int]
     time: int | None = None
+    doubt: str = ""
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,16 @@ class Timed:
 def choose_columns(table: Table, *, has_rate: bool) -> Choice:
     if intervals := table.headed(INTERVAL_HEADING):
         intervals = [each for each in intervals if not _rises(table, each)] or intervals
-        return Choice("beats", intervals[:1], _time_column(table, intervals[:1]))
+        time = _time_column(table, intervals[:1])
+        named = [
+            index
+            for index, cell in enumerate(table.headings)
+            if TIME_HEADING.search(cell) and not INTERVAL_HEADING.search(cell)
+        ]
+        doubt = (
+            "Its column of times could not be read, so a dropout would go unseen, and make later times early."
+        )
+        return Choice("beats", intervals[:1], time, doubt * (time is None and bool(named)))
     if len(table.headings) > 1 and any(
         "duration" in cell.lower() or _EVENT_HEADING.search(cell) for cell in table.headings
     ):

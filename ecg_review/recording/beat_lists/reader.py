@@ -44,7 +44,9 @@ def open_table(path: Path, rate: float | None) -> Recording:
         return SampleTable(table, choice, timed, rate)
     heading = table.heading(choice.columns[0])
     del table  # A month's text is not needed beside its numbers.
-    return BeatRecording(path, timed, heading, is_rate=choice.holds == "rates")
+    recording = BeatRecording(path, timed, heading, is_rate=choice.holds == "rates")
+    recording.notes += filter(None, [choice.doubt])
+    return recording
 
 
 class BeatRecording(Recording):
@@ -91,7 +93,7 @@ class BeatRecording(Recording):
             self.notes.append(f"Left out: {counted(empty, 'interval')} of zero length.")
         if are_times:
             if (
-                len(values) > 100
+                len(values) > 20
                 and not (values % per_second).any()
                 and (self._timed.midnight or values[0] / per_second > CALENDAR_FROM_S)
             ):
@@ -157,9 +159,7 @@ class BeatRecording(Recording):
                 self._timed.is_dated,
             )
         elif first > CALENDAR_FROM_S:
-            self.notes.append(
-                "The beat times count from a calendar date; here they count from the first beat."
-            )
+            self.notes.append("Its times count from a calendar date; here they count from the first row.")
         else:
             return times
         return np.round(times - first, 6)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ecg_review.recording.annotation import Signs
 from ecg_review.recording.events.columns import find_header
 from ecg_review.recording.tables.cells import is_time, parse_number
-from ecg_review.recording.tables.text import Row, Sheet
+from ecg_review.recording.tables.text import Row, Sheet, is_comment
 
 _SIDES = {"l": "left", "r": "right", "bi": "both sides", "b": "both sides", "bilateral": "both sides"}
 _LOBES = {
@@ -45,7 +45,7 @@ def _tuh_terms(rows: list[Row]) -> _Found:
 
 def _seizeit1(rows: list[Row]) -> _Found:
     """Start, stop or None, type, and a comment such as "Hem:R, Lobe:T". Every row is a seizure."""
-    body = [row for row in rows if not row.cells[0].startswith("#")]
+    body = [row for row in rows if not is_comment(row)]
     is_named = any(re.match(r"#\W*Subject:", row.cells[0]) for row in rows) or any(
         "Hem:" in row.cell(3) for row in body
     )

@@ -25,7 +25,7 @@ from ecg_review.recording.tables.cells import (
     parse_number,
     plain_text,
 )
-from ecg_review.recording.tables.text import Row, Sheet
+from ecg_review.recording.tables.text import Row, Sheet, is_comment
 from ecg_review.wording import DAY_S
 
 Times = Literal["clock", "elapsed"]
@@ -106,11 +106,10 @@ def _holds_units(row: Row) -> bool:
 
 
 def _is_remark(row: Row, onsets: list[int]) -> bool:
-    """A comment or a ruled line. "#1" may number a seizure, though, and "#N/A" is a spreadsheet's error."""
+    """A comment or a ruled line. "#1" may number a seizure, though."""
     if re.fullmatch(r"[-=:`*_+ ]+", "".join(row.cells)):
         return True
-    is_comment = row.cells[0].startswith("#") and not re.fullmatch(r"#[#A-Z/0]+[!?]?", row.cells[0])
-    return is_comment and not any(is_time(row.cell(index)) for index in onsets)
+    return is_comment(row) and not any(is_time(row.cell(index)) for index in onsets)
 
 
 def _refuse_split_numbers(path: Path, header: Row, columns: Columns, body: list[Row]) -> None:
@@ -130,7 +129,7 @@ def _refuse_split_numbers(path: Path, header: Row, columns: Columns, body: list[
 
 def _supply_header(path: Path, rows: list[Row], notes: list[str]) -> Row:
     """For a table without one, whose rows hold an optional file name, one or two times and a label."""
-    rows = [row for row in rows if not row.cells[0].startswith("#")]
+    rows = [row for row in rows if not is_comment(row)]
     layouts = {tuple(index for index, cell in enumerate(row.cells) if is_time(cell)) for row in rows}
     timed = layouts.pop() if len(layouts) == 1 else ()
     has_text = any(cell and not is_time(cell) for row in rows for cell in row.cells)

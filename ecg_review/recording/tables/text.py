@@ -160,3 +160,8 @@ def _split_on_spaces(text: str, least: int) -> Iterator[Row]:
 
 def plain_cell(text: str) -> str:
     return unguarded(text.strip())
+
+
+def is_comment(row: Row) -> bool:
+    """Unlike a spreadsheet's error, such as #N/A."""
+    return row.cells[0].startswith("#") and not re.fullmatch(r"#[#A-Z/0]+[!?]?", row.cells[0])
