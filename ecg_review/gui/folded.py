@@ -17,10 +17,11 @@ class Folded(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.addWidget(self.switch)
         column.addWidget(content, 1)
+        column.addStretch()
         self._show(False)
 
     def _show(self, is_open: bool) -> None:
         self.switch.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
         self.content.setVisible(is_open)
-        height = QSizePolicy.Policy.Expanding if is_open else QSizePolicy.Policy.Fixed
+        height = QSizePolicy.Policy.Expanding if is_open else QSizePolicy.Policy.Preferred
         self.setSizePolicy(QSizePolicy.Policy.Preferred, height)

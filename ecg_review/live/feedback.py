@@ -17,7 +17,7 @@ from ecg_review.review import edits
 from ecg_review.review.archive import REPLAY_OF
 from ecg_review.review.findings.sources.eeg import EEG
 from ecg_review.review.findings.sources.heart import heart_finding
-from ecg_review.review.findings.sources.slow import PAUSE
+from ecg_review.review.findings.sources.slow import LOST_LEAD, PAUSE
 from ecg_review.review.jobs import warm_up
 from ecg_review.review.store.marks import Mark, new_id
 from ecg_review.review.store.measurements import store
@@ -97,7 +97,7 @@ class Feedback:
 
     def note_stop(self, stop: Stop) -> None:
         """It waits for a verdict, whatever a later analysis makes of that signal."""
-        about = PAUSE.name if stop.is_pause else "lost lead"
+        about = PAUSE.name if stop.is_pause else LOST_LEAD
         finding = {
             "time": stop.onset,
             "kind": "unsure",

@@ -1,14 +1,14 @@
 import threading
 
 import pytest
-from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PyQt6.QtGui import QDropEvent
+from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
 
 from ecg_review.detectors.registry import model_text, shipped_model
 from ecg_review.heart.measure import measure_heart
 from ecg_review.recording.simulation import Scenario, write_simulated
 from ecg_review.review.store import measurements
+from tests.gui.test_admission import drop
 from tests.sample_server import serving
 from tests.support import session_of, small_model, states, write_beats
 
@@ -134,18 +134,7 @@ def test_an_empty_window_says_what_to_do_and_takes_a_dropped_file(start, night):
     user = start()
     assert user.window.home.advice.isVisible()
     user.press("A", "N", "S", "Right", "Ctrl+Z", "Esc")
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(night))])
-    user.window.dropEvent(
-        QDropEvent(
-            QPointF(9, 9),
-            Qt.DropAction.CopyAction,
-            data,
-            Qt.MouseButton.LeftButton,
-            Qt.KeyboardModifier.NoModifier,
-        )
-    )
-    assert user.wait().session.findings
+    assert drop(user, night).session.findings
     user.press("Ctrl+W")
     assert user.window.home.advice.isVisible()
 

@@ -193,3 +193,26 @@ def test_edf_plus_with_records_of_no_length_opens(tmp_path):
         tmp_path / "a.edf", [Signal("Check", 1)], 1, lists=lists, record_duration=0, reserved="EDF+D"
     )
     assert seizures(open_recording(path).annotations) == [(176, 60)]
+
+
+def test_eeglab_as_hdf5(tmp_path):
+    import h5py
+
+    def stored(group, name, value):
+        is_text = isinstance(value, str)
+        made = group.create_dataset(
+            name, data=np.array([[ord(each)] for each in value], "u2") if is_text else [[float(value)]]
+        )
+        made.attrs["MATLAB_class"] = np.bytes_("char" if is_text else "double")
+        return made
+
+    path = eeglab(tmp_path)
+    with h5py.File(path, "w", userblock_size=512) as file:
+        fields = {"nbchan": 2, "pnts": 1000, "trials": 1, "srate": 250, "xmin": 0, "data": "run.fdt"}
+        for name, value in fields.items():
+            stored(file.require_group("EEG"), name, value)
+        labels = [[stored(file.require_group("#refs#"), each, each).ref] for each in ("Fp1", "ECG")]
+        file.create_dataset("EEG/chanlocs/labels", data=labels, dtype=h5py.ref_dtype)
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    assert_allclose(open_recording(path).read(1, 0, 4), DIGITAL[1] / 10, atol=1e-4)

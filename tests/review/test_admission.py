@@ -222,3 +222,25 @@ def test_a_mistyped_id_is_pointed_out_and_never_becomes_the_default(stay, capsys
     assert json.loads(command(capsys, "findings", stay / "c.edf")[1])["findings"][0]["state"] == "accepted"
     assert Session(Workspace(), open_recording(stay)).patient == "Zoë"
     assert patient_id("a\u00a0b\u200cc") == "a\u00a0b\u200cc"
+
+
+def test_every_command_takes_a_folder(stay, capsys, tmp_path):
+    for words in (
+        ["info"],
+        ["beats"],
+        ["annotations"],
+        ["judge", "--patient", "p", "--accept", 215],
+        ["report", "-o", tmp_path / "a.pdf", "--conclusion", "One."],
+        ["export", "-o", tmp_path / "a.edf"],
+        ["personalise", "--patient", "p", "--method", "adaptive"],
+    ):
+        status, _, told = command(capsys, words[0], stay, *words[1:])
+        assert status == 0, told
+    copy = open_recording(tmp_path / "a.edf")
+    assert (copy.gaps, len(copy.seizures)) == ([(800, 4400)], 1)
+    replayed, detected = (
+        onsets(command(capsys, *words)[1])
+        for words in (["monitor", "--replay", stay, "--speed", "inf", "--headless"], ["detect", stay])
+    )
+    assert replayed == pytest.approx(detected, abs=1)
+    assert command(capsys, "workspace", "work")[1].count("p\t2024-03-04 to 2024-03-05\t0.3\t") == 1

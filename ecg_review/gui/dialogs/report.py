@@ -25,7 +25,7 @@ class ReportDialog(FormDialog):
         self.conclusion.setPlainText(self._document.current.review.conclusion)
         self.conclusion.setTabChangesFocus(True)
         self.conclusion.setFixedHeight(5 * self.fontMetrics().height())
-        self.view, self.page_count = QScrollArea(), 0
+        self.view = QScrollArea()
         self.view.setAccessibleName("Preview")
         self.view.setAlignment(Qt.AlignmentFlag.AlignHCenter)
         self.view.setBackgroundRole(QPalette.ColorRole.Dark)
@@ -82,7 +82,6 @@ class ReportDialog(FormDialog):
             pixmap.setDevicePixelRatio(self.devicePixelRatioF())
             label.setPixmap(pixmap)
             column.addWidget(label)
-        self.page_count = len(pictures)
         self.view.setWidget(pages)
         if bar:
             bar.setValue(place)

@@ -2,19 +2,17 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF, QRectF
+from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from ecg_review.gui.context import Context
-from ecg_review.gui.lanes.lane import Drag, Lane
-from ecg_review.gui.lanes.shading import paint_frame, place_of
+from ecg_review.gui.lanes.whole_lane import WholeLane
 from ecg_review.review.session import Session
 
 
-class SpectrogramLane(Lane):
+class SpectrogramLane(WholeLane):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "EEG spectrogram", has_axis=False)
-        self._framed = (0.0, 0.0)
         self.setMinimumHeight(32)
         self.image = pg.ImageItem(axisOrder="col-major")
         self.image.setColorMap(pg.colormap.get("viridis"))
@@ -35,15 +33,4 @@ class SpectrogramLane(Lane):
         if trend := self.context.pages.trend:
             self.draw_label(painter, self.area.top() + 7, f"{trend.top_hz:g} Hz", self.theme.faint)
             self.draw_label(painter, self.area.bottom() - 7, "EEG 0", self.theme.faint)
-        self._framed = place_of(self)
-        paint_frame(self, painter, self._framed)
-
-    def follow(self) -> None:
-        if place_of(self) != self._framed:
-            self.repaint_soon()
-
-    def clicked(self, time: float, point: QPointF) -> None:
-        self.context.viewport.go_to(time)
-
-    def begin_drag(self, time: float, point: QPointF) -> Drag:
-        return Drag(self.context.viewport.go_to, self.context.viewport.go_to)
+        self.paint_place(painter)

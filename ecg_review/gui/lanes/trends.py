@@ -2,14 +2,12 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PyQt6.QtCore import QPointF, QRectF, QSize, Qt
+from PyQt6.QtCore import QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from ecg_review.arrays import Floats, Span
 from ecg_review.eeg.survey.trends import COUNTS_PER_DB, LOWEST_DB
 from ecg_review.gui.context import Context
-from ecg_review.gui.lanes.lane import Drag, Lane
-from ecg_review.gui.lanes.shading import paint_frame, place_of
 from ecg_review.gui.lanes.trend_picture import (
     aeeg_shares,
     asymmetry_shares,
@@ -19,6 +17,7 @@ from ecg_review.gui.lanes.trend_picture import (
     spectrum_image,
     spectrum_levels,
 )
+from ecg_review.gui.lanes.whole_lane import WholeLane
 from ecg_review.gui.theme import Theme, tint
 from ecg_review.memo import remembered
 from ecg_review.review.learning.eeg import eeg_lessons, learned_scores, survey_of
@@ -37,12 +36,11 @@ _LEGENDS = {
 }
 
 
-class TrendsLane(Lane):
+class TrendsLane(WholeLane):
     """Its picture is made once for each size, so that turning a page costs it only the frame."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, "EEG trends", has_axis=False)
-        self._framed = (0.0, 0.0)
         self._rows: dict[str, tuple[object, QPixmap]] = {}
         self.repaint_only_on_request()
         self.setToolTip("Spectrograms from 0 to 25 Hz. Shift+T shows every trend. A click goes to the page.")
@@ -78,18 +76,7 @@ class TrendsLane(Lane):
         self._paint_scale(painter, scan, QRectF(2, area.top() + 1, 6, 2 * height - 3))
 
     def paint_over(self, painter: QPainter, session: Session) -> None:
-        self._framed = place_of(self)
-        paint_frame(self, painter, self._framed)
-
-    def follow(self) -> None:
-        if place_of(self) != self._framed:
-            self.repaint_soon()
-
-    def clicked(self, time: float, point: QPointF) -> None:
-        self.context.viewport.go_to(time)
-
-    def begin_drag(self, time: float, point: QPointF) -> Drag:
-        return Drag(self.context.viewport.go_to, self.context.viewport.go_to)
+        self.paint_place(painter)
 
     def _fit(self) -> None:
         self.setMinimumHeight(len(self.names) * _ROW_PX[len(self.names) > len(_FEW)])

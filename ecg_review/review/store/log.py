@@ -48,9 +48,6 @@ class Log:
     def all_in_force(self) -> list[Entry]:
         return sorted((each for stack in self._in_force.values() for each in stack), key=lambda each: each.id)
 
-    def next_undo(self, fingerprint: str) -> Entry | None:
-        return next(reversed(self._in_force[fingerprint]), None)
-
     def next_redo(self, fingerprint: str) -> Entry | None:
         return next(reversed(self._undone[fingerprint]), None)
 

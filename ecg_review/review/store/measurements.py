@@ -51,11 +51,6 @@ def measured(
         if workspace and not any(note.startswith(_UNREAD) for note in recording.notes):
             store(workspace, fingerprint, recipe, stamp, heart)
     return heart
-    heart = measure_heart(with_kinds(recording, recipe), recipe.beat_method, progress)
-    with suppress(InputError):
-        if workspace:
-            store(workspace, recording.fingerprint, recipe, stamp, heart)
-    return heart
 
 
 def stamp_of(recording: Recording) -> str:

@@ -134,12 +134,14 @@ class Workspace:
                     start,
                     facts.start_date_known,
                 )
-                reading = json.dumps({"zone": facts.zone, "given_rate": facts.given_rate})
+                reading = json.dumps(
+                    {name: value for name in ("zone", "given_rate") if (value := getattr(facts, name))}
+                )
                 connection.execute(
                     f"INSERT INTO recordings ({FACT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, '[]', ?) "
                     "ON CONFLICT (fingerprint) "
                     "DO UPDATE SET (path, duration, reading) = (excluded.path, excluded.duration, "
-                    "excluded.reading)",
+                    "json_patch(reading, excluded.reading))",
                     (*row, facts.is_simulated, json.dumps(facts.identity), reading),
                 )
                 # An earlier version of the file that nobody reviewed would wait in the work list for ever.

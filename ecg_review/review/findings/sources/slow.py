@@ -10,6 +10,8 @@ from ecg_review.review.learning.analysis import Analysis
 
 PAUSE = FindingKind("pause", "pause", "Pause")
 BRADYCARDIA = FindingKind("bradycardia", "bradycardia", "Bradycardia")
+LOST_LEAD = "lost lead"
+"""Only the monitor leaves these: no heartbeat, on a lead that could not be shown to work."""
 _CAVEAT = "Missed beats can mimic a pause or a bradycardia: check each on the ECG."
 
 
