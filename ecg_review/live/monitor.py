@@ -132,7 +132,9 @@ class Monitor:
             while self.step():
                 if not self.source.is_behind:
                     with suppress(queue.Empty):
-                        self._requests.get(timeout=RULES.poll_s)()
+                        with self._power.resting():
+                            request = self._requests.get(timeout=RULES.poll_s)
+                        request()
         except Exception:
             if self.feedback:
                 self._notify("Monitoring has stopped through a fault. Seizures are not being detected.")
@@ -230,7 +232,6 @@ class Monitor:
         self._stops = Stops(feedback, self._unsaved.do, self._notify, self._listener.told)
         if not self.source.is_replay:
             self._power.keep_awake()
-        self._power.slept_s()  # Compiling is no sleep.
         self._listener.told(f"Recording to {pipeline.recorder.path}")
         if stream.file and self._workspace.names_another(feedback.session.patient, Facts.of(stream.file)):
             self._listener.told(ANOTHER_PATIENT)

@@ -1,7 +1,8 @@
 """Keeping the computer awake, and noticing when it slept all the same."""
 
 import time
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 
 _LEAST_SLEEP_S = 15.0
@@ -21,7 +22,7 @@ class Power:
 
     def __init__(self) -> None:
         self.fault = ""
-        self._held, self._seen_at = ExitStack(), time_with_sleep()
+        self._held, self._ahead, self._stalled_s = ExitStack(), time_with_sleep() - time.monotonic(), 0.0
 
     def keep_awake(self) -> None:
         self.fault = MAY_SLEEP
@@ -29,10 +30,22 @@ class Power:
             if self._held.enter_context(import_module("wakepy").keep.running(on_fail="pass")).active:
                 self.fault = ""
 
+    @contextmanager
+    def resting(self) -> Iterator[None]:
+        """A short rest that lasts long is a sleep too: on Windows every clock runs on, as it does
+        for a frozen process.
+        """
+        began = time.monotonic()
+        try:
+            yield
+        finally:
+            self._stalled_s = time.monotonic() - began
+
     def slept_s(self) -> float:
-        """Since the last call. A monitor that was frozen for as long was just as blind."""
-        before, self._seen_at = self._seen_at, time_with_sleep()
-        return self._seen_at - before if self._seen_at - before >= _LEAST_SLEEP_S else 0.0
+        """Since the last call. Time that the monitor itself spends, as on compiling, is none."""
+        before, self._ahead = self._ahead, time_with_sleep() - time.monotonic()
+        slept, self._stalled_s = self._ahead - before + self._stalled_s, 0.0
+        return slept if slept >= _LEAST_SLEEP_S else 0.0
 
     def release(self) -> None:
         with suppress(Exception):

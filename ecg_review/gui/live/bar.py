@@ -57,7 +57,7 @@ class LiveBar(QWidget):
         self._state_strip = _strip(self.state, self.present, self.missed, self.notification, self.stop)
         self._alert_strip = _strip(self.alerts, self.understood)
         self._alarm_strip = _strip(self.alarm, self.cancel, self.confirm, self.silence)
-        self.heart, self.seen = plain_label(), _button("Seen", commands.acknowledge)
+        self.heart, self.seen = plain_label(), _button("Seen (F7)", commands.acknowledge)
         self.heart.setFont(font)
         self.seen.setMinimumSize(self.silence.minimumSize())
         self._heart_strip = _strip(self.heart, self.seen)
