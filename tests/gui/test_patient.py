@@ -176,7 +176,7 @@ def test_the_eeg_detector_marks_the_heart_alarms_it_agrees_with(start, tmp_path)
     user.front = user.window
     user.open(tmp_path / "b.edf", "p")
     rows = user.side.findings.list.rows
-    assert [rows.index(row, 1).data().split()[0] for row in range(rows.rowCount())] == ["Heart+EEG", "Heart"]
+    assert [rows.index(row, 1).data().split()[0] for row in range(rows.rowCount())] == ["Heart+EEG", "EEG"]
     assert user.lanes.score.isVisible()
     user.press("N", "A")
     assert (user.session.findings[1].state, user.session.findings[1].kinds) == ("accepted", ["eeg"])

@@ -17,8 +17,10 @@ from ecg_review.detectors.eeg.survey import LOOK_COUNTS, Arrays
 class LikenessRules:
     telling_seconds: int = 8
     """A lesson is the mean look of its highest-scoring seconds."""
-    reach: float = 0.45
+    reach: float = 0.6
     """The distance, in deviations for each feature, at which likeness has fallen to 60 %."""
+    gain_reach: float = 0.45
+    """A seizure lifts only what is closer than that, since each lifted second may be a false event."""
     gain: float = 2.0
     loss: float = 4.0
     lowest_score: float = -2.5
@@ -59,9 +61,9 @@ class Taught:
             reduce(np.maximum, map(self._likeness, looks), np.zeros(len(self._near), np.float32))
             for looks in (seizures, rejected)
         )
-        scores = self.start.copy()
+        scores, lifted = self.start.copy(), for_it ** ((RULES.reach / RULES.gain_reach) ** 2)
         # What is more like a seizure than like anything rejected loses nothing.
-        scores[self._near] += RULES.gain * for_it * (1 - against) - RULES.loss * np.maximum(
+        scores[self._near] += RULES.gain * lifted * (1 - against) - RULES.loss * np.maximum(
             against - for_it, 0
         )
         return scores
