@@ -99,7 +99,7 @@ def _try_video(program: Path, user: User) -> None:
         check=True,
         capture_output=True,
     )
-    user.run(program, "judge", "a.edf", "--patient", "video", "--done")
+    user.run(program, "judge", "a.vhdr", "--patient", "video", "--done")
     user.run(program, "workspace", "export", "video", "-o", "video.json")
     document = json.loads((user.home / "video.json").read_text())
     document["log"][-1]["changes"] = json.dumps(
@@ -107,7 +107,7 @@ def _try_video(program: Path, user: User) -> None:
     )
     (user.home / "video.json").write_text(json.dumps(document))
     user.run(program, "workspace", "import", "video.json", "--patient", "filmed")
-    user.run(program, "a.edf", "--patient", "filmed", "--at", 2, "--screenshot", "video.png")
+    user.run(program, "a.vhdr", "--patient", "filmed", "--at", 2, "--screenshot", "video.png")
     from PIL import Image
 
     with Image.open(user.home / "video.png") as picture:
