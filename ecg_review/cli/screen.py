@@ -39,6 +39,7 @@ _DEBIAN_PACKAGES_FOR_X11 = {
 _DEBIAN_PACKAGES_FOR_WAYLAND = {
     "libwayland-client.so.0": "libwayland-client0",
     "libwayland-cursor.so.0": "libwayland-cursor0",
+    "libwayland-egl.so.1": "libwayland-egl1",
 }
 
 

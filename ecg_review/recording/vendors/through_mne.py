@@ -1,7 +1,5 @@
 """BrainVision, EEGLAB, FIF, GDF and Neuroscan, which mne reads."""
 
-import importlib
-import inspect
 import io
 import re
 import struct
@@ -170,7 +168,4 @@ def _neuroscan_options(path: Path, notes: list[str]) -> dict[str, Any]:
     notes.append(
         f"Its header does not tell the samples' width. By their look they have {bits} bits; check the traces."
     )
-    counts = (
-        "recompute_n_samples" in inspect.signature(importlib.import_module("mne.io").read_raw_cnt).parameters
-    )
-    return {"data_format": f"int{bits}"} | ({"recompute_n_samples": True} if counts else {})
+    return {"data_format": f"int{bits}", "recompute_n_samples": True}
