@@ -37,3 +37,11 @@ def total_s(spans: Iterable[Span]) -> float:
 def overlap(spans: Iterable[Span], start: float, stop: float) -> float:
     """How many seconds of `start` to `stop` the disjoint spans cover."""
     return sum(min(last, stop) - max(first, start) for first, last in spans if first < stop and last > start)
+
+
+def keep_freed_memory() -> None:
+    """Before a pass in chunks, which would otherwise get each array anew from the system, page by page.
+
+    glibc keeps freed memory up to twice the largest block, below 32 MB, that it has seen freed.
+    """
+    np.empty(31 << 20, np.uint8)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ecg_review.arrays import Floats, Span, merge_spans, runs
+from ecg_review.arrays import Floats, Span, keep_freed_memory, merge_spans, runs
 from ecg_review.errors import InputError
 from ecg_review.heart.beats.leads import best_lead
 from ecg_review.heart.beats.methods import CHUNK_SAMPLES, DEFAULT_BEAT_METHOD, create_detector
@@ -84,6 +84,7 @@ def measure_span(recording: Recording, lead: int, method: str, part: Span, progr
     # Quality rests on the robust detector's evidence, whichever detector gives the beats.
     judge = RobustDetector(rate, quality)
     found, holes = [], []
+    keep_freed_memory()
     for first, samples in _read_ahead(recording, lead, opening, closing):
         progress((first - opening) / (closing - opening))
         judged = judge.feed(samples)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecg_review.arrays import Floats, overlap
+from ecg_review.arrays import Floats, keep_freed_memory, overlap
 from ecg_review.detectors.eeg.network import INPUTS, Network, inputs_of
 from ecg_review.eeg.survey.features import MEMORY_S, SETTLING_S, measure
 from ecg_review.eeg.survey.layout import FEWEST_TRACES, Layout, layout_of
@@ -52,6 +52,7 @@ def survey(
             first,
         )
 
+    keep_freed_memory()
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
     # The matrices are small: threads of their own would only take turns with these.
     with threadpool_limits(1):

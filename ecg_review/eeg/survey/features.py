@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
-from ecg_review.arrays import Bools, Ints, Singles
+from ecg_review.arrays import Bools, Floats, Ints, Singles
 from ecg_review.eeg.survey.seconds import GOOD, RATE_HZ, Seconds
 
 WINDOW_S = 4
@@ -63,9 +64,25 @@ _NEIGHBOURS = np.exp(-0.5 * ((HZ[:, None] - HZ) / (0.9 + 0.04 * HZ)) ** 2) * (_E
 _NEIGHBOURS = np.where(_NEIGHBOURS > 1e-6, _NEIGHBOURS / _NEIGHBOURS.sum(axis=0), 0).astype(np.float32)
 _PERIODS_S = np.geomspace(0.14, 0.9, 64)
 _COMBS = np.cos(2 * np.pi * HZ[:, None] * _PERIODS_S).astype(np.float32)
-_WAVE = np.where(
-    _EVEN > 0, np.minimum(HZ / 3, 1) / _SLOPE_GAIN * np.exp(1j * np.pi * (HZ / RATE_HZ - 0.5)), 0
-).astype(np.complex64)
+_MEANS = np.ascontiguousarray((_RANGES / _RANGES.sum(axis=0)).T)
+
+
+def _parts(values: NDArray[np.complex128]) -> Singles:
+    """The real parts of the last axis, then its imaginary ones."""
+    return np.ascontiguousarray(np.concatenate([values.real, values.imag], axis=-1), np.float32)
+
+
+def _phasors(samples: Ints, hz: Floats) -> NDArray[np.complex128]:
+    return np.asarray(np.exp(-2j * np.pi * samples[:, None] * hz / RATE_HZ))
+
+
+# Only a part of each transform is wanted, and as a product of matrices that is quicker than a whole FFT.
+_WIDER_HZ = np.arange(-1, len(HZ) + 1) / WINDOW_S
+_TO_SPECTRUM = _parts(_phasors(np.arange(RATE_HZ), _WIDER_HZ))
+_DELAYS = _parts(_phasors(np.arange(0, _SAMPLES, RATE_HZ), _WIDER_HZ))
+_MIDDLE = np.arange(48, _SAMPLES - 48)
+_WAVE = (_EVEN > 0) * np.minimum(HZ / 3, 1) / _SLOPE_GAIN * np.exp(1j * np.pi * (HZ / RATE_HZ - 0.5))
+_TO_WAVE = _parts(_phasors(_MIDDLE, HZ) * _WAVE.conj() * 2 / _SAMPLES / np.sqrt(_TAPER[_MIDDLE, None])).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,64 +96,64 @@ class Measured:
 
 
 def measure(seconds: Seconds) -> Measured:
-    from scipy.fft import irfft, rfft
-
     from ecg_review.eeg.survey import kernels
 
     traces, count = seconds.states.shape
     is_good = np.pad(seconds.states == GOOD, ((0, 0), (WINDOW_S - 1, 0)))
     usable = np.asarray(sliding_window_view(is_good, WINDOW_S, axis=1).all(axis=2))
     firsts, lasts = _runs(usable)
-    padded = np.pad(seconds.slopes, ((0, 0), (_SAMPLES - RATE_HZ, 0)))
-    windows = sliding_window_view(padded, _SAMPLES, axis=1)[:, ::RATE_HZ] * _TAPER
-    scale = np.abs(seconds.slopes).mean(axis=1)[:, None, None] + np.float32(1e-30)
-    spectra = rfft(windows)[:, :, : len(HZ)] * (1 / scale)
-    raw = kernels.cancel_hum(spectra, firsts, lasts, _HUM_LAG_S, _HUM_SPAN_S, SETTLING_S)
-    even = (spectra.real**2 + spectra.imag**2) * _EVEN
-    total = even.sum(axis=2, keepdims=True) + _TINY
-    even /= total
-    size = np.sqrt(even)
-    relief = size / (size @ _NEIGHBOURS + _TINY) - 1
-    relief *= _EVEN > 0
+    scale = np.abs(seconds.slopes).mean(axis=1, keepdims=True) + np.float32(1e-30)
+    by_second = (seconds.slopes / scale).reshape(-1, RATE_HZ) @ _TO_SPECTRUM
+    # From here on there is a row for each window, one trace after the other.
+    spectra, size = _empty(traces * count, 2 * len(HZ)), _empty(traces * count, len(HZ))
+    even, power, total = np.empty_like(size), np.empty_like(size), _empty(traces * count)
+    for trace in range(traces):
+        own = slice(trace * count, (trace + 1) * count)
+        kernels.windowed(by_second[own], _DELAYS, spectra[own])
+        kernels.cancel_hum(
+            spectra[own], firsts[trace], lasts[trace], _HUM_LAG_S, _HUM_SPAN_S, SETTLING_S, power[own]
+        )
+        kernels.shares(spectra[own], _EVEN, even[own], size[own], total[own])
     now = np.arange(count)
     then = np.where(
         now - _LIKENESS_LAG_S >= firsts, now - _LIKENESS_LAG_S, np.minimum(now + _LIKENESS_LAG_S, lasts - 1)
     )
-    rows = np.arange(traces)[:, None], np.where(usable, then, now)
-    others = ((relief * usable[:, :, None]).sum(axis=0) - relief) / np.maximum(usable.sum(axis=0) - 1, 1)[
-        :, None
-    ].astype(np.float32)
-    waves = irfft(spectra * _WAVE / np.sqrt(total), _SAMPLES)[:, :, 48:-48] / np.sqrt(_TAPER[48:-48])
-    shape = np.empty((traces * count, 4), np.float32)
-    kernels.moments(waves.reshape(traces * count, -1), shape)
-    shape = shape.reshape(traces, count, 4)
-    level = 0.5 * np.log(total) + np.log(scale)
-    bands = np.log(even @ _BANDS + 1e-4)
-    slow = 0.5 * bands[:, :, :3].mean(axis=2, keepdims=True) + level
-    means = _RANGES / _RANGES.sum(axis=0)
-    columns = [
+    earlier = (np.where(usable, then, now) + count * np.arange(traces)[:, None]).ravel()
+    relief, likenesses, shape = size @ _NEIGHBOURS, _empty(10, len(total)), _empty(4, len(total))
+    kernels.relieve(size, _EVEN, relief)
+    kernels.compare(size, relief, usable, earlier, _MEANS, likenesses)
+    kernels.moments(spectra @ _TO_WAVE, total, shape)
+    level = 0.5 * np.log(total) + np.log(scale).repeat(count)
+    bands = np.log(_BANDS.T @ even.T + 1e-4)
+    slow = 0.5 * bands[:3].mean(axis=0) + level
+    rows = [
         level,
         bands,
-        np.log((relief * relief) @ means + 0.02),
-        (relief * relief[rows]) @ means,
-        np.log((even * even).sum(axis=2, keepdims=True) + 1e-3),
-        (size * size[rows]).sum(axis=2, keepdims=True),
-        (relief * others).mean(axis=2, keepdims=True),
-        (even @ _COMBS).reshape(traces, count, 2, -1).max(axis=3),
-        (relief @ _COMBS).reshape(traces, count, 2, -1).max(axis=3) / len(HZ),
-        np.log(shape[:, :, :2] + 0.1),
-        shape[:, :, 2:],
-        np.abs(level - level[rows]),
-        np.abs(slow - slow[rows]),
-        np.minimum(np.log((raw @ _EVEN)[:, :, None] / total + _TINY), 1).clip(0),
+        np.log(likenesses[:4] + 0.02),
+        likenesses[4:8],
+        np.log(np.einsum("wf,wf->w", even, even) + 1e-3),
+        likenesses[8:],
+        (_COMBS.T @ even.T).reshape(2, -1, len(total)).max(axis=1),
+        (_COMBS.T @ relief.T).reshape(2, -1, len(total)).max(axis=1) / len(HZ),
+        np.log(shape[:2] + 0.1),
+        shape[2:],
+        np.abs(level - level[earlier]),
+        np.abs(slow - slow[earlier]),
+        np.log(power @ _EVEN / total + _TINY).clip(0, 1),
     ]
-    features = kernels.averaged(
-        np.concatenate(columns, axis=2, dtype=np.float32), usable, firsts, lasts, _AVERAGED_WINDOWS
-    )
+    stacked = np.ascontiguousarray(np.vstack(rows, dtype=np.float32).T).reshape(traces, count, -1)
+    features = np.zeros((traces, count, len(FEATURES)), np.float32)
+    kernels.average(stacked, usable, firsts, lasts, _AVERAGED_WINDOWS, features)
     skews = slice(FEATURES.index("skewness"), FEATURES.index("slope skewness") + 1)
     features[:, :, skews] = np.abs(features[:, :, skews])
-    features = np.concatenate([features, _growth(features[:, :, 0], usable)[:, :, None]], axis=2)
-    return Measured(features, usable, raw * scale**2)
+    features[:, :, -1] = _growth(features[:, :, 0], usable)
+    power = power.reshape(traces, count, -1)
+    power *= scale[:, :, None] ** 2
+    return Measured(features, usable, power)
+
+
+def _empty(*shape: int) -> Singles:
+    return np.empty(shape, np.float32)
 
 
 def _growth(levels: Singles, usable: Bools) -> Singles:

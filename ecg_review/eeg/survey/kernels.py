@@ -1,13 +1,12 @@
-"""The loops of the pass. Arrays run over traces first, then over seconds."""
+"""The loops of the pass. A row of spectra holds the real parts, then the imaginary ones."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ecg_review.arrays import Bools, Floats, Ints, Singles
 from ecg_review.jit import summing_kernel
 
-Spectra = NDArray[np.complex64]
-_TINY = np.float32(1e-18)
+_TINY, _LEAST_POWER = np.float32(1e-18), np.float32(1e-12)
+_ZERO, _HALF, _ONE = np.float32(0), np.float32(0.5), np.float32(1)
 
 
 @summing_kernel
@@ -42,64 +41,140 @@ def extremes(samples: Floats, edges: Ints, ranges: Floats, shares: Floats) -> No
 
 
 @summing_kernel
-def cancel_hum(spectra: Spectra, firsts: Ints, lasts: Ints, lag: int, span: int, least: int) -> Singles:
-    """Quieten, in place, whatever keeps its phase like a machine. Returns each window's power before that.
+def windowed(by_second: Singles, delays: Singles, spectra: Singles) -> None:
+    """A window's spectrum is the sum of its seconds', each delayed. Hann's taper mixes neighbouring bins."""
+    wide, bins = delays.shape[1] // 2, spectra.shape[1] // 2
+    real, imaginary = np.empty(wide, np.float32), np.empty(wide, np.float32)
+    for now in range(len(spectra)):
+        for k in range(wide):
+            real[k] = imaginary[k] = 0
+        for back in range(min(len(delays), now + 1)):
+            second, delay = by_second[now - back], delays[len(delays) - 1 - back]
+            a, b, c, d = second[:wide], second[wide:], delay[:wide], delay[wide:]
+            for k in range(wide):
+                real[k] += a[k] * c[k] - b[k] * d[k]
+                imaginary[k] += a[k] * d[k] + b[k] * c[k]
+        for plain, tapered in ((real, spectra[now][:bins]), (imaginary, spectra[now][bins:])):
+            for k in range(bins):
+                tapered[k] = _HALF * (plain[k + 1] - _HALF * (plain[k] + plain[k + 2]))
+
+
+@summing_kernel
+def cancel_hum(
+    spectra: Singles, firsts: Ints, lasts: Ints, lag: int, span: int, least: int, power: Singles
+) -> None:
+    """Quieten, in place, whatever keeps its phase like a machine. `power` is each window's before that.
 
     The turn of a bin's phase over `lag` seconds is the same every time for a hum, and never for long in a
     brain. Only the turn's direction counts, so that a burst of artefact cannot outvote the other seconds.
     """
-    traces, seconds, bins = spectra.shape
-    before = np.zeros((traces, seconds, bins), np.float32)
+    seconds, bins = power.shape
     real, imaginary = np.empty((seconds, bins), np.float32), np.empty((seconds, bins), np.float32)
     along, across = np.zeros((seconds + 1, bins), np.float32), np.zeros((seconds + 1, bins), np.float32)
     gains = np.empty(bins, np.float32)
-    for trace in range(traces):
-        for now in range(seconds):
+    for now in range(seconds):
+        then = max(now - lag, 0)
+        a, b, c, d = real[now], imaginary[now], real[then], imaginary[then]
+        for copy, part in ((a, spectra[now][:bins]), (b, spectra[now][bins:])):
             for k in range(bins):
-                real[now, k], imaginary[now, k] = spectra[trace, now, k].real, spectra[trace, now, k].imag
+                copy[k] = part[k]
+        for k in range(bins):
+            power[now, k] = a[k] * a[k] + b[k] * b[k]
+        for k in range(bins):
+            x, y = a[k] * c[k] + b[k] * d[k], b[k] * c[k] - a[k] * d[k]
+            gains[k] = _ONE / (np.sqrt(x * x + y * y) + _TINY)
+        for sums, e, f, sign in ((along, a, b, _ONE), (across, b, a, -_ONE)):
+            old, new = sums[now], sums[now + 1]
             for k in range(bins):
-                before[trace, now, k] = real[now, k] * real[now, k] + imaginary[now, k] * imaginary[now, k]
-            then = max(now - lag, 0)
-            a, b, c, d = real[now], imaginary[now], real[then], imaginary[then]
+                new[k] = old[k] + (e[k] * c[k] + sign * f[k] * d[k]) * gains[k]
+    for now in range(seconds):
+        first, last = firsts[now], lasts[now]
+        low, high = max(first + lag, now + 1 - span), min(max(now + 1, first + least), last)
+        if high - low < 2 * lag + 1:
+            continue
+        then, sign = (now - lag, _ONE) if now - lag >= first else (now + lag, -_ONE)
+        share = np.float32(1 / (high - low))
+        chance = np.float32(min(0.3 + 1.7 / np.sqrt(high - low), 0.93))
+        slope = np.float32(3) / (_ONE - chance)
+        a, b, c, d = real[now], imaginary[now], real[then], imaginary[then]
+        x_high, x_low, y_high, y_low = along[high], along[low], across[high], across[low]
+        for k in range(bins):
+            x, y = x_high[k] - x_low[k], sign * (y_high[k] - y_low[k])
+            length = np.sqrt(x * x + y * y) + _TINY
+            x, y = x / length, y / length
+            e, f = a[k] - (x * c[k] - y * d[k]), b[k] - (x * d[k] + y * c[k])
+            left = np.sqrt(_HALF * (e * e + f * f) / (a[k] * a[k] + b[k] * b[k] + _TINY))
+            sure = min(max((length * share - chance) * slope, _ZERO), _ONE)
+            gains[k] = _ONE - sure * (_ONE - min(left, _ONE))
+        for part in (spectra[now][:bins], spectra[now][bins:]):
             for k in range(bins):
-                x, y = a[k] * c[k] + b[k] * d[k], b[k] * c[k] - a[k] * d[k]
-                gains[k] = np.float32(1) / (np.sqrt(x * x + y * y) + _TINY)
-            for sums, e, f, sign in ((along, a, b, np.float32(1)), (across, b, a, np.float32(-1))):
-                old, new = sums[now], sums[now + 1]
-                for k in range(bins):
-                    new[k] = old[k] + (e[k] * c[k] + sign * f[k] * d[k]) * gains[k]
-        for now in range(seconds):
-            first, last = firsts[trace, now], lasts[trace, now]
-            low, high = max(first + lag, now + 1 - span), min(max(now + 1, first + least), last)
-            if high - low < 2 * lag + 1:
-                continue
-            then, sign = (now - lag, np.float32(1)) if now - lag >= first else (now + lag, np.float32(-1))
-            share = np.float32(1 / (high - low))
-            chance = np.float32(min(0.3 + 1.7 / np.sqrt(high - low), 0.93))
-            slope = np.float32(3) / (np.float32(1) - chance)
-            a, b, c, d = real[now], imaginary[now], real[then], imaginary[then]
-            x_high, x_low, y_high, y_low = along[high], along[low], across[high], across[low]
-            for k in range(bins):
-                x, y = x_high[k] - x_low[k], sign * (y_high[k] - y_low[k])
-                length = np.sqrt(x * x + y * y) + _TINY
-                x, y = x / length, y / length
-                e, f = a[k] - (x * c[k] - y * d[k]), b[k] - (x * d[k] + y * c[k])
-                left = np.sqrt(np.float32(0.5) * (e * e + f * f) / (a[k] * a[k] + b[k] * b[k] + _TINY))
-                sure = min(max((length * share - chance) * slope, np.float32(0)), np.float32(1))
-                gains[k] = np.float32(1) - sure * (np.float32(1) - min(left, np.float32(1)))
-            for k in range(bins):
-                spectra[trace, now, k] = complex(a[k] * gains[k], b[k] * gains[k])
-    return before
+                part[k] *= gains[k]
 
 
 @summing_kernel
-def moments(waves: Singles, out: Singles) -> None:
-    """How peaked and how lopsided each wave is, then the same of its slope."""
-    for index in range(len(waves)):
-        wave = waves[index]
-        second = third = fourth = slope_second = slope_third = slope_fourth = np.float32(0)
-        for k in range(len(wave) - 1):
-            value, slope = wave[k], wave[k + 1] - wave[k]
+def shares(spectra: Singles, weights: Singles, even: Singles, size: Singles, totals: Singles) -> None:
+    """Each bin's share of the weighted power, and the root of that."""
+    bins = len(weights)
+    for now in range(len(spectra)):
+        a, b, total = spectra[now][:bins], spectra[now][bins:], _LEAST_POWER
+        for k in range(bins):
+            even[now, k] = (a[k] * a[k] + b[k] * b[k]) * weights[k]
+            total += even[now, k]
+        totals[now], share = total, _ONE / total
+        for k in range(bins):
+            even[now, k] *= share
+            size[now, k] = np.sqrt(even[now, k])
+
+
+@summing_kernel
+def relieve(size: Singles, weights: Singles, around: Singles) -> None:
+    """Turn the size around each bin that counts into how far the bin stands out from it."""
+    for now in range(len(size)):
+        for k in range(len(weights)):
+            around[now, k] = (size[now, k] / (around[now, k] + _LEAST_POWER) - _ONE) * (weights[k] > 0)
+
+
+@summing_kernel
+def compare(
+    size: Singles, relief: Singles, usable: Bools, earlier: Ints, means: Singles, out: Singles
+) -> None:
+    """Each range's relief against itself and against the earlier window's, a row each.
+
+    Then the likeness of the sizes to that window's, and of the relief to the other traces'.
+    """
+    (traces, seconds), (ranges, bins) = usable.shape, means.shape
+    sums, counts = np.zeros((seconds, bins), np.float32), np.zeros(seconds)
+    for trace in range(traces):
+        for second in range(seconds):
+            if usable[trace, second]:
+                counts[second] += 1
+                for k in range(bins):
+                    sums[second, k] += relief[trace * seconds + second, k]
+    for now in range(len(size)):
+        then, second = np.uint64(earlier[now]), np.uint64(now % seconds)
+        for each in range(ranges):
+            peaked = lasting = _ZERO
+            for k in range(bins):
+                weighted = relief[now, k] * means[each, k]
+                peaked += weighted * relief[now, k]
+                lasting += weighted * relief[then, k]
+            out[each, now], out[ranges + each, now] = peaked, lasting
+        alike = shared = _ZERO
+        for k in range(bins):
+            alike += size[now, k] * size[then, k]
+            shared += relief[now, k] * (sums[second, k] - relief[now, k])
+        out[-2, now], out[-1, now] = alike, shared / (bins * max(counts[second] - 1, 1))
+
+
+@summing_kernel
+def moments(waves: Singles, powers: Singles, out: Singles) -> None:
+    """How peaked and how lopsided each wave is, then the same of its slope. A column each."""
+    length = waves.shape[1]
+    for now in range(len(waves)):
+        gain = _ONE / np.sqrt(powers[now])
+        second = third = fourth = slope_second = slope_third = slope_fourth = _ZERO
+        for k in range(length - 1):
+            value, slope = gain * waves[now, k], gain * (waves[now, k + 1] - waves[now, k])
             square, slope_square = value * value, slope * slope
             second += square
             third += square * value
@@ -108,24 +183,21 @@ def moments(waves: Singles, out: Singles) -> None:
             slope_third += slope_square * slope
             slope_fourth += slope_square * slope_square
         second, slope_second = second + _TINY, slope_second + _TINY
-        out[index, 0] = len(wave) * fourth / (second * second)
-        out[index, 1] = len(wave) * slope_fourth / (slope_second * slope_second)
-        out[index, 2] = np.sqrt(len(wave) / second) * third / second
-        out[index, 3] = np.sqrt(len(wave) / slope_second) * slope_third / slope_second
+        out[0, now] = length * fourth / (second * second)
+        out[1, now] = length * slope_fourth / (slope_second * slope_second)
+        out[2, now] = np.sqrt(length / second) * third / second
+        out[3, now] = np.sqrt(length / slope_second) * slope_third / slope_second
 
 
 @summing_kernel
-def averaged(values: Singles, usable: Bools, firsts: Ints, lasts: Ints, span: int) -> Singles:
+def average(values: Singles, usable: Bools, firsts: Ints, lasts: Ints, span: int, out: Singles) -> None:
     """Over the last `span` windows or, where a run has only just begun, over its first."""
-    out = np.zeros_like(values)
     for trace in range(len(values)):
         for now in range(values.shape[1]):
             if usable[trace, now]:
                 low = max(firsts[trace, now], now + 1 - span)
                 high = min(low + span, lasts[trace, now])
-                share, target = np.float32(1 / (high - low)), out[trace, now]
-                for then in range(low, high):
-                    source = values[trace, then]
-                    for k in range(len(target)):
-                        target[k] += share * source[k]
-    return out
+                share = np.float32(1 / (high - low))
+                for then in range(np.uint64(low), np.uint64(high)):
+                    for k in range(values.shape[2]):
+                        out[trace, now, k] += share * values[trace, then, k]

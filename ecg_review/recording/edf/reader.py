@@ -126,6 +126,9 @@ class EdfRecording(Recording):
         per_record = self.signals[indices[0]].samples_per_record
         rate = self.channels[indices[0]].rate
         last = first + values.shape[1]
+        gains, offsets = np.array(
+            [[self.signals[each].gain, self.signals[each].offset] for each in indices]
+        ).T[:, :, None]
         nearest = bisect_right(self.segments, first, key=lambda segment: sample_at(segment.onset, rate))
         for segment in self.segments[max(nearest - 1, 0) :]:
             origin = sample_at(segment.onset, rate)
@@ -138,13 +141,13 @@ class EdfRecording(Recording):
                 start, stop = max(first, block_first), min(last, block_first + len(block) * per_record)
                 if stop <= start:
                     continue
-                for row, index in enumerate(indices):
-                    digital = _decode(block[:, self._slots[index]], self.header.sample_bytes)
-                    target = values[row, start - first : stop - first]
-                    np.multiply(
-                        digital[start - block_first : stop - block_first], self.signals[index].gain, target
-                    )
-                    target += self.signals[index].offset
+                raw = np.stack([block[:, self._slots[index]] for index in indices])
+                target = values[:, start - first : stop - first]
+                target[:] = _decode(raw, self.header.sample_bytes)[
+                    :, start - block_first : stop - block_first
+                ]
+                target *= gains
+                target += offsets
 
     def _annotation_blocks(self) -> Iterator[tuple[Sequence[int], list[Bytes]]]:
         """Records' numbers, and their annotation signals.
@@ -191,10 +194,11 @@ class EdfRecording(Recording):
 
 
 def _decode(raw: Bytes, sample_bytes: int) -> NDArray[np.int16] | NDArray[np.int32]:
-    flat = raw.flatten()
+    """A row for each signal."""
+    flat = raw.reshape(len(raw), -1)
     if sample_bytes == 2:
         return flat.view("<i2")
-    padded = np.zeros((flat.size // 3, 4), np.uint8)
-    padded[:, 1:] = flat.reshape(-1, 3)
-    values: NDArray[np.int32] = padded.view("<i4")[:, 0] >> 8
+    padded = np.zeros((len(raw), flat.shape[1] // 3, 4), np.uint8)
+    padded[:, :, 1:] = flat.reshape(len(raw), -1, 3)
+    values: NDArray[np.int32] = padded.view("<i4")[:, :, 0] >> 8
     return values
