@@ -1,8 +1,11 @@
 import csv
+from datetime import datetime
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
+
+from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 
 
 def test_a_spliced_asystole_and_its_alarm_wait_are_judged_by_keys_and_are_in_both_outputs(
@@ -60,3 +63,13 @@ def test_a_new_source_is_listed_filtered_judged_and_in_the_diary(toy_source, sta
     user.press("Home", "N", "U", "Ctrl+T")
     tips = [spot.data()[2] for spot in user.window.patient_view.diary.findings.points()]
     assert "Hiccup, loud: unsure" in tips
+
+
+def test_a_finding_s_state_is_not_cut_off_when_times_have_dates(start, tmp_path):
+    path, late = tmp_path / "night.edf", datetime(2024, 1, 1, 23, 58)
+    write_simulated(path, Scenario(duration=400, eeg_channels=8, seizures=(Seizure(200, 40),), start=late))
+    user = start().open(path)
+    table = user.side.findings.list
+    assert "Jan" in table.rows.index(0, 0).data()
+    room = table.viewport().width() - table.columnViewportPosition(3)
+    assert room > table.fontMetrics().horizontalAdvance("suppressed") + 6

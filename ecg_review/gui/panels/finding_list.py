@@ -11,8 +11,10 @@ from ecg_review.gui.symbols import icon, shape_of
 from ecg_review.gui.widgets import Table
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.sources import SOURCES
+from ecg_review.review.session import Session
 
 _NEAR_S = 45.0
+_MOST_SHARE = 0.3
 FILTERS: dict[str, Callable[[Finding], bool]] = {
     "All": lambda finding: True,
     "Unjudged": lambda finding: finding.state == "unjudged",
@@ -129,17 +131,8 @@ class FindingList(Table):
         self.rows.fill(
             len(shown), lambda row: self._cells(shown[row]), lambda row: icon(shape_of(shown[row]), theme)
         )
-        self.fit_columns(
-            f"MM{session.clock(session.facts.duration) if session else ''}",
-            max(
-                (
-                    "EEG 00 s, both sides",
-                    *(self._cells(each)[1] for each in [own for own in shown if own.support][:1]),
-                ),
-                key=len,
-            ),
-            "Score",
-        )
+        if session:
+            self._fit(session)
         bar.setValue(scrolled_to)
         # What is out of sight must not be judged by the next key.
         if (
@@ -147,6 +140,16 @@ class FindingList(Table):
         ) != self._document.findings:
             self._document.select(kept)
         self._follow()
+
+    def _fit(self, session: Session) -> None:
+        """The panel widens until no state is cut off, unless that would leave the signals too little."""
+        widest = "Heart+EEG 000→000" if session.facts.has_eeg else "Pause at least 00.0 s"
+        self.fit_columns(f"MM{session.clock(session.facts.duration)}", widest, "-00.0")
+        bar, window = self.verticalScrollBar(), self.window()
+        assert bar is not None
+        assert window is not None
+        needed = self.columnViewportPosition(3) + self.fontMetrics().horizontalAdvance("unanswered") + 12
+        self.setMinimumWidth(min(needed + bar.sizeHint().width(), round(_MOST_SHARE * window.width())))
 
     def _cells(self, finding: Finding) -> tuple[str, ...]:
         words = [finding.state_text] * (finding.state_text != "unjudged") + ["noisy"] * finding.noisy
