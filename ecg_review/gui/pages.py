@@ -15,7 +15,9 @@ from ecg_review.gui.viewport import Viewport
 from ecg_review.gui.worker import Worker
 from ecg_review.recording import Recording
 from ecg_review.review.ecg_range import ecg_range
+from ecg_review.review.learning.eeg import survey_key
 from ecg_review.review.session import Session
+from ecg_review.review.store.models import survey_choice
 
 
 @dataclass(frozen=True)
@@ -117,16 +119,14 @@ class Pages(Owned):
         self.page_read.emit()
 
     def _read_trend(self) -> None:
-        """It waits for the analysis, and stands in where the EEG detector's pass gives no trends."""
+        """It stands in where the EEG detector's pass is turned off, or has given no trends."""
         session = self._document.session
         if not session or not self._preferences.display.shows_spectrogram or self._document.analyst.is_busy:
             return
-        recording, searches = session.recording, session.queue.searches
-        has_trends = (
-            any(each.kind.name == "eeg" and not each.unable for each in searches)
-            and session.wishes.surveys_eeg
-        )
-        if recording.indices("eeg") != self._trend_for and not (session.is_growing or has_trends):
+        recording, scans = session.recording, session.case.scans if session.case else {}
+        scan = scans.get(survey_key(survey_choice(session.choices), session.review))
+        is_needed = not session.wishes.surveys_eeg or (scan is not None and bool(scan.problem))
+        if is_needed and recording.indices("eeg") != self._trend_for and not session.is_growing:
             self._trend_for = recording.indices("eeg")
             self.trender.submit(
                 "Spectrogram",

@@ -39,3 +39,10 @@ def test_a_file_without_ecg_gets_a_review(start, tmp_path):
     assert [(each.kinds, each.state) for each in user.session.findings] == [(["eeg"], "accepted")]
     user.press("Ctrl+Tab", "Ctrl+Tab")
     assert "awake volunteers only" in user.side.patient.model.text()
+
+
+def test_the_plain_spectrogram_is_made_only_where_it_stands_in_for_the_trends(user):
+    pages = user.window.context.pages
+    assert pages.trend is None
+    user.choose("Look for seizures in the EEG")
+    assert pages.trend is not None
