@@ -221,8 +221,10 @@ class Document(Owned):
                 self._annotated,
             )
         elif session.needs_analysis:
-            job = session.analysis_job()
-            self.analyst.submit("Analysing", lambda progress: warm_up(job(progress)), self._analysed)
+            job, learns = session.analysis_job(), bool(session.log.entries)
+            self.analyst.submit(
+                "Analysing", lambda progress: warm_up(job(progress), learns=learns), self._analysed
+            )
         elif not self.scanner.activity and (scan := session.scan_job()):
             self.scanner.submit(scan.scanner.title, scan, self._scanned)
 
@@ -289,6 +291,7 @@ class Document(Owned):
         self.refresh()
         if is_first:
             self.found.emit()
+            self.preparer.submit("Preparing to learn", lambda _: warm_up(result), id)
         if not self.current.needs_analysis:
             self.analyse()
 

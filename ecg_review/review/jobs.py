@@ -101,11 +101,11 @@ def read_annotations(workspace: Workspace, recording: Recording, progress: Progr
     _ = recording.annotations
 
 
-def warm_up(result: AnalysisResult) -> AnalysisResult:
-    """Do in the worker what a window would otherwise wait for at its first drawing and first verdict."""
-    _ = result.analysis.tachogram
+def warm_up(result: AnalysisResult, *, learns: bool = True) -> AnalysisResult:
+    """Do in the worker what a window would otherwise wait for at its first drawing and first lesson."""
+    _ = result.analysis.tachogram, result.analysis.irregular
     start = result.analysis.start_model
-    if isinstance(start, SvmModel) and can_adapt(start):
+    if learns and isinstance(start, SvmModel) and can_adapt(start):
         prepare(start)
     return result
 
