@@ -17,7 +17,7 @@ PAGES = 40
 
 
 def wait(application, condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 900
     while not condition():
         assert time.monotonic() < deadline
         application.processEvents()

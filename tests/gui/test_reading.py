@@ -159,3 +159,19 @@ def test_no_spike_vanishes_in_decimation_and_gaps_stay_open():
     rates[300_000:310_000] = np.nan
     _, ys = thin_samples(Samples(0, 256, rates.astype(np.float32)), 1000)
     assert (np.nanmax(ys), np.nanmin(ys), np.isnan(ys).any()) == (200, 20, True)
+
+
+def test_every_curve_is_on_the_screen_wherever_the_reader_goes(user):
+    def pixels(lane):
+        return lane.grab().toImage()
+
+    for time in (800, 30):
+        user.go_to(time)
+        for lane in (user.lanes.overview, user.lanes.tachogram, user.lanes.eeg, user.lanes.ecg):
+            curves = lane.getPlotItem().listDataItems()
+            assert curves
+            for curve in curves:
+                shown = pixels(lane)
+                curve.hide()
+                assert pixels(lane) != shown, lane.accessibleName()
+                curve.show()

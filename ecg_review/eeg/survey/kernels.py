@@ -151,7 +151,7 @@ def compare(
                 for k in range(bins):
                     sums[second, k] += relief[trace * seconds + second, k]
     for now in range(len(size)):
-        then, second = np.uint64(earlier[now]), np.uint64(now % seconds)
+        then, when = np.uint64(earlier[now]), np.uint64(now % seconds)
         for each in range(ranges):
             peaked = lasting = _ZERO
             for k in range(bins):
@@ -162,8 +162,8 @@ def compare(
         alike = shared = _ZERO
         for k in range(bins):
             alike += size[now, k] * size[then, k]
-            shared += relief[now, k] * (sums[second, k] - relief[now, k])
-        out[-2, now], out[-1, now] = alike, shared / (bins * max(counts[second] - 1, 1))
+            shared += relief[now, k] * (sums[when, k] - relief[now, k])
+        out[-2, now], out[-1, now] = alike, shared / (bins * max(counts[when] - 1, 1))
 
 
 @summing_kernel
@@ -198,6 +198,6 @@ def average(values: Singles, usable: Bools, firsts: Ints, lasts: Ints, span: int
                 low = max(firsts[trace, now], now + 1 - span)
                 high = min(low + span, lasts[trace, now])
                 share = np.float32(1 / (high - low))
-                for then in range(np.uint64(low), np.uint64(high)):
+                for then in range(low, high):
                     for k in range(values.shape[2]):
-                        out[trace, now, k] += share * values[trace, then, k]
+                        out[trace, now, k] += share * values[trace, np.uint64(then), k]

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPen, QResizeEvent, QWheelEvent
 from PyQt6.QtWidgets import QGraphicsView
 
-from ecg_review.arrays import Span, runs
+from ecg_review.arrays import Floats, Span, runs
 from ecg_review.gui.context import Context
 from ecg_review.gui.lanes.clock_axis import ClockAxis
 from ecg_review.gui.theme import Theme, tint
@@ -26,6 +26,23 @@ _DRAG_PX = 5
 class Drag:
     move: Callable[[float], object]
     end: Callable[[float], object]
+
+
+class _Curve(pg.PlotCurveItem):
+    """pyqtgraph works out a curve's extent anew for each change of range, a tenth of a page turn."""
+
+    _extent = QRectF()
+
+    def setData(self, *data: Floats, **style: object) -> None:
+        self.prepareGeometryChange()
+        self._extent = QRectF()
+        if data and len(ys := data[1][np.isfinite(data[1])]):
+            # The margin keeps a flat line from having no area.
+            self._extent = QRectF(QPointF(data[0].min(), ys.min() - 1), QPointF(data[0].max(), ys.max() + 1))
+        super().setData(*data, **style)
+
+    def boundingRect(self) -> QRectF:
+        return self._extent
 
 
 class Lane(pg.PlotWidget):
@@ -98,7 +115,7 @@ class Lane(pg.PlotWidget):
             self.setXRange(*span, padding=0)
 
     def add_curve(self) -> pg.PlotCurveItem:
-        curve = pg.PlotCurveItem(connect="finite")
+        curve = _Curve(connect="finite")
         self.addItem(curve, ignoreBounds=True)
         return curve
 

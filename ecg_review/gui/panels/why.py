@@ -142,11 +142,12 @@ class WhyPanel(QWidget):
         )
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(area)
-        pens = [QPen(tint(theme.seizure, 0.7), 1)] * len(others) + [QPen(QColor(theme.alarm), 2)]
+        pens = [QPen(tint(theme.seizure, 0.7), 0)] * len(others) + [QPen(QColor(theme.alarm), 2)]
         for each, pen in zip((*others, own), pens, strict=True):
             xs = np.interp(each.seconds, COURSE_S, (area.left(), area.right()))
             ys = area.bottom() - (each.bpm - low) / (high - low) * area.height()
-            painter.strokePath(pg.arrayToQPath(xs, ys, connect="finite"), pen)
+            painter.setPen(pen)
+            painter.drawPath(pg.arrayToQPath(xs, ys, connect="finite"))
 
 
 def _heading(finding: Finding) -> str:

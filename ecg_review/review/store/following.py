@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ecg_review.heart.beats.methods import DEFAULT_BEAT_METHOD
 from ecg_review.heart.measure import measure_span
 from ecg_review.progress import unreported
 from ecg_review.recording import Recording
-from ecg_review.recording.base import EarlierReading
+from ecg_review.recording.base import EarlierReading, sample_at
 from ecg_review.review.store.facts import FACT_COLUMNS, Facts
 from ecg_review.review.store.identity import differ, identity_of
 from ecg_review.review.store.log import Log, replayed
@@ -54,7 +55,11 @@ def _digest(recording: Recording, start: float, stop: float) -> str:
     if (beats := recording.beats) is not None:
         rows = [np.round(beats[slice(*np.searchsorted(beats, [start, stop]))] * 1000).astype("<i8")]
     else:
-        rows = [np.diff(recording.read(index, start, stop)) > 0 for index in range(len(recording.channels))]
+        channels, span = recording.channels, (start, min(stop, recording.duration))
+        rows = [
+            np.diff(recording.read_samples(list(indices), *(sample_at(time, rate) for time in span))) > 0
+            for rate, indices in groupby(range(len(channels)), lambda index: channels[index].rate)
+        ]
     return (
         hashlib.sha256(b"".join(each.tobytes() for each in rows)).hexdigest()[:12]
         if any(each.any() for each in rows)
