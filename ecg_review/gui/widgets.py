@@ -16,6 +16,7 @@ from PyQt6.QtWidgets import (
     QPushButton,
     QSizePolicy,
     QTableView,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -39,6 +40,16 @@ def button(text: str, pressed: Callable[[], object]) -> QPushButton:
     result.setAutoDefault(False)
     result.clicked.connect(lambda: pressed())
     return result
+
+
+def stack(holder: QWidget, *widgets: QWidget, spacing: int = 0) -> QVBoxLayout:
+    """One above the other, with the spacing below each."""
+    column = QVBoxLayout(holder)
+    column.setContentsMargins(0, 0, 0, spacing)
+    column.setSpacing(spacing)
+    for widget in widgets:
+        column.addWidget(widget)
+    return column
 
 
 def literal(text: str) -> str:

@@ -16,7 +16,6 @@ from PyQt6.QtWidgets import (
     QMessageBox,
     QSplitter,
     QStackedWidget,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -51,7 +50,7 @@ from ecg_review.gui.status import Status
 from ecg_review.gui.theme import Theme, palette_of
 from ecg_review.gui.video.commands import VideoCommands
 from ecg_review.gui.viewport import Viewport
-from ecg_review.gui.widgets import ask, present, warn
+from ecg_review.gui.widgets import ask, present, stack, warn
 from ecg_review.gui.worker import Worker
 from ecg_review.review import videos
 from ecg_review.review.findings.finding import counted_by_kind, distance, nearest
@@ -203,12 +202,7 @@ class Window(QMainWindow):
         self._side_width = side_width
         self._desk = QWidget()
         self._desk.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        column = QVBoxLayout(self._desk)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.header)
-        column.addWidget(self.notice)
-        column.addWidget(self._halves, 1)
+        stack(self._desk, self.header, self.notice, self._halves).setStretch(2, 1)
         self._screens = QStackedWidget()
         self._screens.addWidget(self.home)
         self._screens.addWidget(self._desk)

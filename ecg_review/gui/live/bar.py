@@ -6,10 +6,10 @@ from typing import Protocol
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPalette
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QWidget
 
 from ecg_review.gui.context import Context
-from ecg_review.gui.widgets import ElidedLabel, button, plain_label
+from ecg_review.gui.widgets import ElidedLabel, button, plain_label, stack
 
 CANCEL_KEY, CONFIRM_KEY, MISSED_KEY = "F9", "F8", "F6"
 # The same in light and dark. The words differ too, so that colour alone carries nothing.
@@ -61,7 +61,7 @@ class LiveBar(QWidget):
         self.heart.setFont(font)
         self.seen.setMinimumSize(self.silence.minimumSize())
         self._heart_strip = _strip(self.heart, self.seen)
-        _stack(self, self._state_strip, self._heart_strip, self._alarm_strip, self._alert_strip)
+        stack(self, self._state_strip, self._heart_strip, self._alarm_strip, self._alert_strip)
         _colour(self._heart_strip, self.heart, *_HEART)
         _colour(self._alert_strip, self.alerts, *_TECHNICAL)
         self.hide()
@@ -69,7 +69,7 @@ class LiveBar(QWidget):
     def above(self, content: QWidget) -> QWidget:
         """Over the welcome screen too: monitoring goes on when the recording is closed."""
         both = QWidget()
-        _stack(both, self, content).setStretch(1, 1)
+        stack(both, self, content).setStretch(1, 1)
         return both
 
     def show_state(self, text: str, *, is_following: bool) -> None:
@@ -103,15 +103,6 @@ def _button(text: str, pressed: Callable[[], object]) -> QPushButton:
     # With the focus, the space bar would press it and not turn the page.
     result.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return result
-
-
-def _stack(parent: QWidget, *widgets: QWidget) -> QVBoxLayout:
-    column = QVBoxLayout(parent)
-    column.setContentsMargins(0, 0, 0, 0)
-    column.setSpacing(0)
-    for each in widgets:
-        column.addWidget(each)
-    return column
 
 
 def _strip(label: QLabel, *buttons: QPushButton) -> QFrame:

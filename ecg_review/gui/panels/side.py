@@ -1,13 +1,13 @@
 """The three lists as tabs, above the running score of the review."""
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QTabWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QTabWidget, QWidget
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.panels.events import EventPanel
 from ecg_review.gui.panels.findings import FindingPanel
 from ecg_review.gui.panels.patient import PatientPanel
-from ecg_review.gui.widgets import plain_label
+from ecg_review.gui.widgets import plain_label, stack
 from ecg_review.review.explanation import tally_lines
 
 
@@ -31,11 +31,7 @@ class SidePanel(QWidget):
             self.tabs.addTab(panel, title)
         self.tally = plain_label()
         self.tally.setContentsMargins(6, 0, 6, 4)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(self.tabs, 1)
-        column.addWidget(self.tally)
+        stack(self, self.tabs, self.tally).setStretch(0, 1)
         context.document.changed.connect(self._count)
 
     def _count(self) -> None:

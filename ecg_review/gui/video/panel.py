@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
-from PyQt6.QtWidgets import QComboBox, QDockWidget, QHBoxLayout, QSlider, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QDockWidget, QHBoxLayout, QSlider, QWidget
 
 from ecg_review.gui.context import Context
 from ecg_review.gui.video.screen import Screen
-from ecg_review.gui.widgets import button, plain_label
+from ecg_review.gui.widgets import button, plain_label, stack
 from ecg_review.review.store.review import Video
 from ecg_review.review.videos import shift, video_at
 
@@ -60,15 +60,16 @@ class VideoPanel(QDockWidget):
             button("Move all", partial(self._match, moves_all=True)),
             button("Cancel", self.toggle_matching),
         ]
-        _column(
+        stack(
             self.matching,
             plain_label("Put the cursor on an event, and find its frame with the slider and the frame keys."),
             self.slider,
             _row(choices),
+            spacing=2,
         )
         self.matching.hide()
         self.setWidget(content := QWidget())
-        _column(content, self.picture, _row(controls), self.matching).setStretch(0, 1)
+        stack(content, self.picture, _row(controls), self.matching, spacing=2).setStretch(0, 1)
         for widget in content.findChildren(QWidget):
             widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.slider.valueChanged.connect(lambda milliseconds: player.seek(milliseconds / 1000))
@@ -212,12 +213,3 @@ def _row(widgets: Sequence[QWidget]) -> QWidget:
     for widget in widgets:
         row.addWidget(widget)
     return holder
-
-
-def _column(holder: QWidget, *widgets: QWidget) -> QVBoxLayout:
-    column = QVBoxLayout(holder)
-    column.setContentsMargins(0, 0, 0, 2)
-    column.setSpacing(2)
-    for widget in widgets:
-        column.addWidget(widget)
-    return column

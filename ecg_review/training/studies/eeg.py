@@ -5,7 +5,6 @@
 DATA holds the cohorts siena, chbmit, eegmat and adhd_children.
 """
 
-import argparse
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -18,7 +17,6 @@ from ecg_review.detectors.eeg.events import Event, events_of
 from ecg_review.detectors.eeg.likeness import Taught, look_of
 from ecg_review.detectors.eeg.survey import Arrays, survey
 from ecg_review.detectors.registry import model_text
-from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.progress import unreported
 from ecg_review.recording import Recording
@@ -28,6 +26,7 @@ from ecg_review.training.cohort.members import Cohort, Member
 from ecg_review.training.cohort.workers import Workers
 from ecg_review.training.fitting.eeg.cohort import eeg_models_without, path_of
 from ecg_review.training.scoring.matching import detects
+from ecg_review.training.studies.command import RESOURCES, command
 from ecg_review.wording import DAY_S
 
 SETS = {
@@ -169,18 +168,10 @@ def lesson_text(tested: Sequence[Tested]) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("resources", type=Path)
-    arguments = parser.parse_args(argv)
-    try:
+    with command(__doc__, argv, RESOURCES) as arguments:
         (model,) = eeg_models_without(eeg_cohort(arguments.data), [()], unreported, Workers(None))
         about = {**model.about, "name": "EEG", "data": SETS}
         write_text(arguments.resources / "model_eeg.json", model_text(replace(model, about=about)))
-    except InputError as error:
-        parser.exit(2, f"{error}\n")
 
 
 if __name__ == "__main__":

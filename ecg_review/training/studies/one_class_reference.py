@@ -5,33 +5,23 @@
 DATA holds the cohorts szdb, nsr2db and seizeit2_ictal.
 """
 
-import argparse
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ecg_review.detectors.registry import model_text
-from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.training.cohort.members import Cohort
 from ecg_review.training.fitting.one_class import REFERENCE_FILE
 from ecg_review.training.fitting.one_class_reference import references_without
+from ecg_review.training.studies.command import RESOURCES, command
 from ecg_review.training.studies.shipped import SETS, public_cohorts
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("resources", type=Path)
-    arguments = parser.parse_args(argv)
-    try:
+    with command(__doc__, argv, RESOURCES) as arguments:
         cohorts = public_cohorts(arguments.data)
         (model,) = references_without(
             Cohort([each for own in cohorts.values() for each in own.members]), [()]
         )
         about = {"name": "Reference for one-class models", "data": {name: SETS[name] for name in cohorts}}
         write_text(arguments.resources / REFERENCE_FILE, model_text(replace(model, about=about)))
-    except InputError as error:
-        parser.exit(2, f"{error}\n")

@@ -5,13 +5,11 @@
 DATA holds the cohorts szdb, nsr2db and seizeit2_ictal.
 """
 
-import argparse
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,11 +20,11 @@ from ecg_review.detectors.adaptive_rules import rules_for
 from ecg_review.detectors.registry import DEFAULT_METHOD, FIRST_DEFAULT_METHOD
 from ecg_review.detectors.svm import SvmModel, gaussian_kernel
 from ecg_review.detectors.tuning import RiseModel
-from ecg_review.errors import InputError
 from ecg_review.training.evaluation.comparison import adapted, one_class_or_start
 from ecg_review.training.fitting import patient_specific
 from ecg_review.training.scoring.statistics import Figures
 from ecg_review.training.scoring.stretches import added, present
+from ecg_review.training.studies.command import command
 from ecg_review.training.studies.half_days import Trial, trials, with_one_seizure
 
 
@@ -225,18 +223,11 @@ def report(without: Sequence[Trial]) -> Iterator[str]:
 def main(argv: Sequence[str] | None = None) -> None:
     from ecg_review.training.studies.shipped import public_cohorts
 
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--method", choices=(DEFAULT_METHOD, FIRST_DEFAULT_METHOD), default=DEFAULT_METHOD)
-    arguments = parser.parse_args(argv)
-    try:
+    method = {"choices": (DEFAULT_METHOD, FIRST_DEFAULT_METHOD), "default": DEFAULT_METHOD}
+    with command(__doc__, argv, {"--method": method}) as arguments:
         for line in report(
             trials(
                 public_cohorts(arguments.data, borrows=arguments.method == DEFAULT_METHOD), arguments.method
             )
         ):
             print(line, flush=True)
-    except InputError as error:
-        parser.exit(2, f"{error}\n")

@@ -5,7 +5,6 @@
 DATA holds the cohorts szdb, nsr2db and seizeit2_ictal.
 """
 
-import argparse
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -16,7 +15,6 @@ import numpy as np
 
 from ecg_review.detectors import Model
 from ecg_review.detectors.registry import DEFAULT_METHOD, model_text
-from ecg_review.errors import InputError
 from ecg_review.files import write_text
 from ecg_review.progress import unreported
 from ecg_review.training.cohort.loading import load_cohort
@@ -26,6 +24,7 @@ from ecg_review.training.evaluation.left_out import score_cohort
 from ecg_review.training.evaluation.summary import measure_text
 from ecg_review.training.fitting.methods import HEART_RATE_METHODS, reads_lead_in, short_name, train_without
 from ecg_review.training.scoring.statistics import Figures
+from ecg_review.training.studies.command import RESOURCES, command
 from ecg_review.training.studies.hard_hearts import hosts_of
 from ecg_review.training.studies.splicing import is_clean_and_rising, with_lead_in
 
@@ -113,19 +112,11 @@ def _table_row(method: str, figures: Mapping[str, Figures]) -> str:
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
-    parser.add_argument("data", type=Path)
-    parser.add_argument("resources", type=Path)
-    parser.add_argument("methods", nargs="*", default=list(HEART_RATE_METHODS))
-    arguments, workers = parser.parse_args(argv), Workers(None)
-    try:
+    methods, workers = {"nargs": "*", "default": list(HEART_RATE_METHODS)}, Workers(None)
+    with command(__doc__, argv, {**RESOURCES, "methods": methods}) as arguments:
         sets = cache(partial(public_cohorts, arguments.data, workers))
         print(_TABLE_HEAD)
         for method in arguments.methods:
             model, figures = build(sets(borrows=method == DEFAULT_METHOD), method, workers)
             write_text(arguments.resources / f"model_{method}.json", model_text(model))
             print(_table_row(method, figures), flush=True)
-    except InputError as error:
-        parser.exit(2, f"{error}\n")
