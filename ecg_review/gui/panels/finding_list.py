@@ -11,10 +11,8 @@ from ecg_review.gui.symbols import icon, shape_of
 from ecg_review.gui.widgets import Table
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.sources import SOURCES
-from ecg_review.review.session import Session
 
 _NEAR_S = 45.0
-_MOST_SHARE = 0.3
 FILTERS: dict[str, Callable[[Finding], bool]] = {
     "All": lambda finding: True,
     "Unjudged": lambda finding: finding.state == "unjudged",
@@ -63,6 +61,11 @@ class FindingList(Table):
         context.document.changed.connect(self._fill)
         context.document.selected.connect(self._follow)
         context.viewport.moved.connect(self._follow_cursor)
+
+    @property
+    def needed_width(self) -> int:
+        """For the longest state and a scroll bar, after the other columns."""
+        return sum(map(self.columnWidth, range(3))) + self.fontMetrics().horizontalAdvance("unansweredMM")
 
     def arrange(self, filter_name: str, order_name: str) -> None:
         self._filter, self._order = filter_name, order_name
@@ -132,7 +135,8 @@ class FindingList(Table):
             len(shown), lambda row: self._cells(shown[row]), lambda row: icon(shape_of(shown[row]), theme)
         )
         if session:
-            self._fit(session)
+            widest = "Heart+EEG 000→000" if session.facts.has_eeg else "Pause at least 00.0 s"
+            self.fit_columns(f"MM{session.clock(session.facts.duration)}", widest, "-00.0")
         bar.setValue(scrolled_to)
         # What is out of sight must not be judged by the next key.
         if (
@@ -140,16 +144,6 @@ class FindingList(Table):
         ) != self._document.findings:
             self._document.select(kept)
         self._follow()
-
-    def _fit(self, session: Session) -> None:
-        """The panel widens until no state is cut off, unless that would leave the signals too little."""
-        widest = "Heart+EEG 000→000" if session.facts.has_eeg else "Pause at least 00.0 s"
-        self.fit_columns(f"MM{session.clock(session.facts.duration)}", widest, "-00.0")
-        bar, window = self.verticalScrollBar(), self.window()
-        assert bar is not None
-        assert window is not None
-        needed = self.columnViewportPosition(3) + self.fontMetrics().horizontalAdvance("unanswered") + 12
-        self.setMinimumWidth(min(needed + bar.sizeHint().width(), round(_MOST_SHARE * window.width())))
 
     def _cells(self, finding: Finding) -> tuple[str, ...]:
         words = [finding.state_text] * (finding.state_text != "unjudged") + ["noisy"] * finding.noisy

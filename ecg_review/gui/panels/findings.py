@@ -11,6 +11,10 @@ from ecg_review.gui.symbols import icon
 from ecg_review.gui.widgets import Meter, button, plain_label
 from ecg_review.review.explanation import why_no_findings
 
+_MARGIN_PX = 6
+_MOST_SHARE = 0.3
+"""Of the window: the panel widens no further by itself to fit its list."""
+
 
 class FindingPanel(QWidget):
     def __init__(self, context: Context) -> None:
@@ -34,7 +38,7 @@ class FindingPanel(QWidget):
             box.currentIndexChanged.connect(self._arrange)
             choices.addWidget(box)
         column = QVBoxLayout(self)
-        column.setContentsMargins(6, 6, 6, 6)
+        column.setContentsMargins(*[_MARGIN_PX] * 4)
         column.setSpacing(5)
         column.addWidget(self.heading)
         column.addWidget(self.progress)
@@ -62,6 +66,10 @@ class FindingPanel(QWidget):
         document = self._context.document
         if (session := document.session) is None:
             return
+        if window := self.window():
+            self.setMinimumWidth(
+                min(self.list.needed_width + 2 * _MARGIN_PX, round(_MOST_SHARE * window.width()))
+            )
         tally = session.tally
         total = tally.judged + tally.unjudged if tally else 0
         parts = [f"{tally.judged} of {total} judged"] if tally and session.findings else ["Findings"]
