@@ -158,10 +158,8 @@ def _empty(*shape: int) -> Singles:
 
 def _growth(levels: Singles, usable: Bools) -> Singles:
     """By how much the level lies above its lowest of the last seconds."""
-    from scipy.ndimage import minimum_filter1d
-
-    known = np.where(usable, levels, np.inf)
-    lowest = minimum_filter1d(known, _GROWTH_S, mode="nearest", origin=(_GROWTH_S - 1) // 2)
+    known = np.pad(np.where(usable, levels, np.inf), ((0, 0), (_GROWTH_S - 1, 0)), "edge")
+    lowest = sliding_window_view(known, _GROWTH_S, axis=1).min(axis=2)
     return np.asarray(np.clip(levels - lowest, 0, 1.2), np.float32)
 
 
