@@ -16,7 +16,7 @@ from ecg_review.recording.beat_lists.samples import NeedsRate
 from ecg_review.review.filing import doubts_about_filing
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.source import Wishes
-from ecg_review.review.jobs import AnalysisResult, read_annotations, warm_up
+from ecg_review.review.jobs import AnalysisResult, prepare_to_learn, read_annotations, warm_up
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import new_start_notice
@@ -52,7 +52,7 @@ class Document(Owned):
         self.findings: list[Finding] = []
         """The selected findings; the last is the current one."""
         self._mark_id: str | None = None
-        self._wishes = Wishes()
+        self._wishes, self._is_prepared = Wishes(), False
         self.opener, self.analyst, self.scanner = Worker(self), Worker(self), Worker(self)
         self.errands = Worker(self)
         """For exports and training, which must not hold up a rescoring."""
@@ -225,8 +225,20 @@ class Document(Owned):
             self.analyst.submit(
                 "Analysing", lambda progress: warm_up(job(progress), learns=learns), self._analysed
             )
-        elif not self.scanner.activity and (scan := session.scan_job()):
-            self.scanner.submit(scan.scanner.title, scan, self._scanned)
+        elif not self.scanner.activity:
+            scan, start = session.scan_job(), session.start_model
+
+            def scan_and_prepare(progress: Progress) -> dict[str, Scan]:
+                """Loading the learning code slows the window, so it is over before the trends are painted."""
+                scans = scan(progress) if scan else {}
+                prepare_to_learn(start)
+                return scans
+
+            if scan:
+                self.scanner.submit(scan.scanner.title, scan_and_prepare, self._scanned)
+            elif not self._is_prepared:
+                self.preparer.submit("Preparing to learn", scan_and_prepare, id)
+            self._is_prepared = True
 
     def apply(
         self, edit: Callable[[Session], str], then: Callable[[], object] | None = None, *, asks: bool = True
@@ -291,7 +303,6 @@ class Document(Owned):
         self.refresh()
         if is_first:
             self.found.emit()
-            self.preparer.submit("Preparing to learn", lambda _: warm_up(result), id)
         if not self.current.needs_analysis:
             self.analyse()
 

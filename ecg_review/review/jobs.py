@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecg_review.detectors import Model
 from ecg_review.detectors.adaptive import can_adapt, prepare
 from ecg_review.detectors.svm import SvmModel
 from ecg_review.errors import InputError
@@ -104,10 +105,14 @@ def read_annotations(workspace: Workspace, recording: Recording, progress: Progr
 def warm_up(result: AnalysisResult, *, learns: bool = True) -> AnalysisResult:
     """Do in the worker what a window would otherwise wait for at its first drawing and first lesson."""
     _ = result.analysis.tachogram, result.analysis.irregular
-    start = result.analysis.start_model
-    if learns and isinstance(start, SvmModel) and can_adapt(start):
-        prepare(start)
+    if learns:
+        prepare_to_learn(result.analysis.start_model)
     return result
+
+
+def prepare_to_learn(start: Model) -> None:
+    if isinstance(start, SvmModel) and can_adapt(start):
+        prepare(start)
 
 
 @dataclass(frozen=True)

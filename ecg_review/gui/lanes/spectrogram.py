@@ -6,6 +6,7 @@ from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
 from ecg_review.gui.context import Context
+from ecg_review.gui.lanes.shading import paint_hatched
 from ecg_review.gui.lanes.whole_lane import WholeLane
 from ecg_review.review.session import Session
 
@@ -33,4 +34,7 @@ class SpectrogramLane(WholeLane):
         if trend := self.context.pages.trend:
             self.draw_label(painter, self.area.top() + 7, f"{trend.top_hz:g} Hz", self.theme.faint)
             self.draw_label(painter, self.area.bottom() - 7, "EEG 0", self.theme.faint)
+        else:
+            self.draw_label(painter, self.area.center().y(), "EEG", self.theme.faint)
+            paint_hatched(self, painter, [self.span], "not read yet")
         self.paint_place(painter)
