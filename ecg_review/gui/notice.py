@@ -73,7 +73,9 @@ def _lines(session: Session) -> list[str]:
             "No channel is labelled as ECG, so the heart gives no alarms. Name one in View > Channels."
         )
     elif (case := session.case) and _is_largely_blind(case):
-        lines.append(f"{blind_text(case.blind, case.facts.duration)}. A seizure there may raise no alarm.")
+        lines.append(
+            f"Heart: {blind_text(case.blind, case.facts.duration)}. A seizure there may raise no heart alarm."
+        )
     lines += [
         f"The search for {search.kind.noun}s did not run: {search.unable}."
         for search in session.queue.searches
