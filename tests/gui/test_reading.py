@@ -2,12 +2,14 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from PyQt6.QtGui import QPainter
 from PyQt6.QtWidgets import QAbstractButton, QComboBox, QLabel
 
 from ecg_review.eeg.page import Samples
 from ecg_review.gui.lanes.decimation import thin_samples, thin_series
 from ecg_review.gui.theme import DARK
 from ecg_review.gui.widgets import ElidedLabel
+from ecg_review.recording.simulation import Scenario, Seizure, write_simulated
 
 
 def test_the_keys_move_one_cursor_on_linked_lanes(user):
@@ -175,3 +177,18 @@ def test_every_curve_is_on_the_screen_wherever_the_reader_goes(user):
                 curve.hide()
                 assert pixels(lane) != shown, lane.accessibleName()
                 curve.show()
+
+
+def test_a_seizure_s_label_does_not_cover_that_of_the_blind_time_beside_it(start, tmp_path, monkeypatch):
+    write_simulated(path := tmp_path / "clip.edf", Scenario(duration=150, seizures=(Seizure(1, 60),)))
+    lane, boxes, draw = start().open(path).lanes.tachogram, {}, QPainter.drawText
+
+    def noted(painter, *arguments):
+        boxes[arguments[-1]] = arguments[0]
+        return draw(painter, *arguments)
+
+    monkeypatch.setattr(QPainter, "drawText", noted)
+    lane.grab()
+    seizure = next(box for text, box in boxes.items() if text.lower().startswith(("seizure", "focal")))
+    assert abs(seizure.left() - boxes["blind: warm-up"].left()) < 20
+    assert not seizure.intersects(boxes["blind: warm-up"])

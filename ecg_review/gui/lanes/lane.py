@@ -59,6 +59,7 @@ class Lane(pg.PlotWidget):
         self.is_shift_held = False
         """When the present drag began."""
         self._wheel_turn = 0.0
+        self._tags: list[QRectF] = []
         self._styled_for: Theme | None = None
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -163,11 +164,15 @@ class Lane(pg.PlotWidget):
             painter.drawLine(QLineF(x, top, x, bottom))
 
     def draw_tag(self, painter: QPainter, x: float, y: float, text: str, colour: str) -> float:
-        """Text on a patch of paper, with its top left there if it fits. Returns its right edge."""
+        """Text on a patch of paper: from there, or a line away if that is taken. Returns its right edge."""
         metrics, area = painter.fontMetrics(), self.area
         text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, int(area.width() / 2))
         width = metrics.horizontalAdvance(text) + 6
         box = QRectF(max(min(x, area.right() - width), area.left()), y, width, metrics.height())
+        places = (box.translated(0, lines * box.height()) for lines in (0, -1, 1, -2, 2))
+        free = (each for each in places if not any(map(each.intersects, self._tags)))
+        box = next((each for each in free if each == box or area.contains(each)), box)
+        self._tags.append(box.adjusted(1, 1, -1, -1))
         painter.fillRect(box, tint(self.theme.paper, 0.85))
         painter.setPen(QColor(colour))
         painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
@@ -230,6 +235,7 @@ class Lane(pg.PlotWidget):
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
         painter.fillRect(rect, QColor(self.theme.paper))
+        self._tags = []
         self._paint(painter, self.paint_under)
 
     def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
