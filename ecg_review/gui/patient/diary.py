@@ -1,11 +1,13 @@
 """The seizure diary, and how the learning has gone."""
 
 import html
+from functools import cache
 from itertools import cycle
 
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QModelIndex, Qt
+from PyQt6.QtGui import QBrush, QColor
 from PyQt6.QtWidgets import QGridLayout
 
 from ecg_review.detectors.features import FEATURES
@@ -106,14 +108,22 @@ class DiaryPage(PatientPage):
                     hour = day.hour(outcome.seizure.onset)
                     colour = theme.paper if outcome.delay is None else theme.seizure
                     spots.append(
-                        {"pos": (hour, row), "brush": colour, "data": (day.case, outcome.seizure.onset)}
+                        {
+                            "pos": (hour, row),
+                            "brush": _brush(colour),
+                            "data": (day.case, outcome.seizure.onset),
+                        }
                     )
             for finding in entries[day.case].findings:
                 if day.span[0] <= finding.time < day.span[1]:
                     hour = day.hour(finding.time)
                     symbol, size = ("t", 6) if finding.kind.is_seizure else ("d", 11)
                     data = (day.case, finding.time, f"{finding.title}: {finding.state_text}")
-                    look = {"symbol": symbol, "size": size, "brush": colour_of(shape_of(finding), theme)}
+                    look = {
+                        "symbol": symbol,
+                        "size": size,
+                        "brush": _brush(colour_of(shape_of(finding), theme)),
+                    }
                     found.append({"pos": (hour, row), "data": data, **look})
         self.findings.setData(found)
         bars = [
@@ -161,3 +171,9 @@ class DiaryPage(PatientPage):
 
 def _tip(x: float, y: float, data: tuple[Case, float, str]) -> str:
     return html.escape(data[2])
+
+
+@cache
+def _brush(colour: str) -> QBrush:
+    """pyqtgraph paints a symbol anew for each brush that it has not met."""
+    return QBrush(QColor(colour))
