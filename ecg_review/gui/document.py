@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QObject, QTimer
 
+from ecg_review.detectors import Model
 from ecg_review.errors import InputError, NeedsConsent
 from ecg_review.gui.qt import Owned, Signal
 from ecg_review.gui.worker import Result, Worker
@@ -16,7 +17,7 @@ from ecg_review.recording.beat_lists.samples import NeedsRate
 from ecg_review.review.filing import doubts_about_filing
 from ecg_review.review.findings.finding import Finding
 from ecg_review.review.findings.source import Wishes
-from ecg_review.review.jobs import AnalysisResult, prepare_to_learn, read_annotations, warm_up
+from ecg_review.review.jobs import AnalysisResult, ScanJob, prepare_to_learn, read_annotations, warm_up
 from ecg_review.review.session import Session
 from ecg_review.review.store.marks import Mark
 from ecg_review.review.store.models import new_start_notice
@@ -227,17 +228,12 @@ class Document(Owned):
             )
         elif not self.scanner.activity:
             scan, start = session.scan_job(), session.start_model
-
-            def scan_and_prepare(progress: Progress) -> dict[str, Scan]:
-                """Loading the learning code slows the window, so it is over before the trends are painted."""
-                scans = scan(progress) if scan else {}
-                prepare_to_learn(start)
-                return scans
-
             if scan:
-                self.scanner.submit(scan.scanner.title, scan_and_prepare, self._scanned)
+                self.scanner.submit(
+                    scan.scanner.title, partial(_scan_and_prepare, scan, start), self._scanned
+                )
             elif not self._is_prepared:
-                self.preparer.submit("Preparing to learn", scan_and_prepare, id)
+                self.preparer.submit("Preparing to learn", lambda _: prepare_to_learn(start), id)
             self._is_prepared = True
 
     def apply(
@@ -321,3 +317,10 @@ class Document(Owned):
         self.findings = [finding for finding in again if finding]
         self._counter.start(_COUNT_AFTER_MS)
         self.changed.emit()
+
+
+def _scan_and_prepare(scan: ScanJob, start: Model, progress: Progress) -> dict[str, Scan]:
+    """Loading the learning code slows the window, so it is over before the trends are painted."""
+    scans = scan(progress)
+    prepare_to_learn(start)
+    return scans

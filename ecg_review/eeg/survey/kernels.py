@@ -69,15 +69,12 @@ def cancel_hum(
     brain. Only the turn's direction counts, so that a burst of artefact cannot outvote the other seconds.
     """
     seconds, bins = power.shape
-    real, imaginary = np.empty((seconds, bins), np.float32), np.empty((seconds, bins), np.float32)
+    real, imaginary = spectra[:, :bins].copy(), spectra[:, bins:].copy()
     along, across = np.zeros((seconds + 1, bins), np.float32), np.zeros((seconds + 1, bins), np.float32)
     gains = np.empty(bins, np.float32)
     for now in range(seconds):
         then = max(now - lag, 0)
         a, b, c, d = real[now], imaginary[now], real[then], imaginary[then]
-        for copy, part in ((a, spectra[now][:bins]), (b, spectra[now][bins:])):
-            for k in range(bins):
-                copy[k] = part[k]
         for k in range(bins):
             power[now, k] = a[k] * a[k] + b[k] * b[k]
         for k in range(bins):

@@ -7,7 +7,6 @@ from itertools import cycle
 import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QModelIndex, Qt
-from PyQt6.QtGui import QBrush, QColor
 from PyQt6.QtWidgets import QGridLayout
 
 from ecg_review.detectors.features import FEATURES
@@ -29,6 +28,8 @@ from ecg_review.wording import DAY_S, counted
 _MOST_DAY_TITLES = 12
 _MOST_COURSE_POINTS = 600
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
+_brush = cache(pg.mkBrush)
+"""pyqtgraph paints a symbol anew for each brush that it has not met."""
 
 
 class DiaryPage(PatientPage):
@@ -171,9 +172,3 @@ class DiaryPage(PatientPage):
 
 def _tip(x: float, y: float, data: tuple[Case, float, str]) -> str:
     return html.escape(data[2])
-
-
-@cache
-def _brush(colour: str) -> QBrush:
-    """pyqtgraph paints a symbol anew for each brush that it has not met."""
-    return QBrush(QColor(colour))
